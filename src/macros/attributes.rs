@@ -1,0 +1,140 @@
+//! Emits the two structs that hold attributes: the plain data, and the builder.
+
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __lazy_record_attributes {
+    (
+        [$($vis:tt)*] $Model:ident $Attrs:ident $Builder:ident [$($derive:tt)*]
+        [$({ [$([$($doc:tt)*])*] ($($field_vis:tt)*) $name:ident $type:ty })*]
+        [$({ [$($link_doc:tt)*] ($($link_vis:tt)*) $Field:ident $link:ident $Target:ty })*]
+    ) => {
+        $($crate::__lazy_record_check! { attribute $name $([$($doc)*])* })*
+        $($crate::__lazy_record_check! { attribute $link $($link_doc)* })*
+
+        /// The attributes of a record, as plain data.
+        ///
+        $($derive)*
+        $($vis)* struct $Attrs {
+            $($(#[$($doc)*])* #[doc = ""] $($field_vis)* $name: $type,)*
+        }
+
+        impl $crate::__private::Clone for $Attrs {
+            #[inline]
+            fn clone(&self) -> Self {
+                Self { $($name: $crate::__private::Clone::clone(&self.$name)),* }
+            }
+        }
+
+        impl $crate::__private::Default for $Attrs {
+            #[inline]
+            fn default() -> Self {
+                $crate::__private::default_attrs::<$Model>()
+            }
+        }
+
+        impl $crate::__private::Debug for $Attrs {
+            #[inline]
+            fn fmt(&self, f: &mut $crate::__private::Formatter<'_>) -> $crate::__private::FmtResult {
+                $crate::__private::debug_attrs::<$Model>(self, f)
+            }
+        }
+
+        /// An unsaved record, or a pending edit of a saved one.
+        #[must_use = "a builder changes nothing until it is saved"]
+        $($vis)* struct $Builder {
+            $(
+                /// The value to be saved.
+                $($field_vis)* $name: $type,
+            )*
+            $(
+                /// The changes to this association, saved with the record.
+                $($link_vis)* $link: $crate::$Field<$Target>,
+            )*
+            __state: $crate::__private::DraftState,
+        }
+
+        impl $Builder {
+            $(
+                /// Sets the attribute with this name.
+                $($field_vis)* fn $name(&mut self, value: impl $crate::IntoAttr<$type>) -> &mut Self {
+                    $crate::__private::set(&mut self.$name, value);
+                    self
+                }
+            )*
+
+            /// Gives a new record this id, in place of the next automatic one.
+            #[inline]
+            pub fn id(&mut self, id: u64) -> &mut Self {
+                $crate::__private::DraftState::set_id(&mut self.__state, id);
+                self
+            }
+
+            /// Validates a copy, with the validation hooks, and saves nothing.
+            ///
+            /// # Errors
+            /// If the record is invalid, or a hook refuses.
+            #[inline]
+            pub fn validate(&self) -> $crate::Result<()> {
+                $crate::__private::validate::<$Model>(self)
+            }
+
+            /// The version that is being edited; `None` for a new record.
+            #[inline]
+            pub fn saved_record(&self) -> $crate::__private::Option<$Model> {
+                $crate::__private::saved_record(self)
+            }
+
+            /// Validates and saves the record, and those nested in it.
+            ///
+            /// # Errors
+            /// If one is invalid, a hook refuses, or the record has changed since `edit`.
+            #[inline]
+            pub fn save(self) -> $crate::Result<$Model> {
+                $crate::__private::save(self, true)
+            }
+
+            /// Saves without validations, but with the other hooks.
+            ///
+            /// # Errors
+            /// If a foreign key names no record, a hook refuses, or the record has changed.
+            #[inline]
+            pub fn save_unchecked(self) -> $crate::Result<$Model> {
+                $crate::__private::save(self, false)
+            }
+        }
+
+        impl $crate::__private::Debug for $Builder {
+            #[inline]
+            fn fmt(&self, f: &mut $crate::__private::Formatter<'_>) -> $crate::__private::FmtResult {
+                $crate::__private::inspect_builder::<$Model>(self, f)
+            }
+        }
+    };
+}
+
+/// The getter of a read-only attribute. On the model it wins over `Record`'s methods; on the data
+/// it also serves a name such as `count`, which the model has already.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __lazy_record_getter {
+    ($Model:ident $Attrs:ident { $docs:tt $name:ident $type:ty }) => {
+        $crate::__lazy_record_getter! { @on $Attrs $docs $name $type }
+        $crate::__lazy_record_model_name! {
+            $name { $crate::__lazy_record_getter! { @on $Model $docs $name $type } } {}
+        }
+    };
+    // Other attributes, such as serde's, are meant for the field alone.
+    (@on $Type:ident [$([doc $($text:tt)*])*] $name:ident $type:ty) => {
+        impl $Type {
+            $(#[doc $($text)*])*
+            #[doc = ""]
+            #[inline]
+            pub fn $name(&self) -> &$type {
+                &self.$name
+            }
+        }
+    };
+    (@on $Type:ident $mixed:tt $name:ident $type:ty) => {
+        $crate::__lazy_record_getter! { @on $Type [] $name $type }
+    };
+}

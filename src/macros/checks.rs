@@ -1,0 +1,172 @@
+//! Mistakes that parse, but that the compiler alone would explain badly.
+
+/// A compile error made of literals, names, and bracketed tokens.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __lazy_record_mistake {
+    (@text $text:literal) => { $text };
+    (@text [$($tokens:tt)*]) => { $crate::__private::stringify!($($tokens)*) };
+    (@text $name:ident) => { $crate::__private::stringify!($name) };
+    ($($piece:tt)+) => {
+        $crate::__private::compile_error! {
+            $crate::__private::concat!($($crate::__lazy_record_mistake!(@text $piece)),+)
+        }
+    };
+}
+
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __lazy_record_check {
+    (attribute $name:ident $([doc $($text:tt)*])*) => {
+        $crate::__lazy_record_builder_name! { $name }
+    };
+    (attribute $name:ident $($attribute:tt)*) => {
+        $crate::__lazy_record_builder_name! { $name }
+        $($crate::__lazy_record_check! { no_cfg $name $attribute })*
+    };
+    (no_cfg $name:ident [cfg $condition:tt]) => {
+        $crate::__lazy_record_mistake! {
+            "`#[cfg]` cannot stand on `" $name "` alone: put it on the whole model and declare one "
+            "for each case, or give the attribute a type alias that is `()` where it is not wanted"
+        }
+    };
+    (no_cfg $name:ident $other:tt) => {};
+
+    (section attrs $($attribute:tt)*) => {
+        $($crate::__lazy_record_check! { above_attrs $attribute })*
+    };
+    (section $section:ident $([doc $($text:tt)*])*) => {
+        $crate::__lazy_record_section_name! { $section }
+    };
+    (section $section:ident $($attribute:tt)*) => {
+        $crate::__lazy_record_mistake! {
+            "the section `" $section "` takes no `#[…]`: put it on an entry, above `attrs`, or on the model"
+        }
+    };
+
+    (above_attrs [cfg $condition:tt]) => { $crate::__lazy_record_check! { no_cfg attrs [cfg $condition] } };
+    (above_attrs [derive($($($segment:ident)::+),* $(,)?)]) => {
+        $($($crate::__lazy_record_derive! { attrs $segment })+)*
+    };
+    (above_attrs $other:tt) => {};
+    (derive_on_model derive($($($segment:ident)::+),* $(,)?)) => {
+        $($($crate::__lazy_record_derive! { model $segment })+)*
+    };
+    (derive_on_model $($other:tt)*) => {};
+}
+
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __lazy_record_derive {
+    ($place:ident Clone) => { $crate::__lazy_record_derive! { @has $place Clone } };
+    ($place:ident Debug) => { $crate::__lazy_record_derive! { @has $place Debug } };
+    (attrs Default) => { $crate::__lazy_record_derive! { @has attrs Default } };
+    (model PartialEq) => { $crate::__lazy_record_derive! { @has model PartialEq } };
+    (model Eq) => { $crate::__lazy_record_derive! { @has model Eq } };
+    (model Hash) => { $crate::__lazy_record_derive! { @has model Hash } };
+    (model Serialize) => { $crate::__lazy_record_derive! { @json } };
+    (model Deserialize) => { $crate::__lazy_record_derive! { @json } };
+    (model Default) => {
+        $crate::__lazy_record_mistake! {
+            "a model is a saved record, so it has no `Default`: call `new(|_| {})`, or use its `…Attrs`"
+        }
+    };
+    ($place:ident $other:ident) => {};
+    (@has model $Trait:ident) => {
+        $crate::__lazy_record_mistake! {
+            "remove `" $Trait "` from the derive: a model has Clone, Debug, Eq and Hash already; "
+            "derives for its data go above `attrs`"
+        }
+    };
+    (@has attrs $Trait:ident) => {
+        $crate::__lazy_record_mistake! {
+            "remove `" $Trait "` from the derive: the `…Attrs` struct has Clone, Debug and Default already"
+        }
+    };
+    (@json) => {
+        $crate::__lazy_record_mistake! {
+            "remove serde's derives from the model: give it a `json {}` section, with the feature `json`"
+        }
+    };
+}
+
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __lazy_record_section_name {
+    (readonly) => {};
+    (private) => {};
+    (validates) => {};
+    (belongs_to) => {};
+    (has_one) => {};
+    (has_many) => {};
+    (scopes) => {};
+    (methods) => {};
+    (lazy) => {};
+    (hooks) => {};
+    (indexes) => {};
+    (options) => {};
+    (json) => {};
+    ($unknown:ident) => {
+        $crate::__lazy_record_mistake! {
+            "unknown section `" $unknown "`: the sections are attrs, readonly, private, validates, "
+            "belongs_to, has_one, has_many, scopes, methods, lazy, hooks, indexes, options and json"
+        }
+    };
+}
+
+/// Refuses a setter that would have the name of one of the builder's own methods.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __lazy_record_builder_name {
+    (id) => {
+        $crate::__lazy_record_mistake! {
+            "every model has an `id: u64` already, so remove this one: read it with `record.id()`, "
+            "and give your own with `builder.id(7)`; call another kind of id `uid`, and rename it "
+            "for JSON with `json { uid: \"id\" }`"
+        }
+    };
+    (validate) => {
+        $crate::__lazy_record_builder_name! { @reserved validate }
+    };
+    (save) => {
+        $crate::__lazy_record_builder_name! { @reserved save }
+    };
+    (save_unchecked) => {
+        $crate::__lazy_record_builder_name! { @reserved save_unchecked }
+    };
+    (saved_record) => {
+        $crate::__lazy_record_builder_name! { @reserved saved_record }
+    };
+    ($free:ident) => {};
+    (@reserved $name:ident) => {
+        $crate::__lazy_record_mistake! {
+            "the name `" $name "` is reserved for a method of the builder: choose another"
+        }
+    };
+}
+
+/// Expands to the first group if the name is free on the model, and else to the second.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __lazy_record_model_name {
+    (new $free:tt { $($taken:tt)* }) => { $($taken)* };
+    (build $free:tt { $($taken:tt)* }) => { $($taken)* };
+    (all $free:tt { $($taken:tt)* }) => { $($taken)* };
+    (where_ $free:tt { $($taken:tt)* }) => { $($taken)* };
+    (where_by $free:tt { $($taken:tt)* }) => { $($taken)* };
+    (find $free:tt { $($taken:tt)* }) => { $($taken)* };
+    (fetch $free:tt { $($taken:tt)* }) => { $($taken)* };
+    (find_by $free:tt { $($taken:tt)* }) => { $($taken)* };
+    (count $free:tt { $($taken:tt)* }) => { $($taken)* };
+    (first $free:tt { $($taken:tt)* }) => { $($taken)* };
+    (last $free:tt { $($taken:tt)* }) => { $($taken)* };
+    (destroy_all $free:tt { $($taken:tt)* }) => { $($taken)* };
+    ($name:ident { $($free:tt)* } $taken:tt) => { $($free)* };
+    ($name:ident) => {
+        $crate::__lazy_record_model_name! { $name {} {
+            $crate::__lazy_record_mistake! {
+                "the name `" $name "` is reserved for a function of the model: choose another"
+            }
+        } }
+    };
+}

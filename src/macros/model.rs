@@ -1,0 +1,151 @@
+//! Ties the generated types to the library: the schema, and the `Model` impl.
+
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __lazy_record_model {
+    (
+        $docs:tt $vis:tt $Model:ident $Attrs:ident $Builder:ident $Relation:ident $derives:tt $order:tt
+        [$({ $doc:tt $Role:ident $field_vis:tt ($($column_vis:tt)*) $name:ident $NAME:ident $type:ty [$($default:expr)?] })*]
+        [$({ $link_doc:tt $kind:ident $link_vis:tt $Field:ident $link:ident $LINK:ident $partner:ident $Target:ty [$($option:tt)*] })*]
+        [
+            $(getter $getter:tt)* $(validates $validates:tt)? $(hooks $hooks:tt)? $(indexes $indexes:tt)?
+            $(scopes $scopes:tt)? $(methods { $($methods:tt)* })? $(lazy $lazy:tt)? $(json $json:tt)?
+        ]
+    ) => {
+        $crate::__lazy_record_record! { $docs $vis $Model $Builder $Relation }
+        $crate::__lazy_record_attributes! {
+            $vis $Model $Attrs $Builder $derives
+            [$({ $doc $field_vis $name $type })*] [$({ $link_doc $link_vis $Field $link $Target })*]
+        }
+        $crate::__lazy_record_relation! { $vis $Model $Relation }
+        $($crate::__lazy_record_getter! { $Model $Attrs $getter })*
+        $($crate::__lazy_record_association! { $kind $Model $Builder $link_doc $link $LINK $partner $Target })*
+        $($crate::__lazy_record_scopes! { $Model $Relation $scopes })?
+        $(impl $Model { $($methods)* })?
+        $($crate::__lazy_record_lazy! { $Model $lazy })?
+
+        const _: () = {
+            use $crate::__private::probes::*;
+
+            // It numbers the slots, and its name shows in the error for an unknown attribute.
+            #[allow(non_camel_case_types)]
+            enum __Attribute { id, $($name,)* $($link,)* }
+
+            impl $Model {
+                /// The column of the id.
+                pub const ID: $crate::Column<Self, u64> =
+                    $crate::__private::column(0, <$crate::__private::Probe<u64>>::HASH);
+                $(
+                    /// The column of the attribute with this name.
+                    $($column_vis)* const $NAME: $crate::Column<Self, $type, { <$crate::__private::Probe<$type>>::OPTIONAL }> =
+                        $crate::__private::column(__Attribute::$name as usize, <$crate::__private::Probe<$type>>::HASH);
+                )*
+                $(
+                    /// The association with this name, for conditions and joins.
+                    pub const $LINK: $crate::Association<Self, $Target> = $crate::__private::association(
+                        __Attribute::$link as usize,
+                        $crate::__lazy_record_option!(@is_stored $($option)*),
+                    );
+                )*
+            }
+
+            static __SCHEMA: $crate::__private::Schema = $crate::__private::Schema {
+                name: $crate::__private::stringify!($Model),
+                fields: &[$($crate::__private::Field(
+                    $crate::__private::stringify!($name),
+                    $crate::__private::Role::$Role,
+                    <$crate::__private::Probe<$type>>::TYPE,
+                )),*],
+                associations: &[$(
+                    $crate::__lazy_record_association_spec!($kind $Model $link $partner $Target [$($option)*])
+                ),*],
+                indexes: $crate::__lazy_record_indexes!($Model $($indexes)?),
+                hooks: <$Model as $crate::Model>::__HOOKS,
+                keys_first: $crate::__lazy_record_keys_first!($order),
+                factory: &$crate::__private::factory::<$Model>(),
+                json: $crate::__lazy_record_json!(@spec $Model $($json)?),
+                layout: $crate::__private::LayoutCell::empty(),
+            };
+
+            impl $crate::Model for $Model {
+                type Attrs = $Attrs;
+                type Builder = $Builder;
+                type Relation<'a> = $Relation<'a>;
+
+                $crate::__lazy_record_hooks! { $Builder [$($validates)?] $($hooks)? }
+
+                fn __schema() -> &'static $crate::__private::Schema {
+                    &__SCHEMA
+                }
+
+                #[inline]
+                fn __record(record: $crate::Record<Self>) -> Self {
+                    Self(record)
+                }
+
+                #[inline]
+                fn __relation(relation: $crate::Relation<'_, Self>) -> $Relation<'_> {
+                    $Relation(relation)
+                }
+
+                fn __builder(_source: &mut $crate::__private::Copier<'_>, __state: $crate::__private::DraftState) -> $Builder {
+                    $Builder {
+                        $($name: $crate::__private::Copier::next(_source, $crate::__lazy_record_default!($type $(, $default)?)),)*
+                        $($link: $crate::$Field::__EMPTY,)*
+                        __state,
+                    }
+                }
+
+                #[inline]
+                fn __attrs(_builder: $Builder) -> $Attrs {
+                    $Attrs { $($name: _builder.$name),* }
+                }
+
+                #[inline]
+                fn __attribute(_attrs: &$Attrs, _slot: usize) -> &dyn $crate::__private::Any {
+                    $(if _slot == __Attribute::$name as usize { return &_attrs.$name; })*
+                    &()
+                }
+
+                #[inline]
+                fn __slot(builder: &$Builder, slot: usize) -> &dyn $crate::__private::Any {
+                    [&builder.__state as &dyn $crate::__private::Any, $(&builder.$name,)* $(&builder.$link.__pending,)*][slot]
+                }
+
+                #[inline]
+                fn __slot_mut(builder: &mut $Builder, slot: usize) -> &mut dyn $crate::__private::Any {
+                    [&mut builder.__state as &mut dyn $crate::__private::Any, $(&mut builder.$name,)* $(&mut builder.$link.__pending,)*][slot]
+                }
+            }
+
+            $crate::__lazy_record_json! {
+                [$($json)?] $Model $Attrs $Builder $Relation [$({ $Role $name $type [$($default)?] })*]
+            }
+        };
+    };
+}
+
+/// The function that makes an attribute's first value.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __lazy_record_default {
+    ($type:ty) => {
+        $crate::__private::default_value::<$type>
+    };
+    ($type:ty, $default:expr) => {
+        || {
+            #[allow(unused_imports)]
+            use $crate::__private::Convert as _;
+            $crate::__private::Given($crate::__private::PhantomData::<$type>, $default).__get()
+        }
+    };
+}
+
+/// Whether `belongs_to` stands before `validates`.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __lazy_record_keys_first {
+    ([belongs_to $($rest:tt)*]) => { true };
+    ([$(validates $($rest:tt)*)?]) => { false };
+    ([$other:ident $($rest:tt)*]) => { $crate::__lazy_record_keys_first!([$($rest)*]) };
+}

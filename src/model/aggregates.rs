@@ -1,0 +1,185 @@
+//! The results of a relation that are made from its columns.
+
+use super::relation::relation;
+use super::{Column, MaybeOption, Model, Relation};
+use crate::query::Totals;
+use crate::registry::{AnyRow, RowRef};
+use crate::schema::{cast, compare};
+use std::cmp::Ordering;
+
+fn field<T: Clone + 'static>(row: &dyn AnyRow, slot: usize) -> T {
+    cast::<T>(row.field(slot)).clone()
+}
+
+fn value<T: MaybeOption<OPTIONAL>, const OPTIONAL: bool>(
+    row: Option<RowRef>,
+    slot: usize,
+) -> Option<T::Value> {
+    cast::<T>(row?.field(slot)).value().cloned()
+}
+
+/// # Columns
+///
+/// `distinct`, `group_by` and `mode` take linear time for numbers, text and types with `Hash`. For
+/// any other type they compare each record with each group.
+impl<'a, M: Model> Relation<'a, M> {
+    /// The values of a column, or of a tuple of columns.
+    pub fn pluck<C: Columns<M>>(&self, columns: C) -> Vec<C::Values> {
+        let mut values: Vec<C::Values> = Vec::new();
+        self.query.each_row(&mut |row| values.push(columns.read(row)));
+        values
+    }
+
+    /// Each value of the column once, `None` included, in the order first seen.
+    pub fn distinct<T, const OPTIONAL: bool>(&self, column: Column<M, T, OPTIONAL>) -> Vec<T>
+    where
+        T: MaybeOption<OPTIONAL, Value: PartialEq>,
+    {
+        self.query
+            .groups(column.grouping())
+            .iter()
+            .map(|(first, _)| field(&**first, column.slot))
+            .collect()
+    }
+
+    /// Each value of the column, in the order first seen, with the records that have it now.
+    pub fn group_by<T, const OPTIONAL: bool>(
+        &self,
+        column: Column<M, T, OPTIONAL>,
+    ) -> Vec<(T, M::Relation<'a>)>
+    where
+        T: MaybeOption<OPTIONAL, Value: PartialEq>,
+    {
+        let groups = self.query.groups(column.grouping()).into_iter();
+        groups
+            .map(|(first, all)| {
+                (field(&*first, column.slot), relation::<M>(self.query.of_group(all)))
+            })
+            .collect()
+    }
+
+    /// The sum of the values: an `i128` for integers, an `f64` for floats; 0 if there are none.
+    pub fn sum<T, const OPTIONAL: bool>(
+        &self,
+        column: Column<M, T, OPTIONAL>,
+    ) -> <T::Value as Summable>::Sum
+    where
+        T: MaybeOption<OPTIONAL, Value: Summable>,
+    {
+        T::Value::sum(&self.query.totals(column.slot))
+    }
+
+    /// The mean of the values that are not `None`.
+    pub fn average<T, const OPTIONAL: bool>(&self, column: Column<M, T, OPTIONAL>) -> Option<f64>
+    where
+        T: MaybeOption<OPTIONAL, Value: Summable>,
+    {
+        self.query.totals(column.slot).average()
+    }
+
+    /// The least value that is not `None`.
+    pub fn minimum<T, const OPTIONAL: bool>(
+        &self,
+        column: Column<M, T, OPTIONAL>,
+    ) -> Option<T::Value>
+    where
+        T: MaybeOption<OPTIONAL, Value: PartialOrd>,
+    {
+        let row: Option<RowRef> =
+            self.query.extreme(column.slot, compare::<T::Value>, Ordering::Less);
+        value::<T, OPTIONAL>(row, column.slot)
+    }
+
+    /// The greatest value. NaN sorts last, so it is the maximum if there is one.
+    pub fn maximum<T, const OPTIONAL: bool>(
+        &self,
+        column: Column<M, T, OPTIONAL>,
+    ) -> Option<T::Value>
+    where
+        T: MaybeOption<OPTIONAL, Value: PartialOrd>,
+    {
+        let row: Option<RowRef> =
+            self.query.extreme(column.slot, compare::<T::Value>, Ordering::Greater);
+        value::<T, OPTIONAL>(row, column.slot)
+    }
+
+    /// The commonest value that is not `None`; of several, the first seen.
+    pub fn mode<T, const OPTIONAL: bool>(&self, column: Column<M, T, OPTIONAL>) -> Option<T::Value>
+    where
+        T: MaybeOption<OPTIONAL, Value: PartialEq>,
+    {
+        value::<T, OPTIONAL>(self.query.mode(column.grouping()), column.slot)
+    }
+}
+
+mod sealed {
+    pub trait Sealed {}
+}
+
+/// What [`pluck`](Relation::pluck) takes: a column of `M`, or a tuple of two to six. Sealed.
+#[diagnostic::on_unimplemented(message = "`{Self}` is not a column of `{M}`, or a tuple of them")]
+pub trait Columns<M>: sealed::Sealed {
+    /// The attribute's type, or a tuple of them.
+    type Values;
+
+    #[doc(hidden)]
+    fn read(&self, row: &dyn AnyRow) -> Self::Values;
+}
+
+impl<M, T, const OPTIONAL: bool> sealed::Sealed for Column<M, T, OPTIONAL> {}
+
+impl<M, T: Clone + 'static, const OPTIONAL: bool> Columns<M> for Column<M, T, OPTIONAL> {
+    type Values = T;
+
+    fn read(&self, row: &dyn AnyRow) -> T {
+        field(row, self.slot)
+    }
+}
+
+macro_rules! tuples_of_columns {
+    ($(($($column:ident $place:tt),+))+) => {$(
+        impl<$($column),+> sealed::Sealed for ($($column,)+) {}
+
+        impl<M, $($column: Columns<M>),+> Columns<M> for ($($column,)+) {
+            type Values = ($($column::Values,)+);
+
+            fn read(&self, row: &dyn AnyRow) -> Self::Values {
+                ($(self.$place.read(row),)+)
+            }
+        }
+    )+};
+}
+
+tuples_of_columns! {
+    (A 0, B 1) (A 0, B 1, C 2) (A 0, B 1, C 2, D 3) (A 0, B 1, C 2, D 3, E 4) (A 0, B 1, C 2, D 3, E 4, F 5)
+}
+
+/// A float, or an integer of at most 64 bits, whose sum therefore fits an `i128`. Sealed.
+#[diagnostic::on_unimplemented(
+    message = "`sum` and `average` take floats and integers of up to 64 bits, not `{Self}`",
+    note = "`pluck` the column, and add up its values"
+)]
+pub trait Summable: sealed::Sealed {
+    /// `i128` or `f64`.
+    type Sum;
+
+    #[doc(hidden)]
+    fn sum(totals: &Totals) -> Self::Sum;
+}
+
+macro_rules! summable {
+    ($($number:ty)+ => $total:ident: $sum:ty) => {$(
+        impl sealed::Sealed for $number {}
+
+        impl Summable for $number {
+            type Sum = $sum;
+
+            fn sum(totals: &Totals) -> $sum {
+                totals.$total
+            }
+        }
+    )+};
+}
+
+summable!(i8 i16 i32 i64 isize u8 u16 u32 u64 usize => integers: i128);
+summable!(f32 f64 => floats: f64);

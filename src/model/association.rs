@@ -1,0 +1,108 @@
+//! Association constants, and the methods of `belongs_to` and `has_one`.
+
+use super::builder::once;
+use super::record::{adopt_found, adopt_saved};
+use super::{Collection, Condition, Model};
+use crate::error::Result;
+use crate::query::{Filter, Target};
+use crate::schema::{Via, cast_mut};
+use crate::write::Side;
+use std::fmt;
+use std::marker::PhantomData;
+
+/// An association from the model `M` to the model `T`, such as `Person::PETS`.
+pub struct Association<M, T> {
+    pub(super) slot: usize,
+    /// Whether it is a foreign key or a stored list, and so can have an inverse.
+    is_stored: bool,
+    models: PhantomData<fn(M) -> T>,
+}
+
+pub const fn association<M, T>(slot: usize, is_stored: bool) -> Association<M, T> {
+    Association { slot, is_stored, models: PhantomData }
+}
+
+#[diagnostic::on_unimplemented(
+    message = "`inverse_of` names an association to `{Self}`, but it must lead back to `{M}`",
+    note = "name the other model's `belongs_to`, or stored list, whose type is `{M}`"
+)]
+pub trait LeadsBackTo<M> {}
+
+impl<M> LeadsBackTo<M> for M {}
+
+/// Evaluated while compiling, so the assertion is a compile error.
+#[track_caller]
+pub const fn inverse_of<M, T, Back: LeadsBackTo<M>>(other_side: Association<T, Back>) -> Via {
+    assert!(
+        other_side.is_stored,
+        "`inverse_of` must name a `belongs_to` or a stored list: remove `inverse_of` from one side"
+    );
+    Via::Inverse(other_side.slot)
+}
+
+/// What an association's method returns.
+pub trait Reaches {
+    type Model;
+}
+
+impl<M: Model> Reaches for Option<M> {
+    type Model = M;
+}
+
+impl<M: Model> Reaches for Collection<M> {
+    type Model = M;
+}
+
+/// Lets the compiler check the path of a `through`, in a closure that is never called.
+pub fn step<R: Reaches>(_: R) -> Option<R::Model> {
+    None
+}
+
+pub fn member<M: Model, T: Model>(owner: &M, association: Association<M, T>) -> Option<T> {
+    adopt_found(Side::members(owner.untyped(), association.slot).nth(0))
+}
+
+pub fn create_member<M: Model, T: Model>(
+    owner: &M,
+    association: Association<M, T>,
+    assign: impl FnOnce(&mut T::Builder),
+) -> Result<T> {
+    let mut assign = Some(assign);
+    let members = Side::members(owner.untyped(), association.slot);
+    adopt_saved(members.create(&mut |builder| once(&mut assign, cast_mut(builder))))
+}
+
+impl<M: Model, T: Model> Association<M, T> {
+    /// The record is the associated one; or one of them, if there can be many.
+    pub fn is(self, record: &T) -> Condition<M> {
+        self.condition(Target::Is(record.untyped().identity()))
+    }
+
+    /// The associated record meets the condition; any one of them, if there can be many.
+    pub fn matches(self, condition: Condition<T>) -> Condition<M> {
+        self.condition(Target::Matches(condition.0))
+    }
+
+    /// There is an associated record.
+    pub fn exists(self) -> Condition<M> {
+        self.condition(Target::Matches(Filter::default()))
+    }
+
+    fn condition(self, target: Target) -> Condition<M> {
+        Condition(Filter::related(M::__schema(), self.slot, target), PhantomData)
+    }
+}
+
+impl<M, T> Clone for Association<M, T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<M, T> Copy for Association<M, T> {}
+
+impl<M: Model, T> fmt::Debug for Association<M, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}.{}", M::__schema().name, M::__schema().association(self.slot).name())
+    }
+}

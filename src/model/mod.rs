@@ -1,0 +1,101 @@
+//! The typed layer. Everything here is compiled once for each model, so it only converts and
+//! hands over.
+
+mod aggregates;
+mod association;
+mod builder;
+mod collection;
+mod column;
+mod comparisons;
+mod conversion;
+mod pending;
+mod probe;
+mod record;
+mod relation;
+mod results;
+mod storage;
+
+pub use aggregates::{Columns, Summable};
+pub use association::Association;
+pub use collection::Collection;
+pub use column::{Column, Condition, Order};
+pub use conversion::{IntoAttr, MaybeOption, OptionalRecord};
+pub use pending::{PendingMany, PendingOne};
+pub use record::Record;
+pub use relation::Relation;
+pub use results::Iter;
+
+/// What the macro's expansion calls.
+pub mod support {
+    pub use super::association::{association, create_member, inverse_of, member, step};
+    pub use super::builder::{
+        Copier, build, create, debug_attrs, default_attrs, inspect_builder, save, saved_record,
+        validate,
+    };
+    pub use super::collection::members;
+    pub use super::column::{column, hashed_index, sorted_index};
+    pub use super::conversion::{Convert, Given, default_value, set};
+    pub use super::pending::{assign_many, assign_one};
+    pub use super::probe::Probe;
+
+    /// The fallbacks of `Probe`, under no name that could hide a user's.
+    pub mod probes {
+        pub use super::super::probe::{NotHashed as _, NotOptional as _, PlainType as _};
+    }
+    pub use super::record::{count, fetch, find, lazy, record_of};
+    pub use super::relation::{all, destroy_all, where_, where_by};
+    pub use super::results::{find_by, first, iter, last};
+    pub use super::storage::factory;
+}
+
+pub(crate) use record::adopt;
+
+use crate::registry::{DraftState, Event, Observer, Registry};
+use crate::schema::{Hook, Schema};
+use builder::Copier;
+use std::any::Any;
+use std::ops::{Deref, DerefMut};
+
+/// A type that [`lazy_record!`](crate::lazy_record) has declared. Only the macro implements it.
+///
+/// Use it as a bound, to write code that works on any model.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a model",
+    label = "not declared by `lazy_record!`",
+    note = "an association names a model alone, as in `has_many {{ pets: Pet }}`",
+    note = "plain values belong in `attrs`, as in `attrs {{ tags: Vec<String> }}`"
+)]
+pub trait Model: DerefMut<Target = Record<Self>> + Sized + Send + Sync + 'static {
+    /// The plain data, such as `PersonAttrs`.
+    type Attrs: Send + Sync + 'static;
+    /// An unsaved record or a pending edit, such as `PersonBuilder`.
+    type Builder: Send + Sync + 'static;
+    /// A query with the model's scopes, such as `PersonRelation`.
+    type Relation<'a>: Deref<Target = Relation<'a, Self>> + Send + Sync;
+
+    #[doc(hidden)]
+    const __HOOKS: &'static [Hook] = &[];
+    #[doc(hidden)]
+    fn __schema() -> &'static Schema;
+    #[doc(hidden)]
+    fn __record(record: Record<Self>) -> Self;
+    #[doc(hidden)]
+    fn __relation(relation: Relation<'_, Self>) -> Self::Relation<'_>;
+    #[doc(hidden)]
+    fn __builder(source: &mut Copier<'_>, state: DraftState) -> Self::Builder;
+    #[doc(hidden)]
+    fn __attrs(builder: Self::Builder) -> Self::Attrs;
+    #[doc(hidden)]
+    fn __attribute(attrs: &Self::Attrs, slot: usize) -> &dyn Any;
+    #[doc(hidden)]
+    fn __slot(builder: &Self::Builder, slot: usize) -> &dyn Any;
+    #[doc(hidden)]
+    fn __slot_mut(builder: &mut Self::Builder, slot: usize) -> &mut dyn Any;
+}
+
+/// Calls the closure for each committed change to a record of `M` in the current registry, until
+/// the guard is dropped. It runs on the thread that made the change, after `after_commit`.
+pub fn observe<M: Model>(listener: impl Fn(Event, &M) + Send + Sync + 'static) -> Observer {
+    let typed = move |event: Event, handle| listener(event, &adopt::<M>(handle));
+    Registry::current().observe(M::__schema(), Box::new(typed))
+}

@@ -1,0 +1,108 @@
+//! Results that are made from one column of many records.
+
+use super::{Listed, Query};
+use crate::hashing::FastMap;
+use crate::registry::{AnyRow, RowRef, Serial, Store};
+use crate::schema::{ColumnInfo, CompareFn, Datum, EqualFn, HashFn};
+use std::cmp::Ordering;
+
+#[derive(Clone, Copy)]
+pub struct Grouping {
+    pub slot: usize,
+    pub equal: EqualFn,
+    /// Hashes the whole field. A type without `Hash` is compared with each group in turn.
+    pub hash: Option<HashFn>,
+}
+
+#[derive(Default)]
+pub struct Totals {
+    pub integers: i128,
+    pub floats: f64,
+    pub count: usize,
+}
+
+impl Totals {
+    pub fn average(&self) -> Option<f64> {
+        (self.count > 0).then(|| (self.integers as f64 + self.floats) / self.count as f64)
+    }
+}
+
+impl Query<'_> {
+    fn with_rows<T>(&self, body: impl FnOnce(&Store, Vec<&dyn AnyRow>) -> T) -> T {
+        self.registry.read(|store| {
+            let serials = self.serials(store).into_iter();
+            body(store, serials.filter_map(|serial| store.row(self.schema, serial)).collect())
+        })
+    }
+
+    pub fn each_row(&self, visit: &mut dyn FnMut(&dyn AnyRow)) {
+        self.with_rows(|_, rows| rows.into_iter().for_each(visit));
+    }
+
+    pub fn ids(&self) -> Vec<u64> {
+        self.with_rows(|_, rows| rows.into_iter().map(|row| row.id()).collect())
+    }
+
+    pub fn totals(&self, slot: usize) -> Totals {
+        let column: &ColumnInfo = self.schema.column(slot);
+        let mut totals: Totals = Totals::default();
+        self.each_row(&mut |row| {
+            match column.read(row.field(slot)) {
+                // No more than 2^63 values of at most 64 bits.
+                Datum::Int(number) => totals.integers += number,
+                Datum::Float(number) => totals.floats += number,
+                _ => return,
+            }
+            totals.count += 1;
+        });
+        totals
+    }
+
+    /// The first row with the least, or the greatest, value that is not `None`.
+    pub fn extreme(&self, slot: usize, compare: CompareFn, side: Ordering) -> Option<RowRef> {
+        let column: &ColumnInfo = self.schema.column(slot);
+        self.with_rows(|store, rows| {
+            let values = rows.into_iter().map(|row| (column.read(row.field(slot)), row));
+            let (_, row) = values.filter(|(value, _)| !value.is_nil()).reduce(|best, next| {
+                if next.0.sort_order(best.0, compare) == side { next } else { best }
+            })?;
+            store.share(self.schema, row.serial())
+        })
+    }
+
+    /// The first row of each group, and the serials of all of it; in the order first seen.
+    pub fn groups(&self, Grouping { slot, equal, hash }: Grouping) -> Vec<(RowRef, Vec<Serial>)> {
+        let column: &ColumnInfo = self.schema.column(slot);
+        self.with_rows(|store, rows| {
+            let mut groups: Vec<(Datum<'_>, Vec<Serial>)> = Vec::new();
+            let mut by_hash: FastMap<u64, Vec<usize>> = FastMap::default();
+            for row in rows {
+                let value: Datum<'_> = column.read(row.field(slot));
+                let key: u64 = hash.map_or_else(|| value.hash(|_| 1), |hash| hash(row.field(slot)));
+                let alike: &mut Vec<usize> = by_hash.entry(key).or_default();
+                match alike.iter().find(|&&group| groups[group].0.same(value, equal)) {
+                    Some(&group) => groups[group].1.push(row.serial()),
+                    None => {
+                        alike.push(groups.len());
+                        groups.push((value, vec![row.serial()]));
+                    }
+                }
+            }
+            let with_first =
+                |(_, all): (_, Vec<Serial>)| Some((store.share(self.schema, all[0])?, all));
+            groups.into_iter().filter_map(with_first).collect()
+        })
+    }
+
+    /// The first row with the commonest value that is not `None`.
+    pub fn mode(&self, grouping: Grouping) -> Option<RowRef> {
+        let column: &ColumnInfo = self.schema.column(grouping.slot);
+        let mut groups: Vec<(RowRef, Vec<Serial>)> = self.groups(grouping);
+        groups.retain(|(first, _)| !column.read(first.field(grouping.slot)).is_nil());
+        groups.into_iter().rev().max_by_key(|(_, all)| all.len()).map(|(first, _)| first)
+    }
+
+    pub fn of_group(&self, serials: Vec<Serial>) -> Query<'static> {
+        Query::new(self.registry.clone(), self.schema, Listed::source(serials))
+    }
+}

@@ -1,0 +1,235 @@
+//! Untyped queries: what one is made of, and how it runs.
+
+mod aggregate;
+mod candidates;
+mod condition;
+mod like;
+mod lookup;
+mod matcher;
+mod plan;
+mod run;
+mod sort;
+mod source;
+mod text;
+
+pub use aggregate::{Grouping, Totals};
+pub use condition::{Clause, Filter, Leaf, Lookup, Related, Target, Test};
+pub use like::Like;
+pub use source::{Listed, Source};
+
+use crate::error::{Error, Result};
+use crate::registry::{Handle, Registry, RowRef, Serial, Store};
+use crate::schema::{CompareFn, Schema};
+use crate::value::Value;
+use run::{Run, Window};
+use std::any::Any;
+use std::sync::Arc;
+
+/// A user's closure. It is given a page of rows at a time, and returns those that it accepts.
+pub trait Predicate: Send + Sync {
+    fn select(&self, slots: &dyn Any, mask: u64) -> u64;
+}
+
+#[derive(Clone, Copy)]
+pub struct SortKey {
+    pub slot: usize,
+    pub compare: CompareFn,
+    pub descending: bool,
+}
+
+#[derive(Clone)]
+pub struct Query<'a> {
+    pub(crate) registry: Registry,
+    pub(crate) schema: &'static Schema,
+    pub(crate) source: Source<'a>,
+    pub(crate) filter: Filter,
+    predicates: Vec<Arc<dyn Predicate + 'a>>,
+    order: Vec<SortKey>,
+    window: Window,
+}
+
+impl Query<'static> {
+    pub fn all(schema: &'static Schema) -> Self {
+        Self::new(Registry::current(), schema, Source::All)
+    }
+}
+
+impl<'a> Query<'a> {
+    pub(crate) fn new(registry: Registry, schema: &'static Schema, source: Source<'a>) -> Self {
+        let (filter, window): (Filter, Window) = (Filter::default(), Window::WHOLE);
+        Self { registry, schema, source, filter, predicates: Vec::new(), order: Vec::new(), window }
+    }
+
+    pub fn with_predicate(mut self, predicate: Box<dyn Predicate + 'a>) -> Self {
+        self.predicates.push(predicate.into());
+        self
+    }
+
+    pub fn with_filter(mut self, filter: Filter) -> Self {
+        self.filter = self.filter.and(filter);
+        self
+    }
+
+    pub fn with_text(self, text: &str, values: &[Value]) -> Result<Self> {
+        let filter: Filter = text::parse_condition(self.schema, text, values)?;
+        Ok(self.with_filter(filter))
+    }
+
+    pub fn with_order(mut self, key: SortKey) -> Self {
+        self.order.push(key);
+        self
+    }
+
+    pub fn with_order_text(mut self, text: &str) -> Result<Self> {
+        self.order.extend(text::parse_order(self.schema, text)?);
+        Ok(self)
+    }
+
+    pub fn unordered(mut self) -> Self {
+        self.order.clear();
+        self.window.reversed = false;
+        self
+    }
+
+    /// Keys that are added afterwards keep their own direction.
+    pub fn reversed(mut self) -> Self {
+        self.order.iter_mut().for_each(|key| key.descending = !key.descending);
+        self.window.reversed = !self.window.reversed;
+        self
+    }
+
+    pub fn with_limit(mut self, limit: usize) -> Self {
+        self.window.limit = limit;
+        self
+    }
+
+    pub fn with_offset(mut self, offset: usize) -> Self {
+        self.window.offset = offset;
+        self
+    }
+
+    pub fn none(mut self) -> Self {
+        self.predicates.clear();
+        self.with_filter(Filter::nothing())
+    }
+
+    pub fn or(&self, other: &Self) -> Self {
+        Self::new(self.registry.clone(), self.schema, Source::union(self.clone(), other.clone()))
+    }
+
+    fn handle(&self, row: RowRef) -> Handle {
+        Handle { row, registry: self.registry.clone() }
+    }
+
+    /// The result, for a caller that already has the store.
+    pub(crate) fn serials(&self, store: &Store) -> Vec<Serial> {
+        Run::new(store, self).map_or(Vec::new(), |run| run.select(&self.order, self.window))
+    }
+
+    fn one(&self, pick: &dyn Fn(&Run<'_>) -> Option<Serial>) -> Option<Handle> {
+        let row: Option<RowRef> =
+            self.registry.read(|store| store.share(self.schema, pick(&Run::new(store, self)?)?));
+        Some(self.handle(row?))
+    }
+
+    pub fn rows(&self) -> Vec<RowRef> {
+        self.registry.read(|store| {
+            let serials: Vec<Serial> = self.serials(store);
+            let mut rows: Vec<RowRef> = Vec::with_capacity(serials.len());
+            rows.extend(serials.iter().filter_map(|&serial| store.share(self.schema, serial)));
+            rows
+        })
+    }
+
+    pub fn count(&self) -> usize {
+        self.count_within(self.window)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.count_within(Window { limit: self.window.limit.min(1), ..self.window }) == 0
+    }
+
+    fn count_within(&self, window: Window) -> usize {
+        self.registry.read(|store| Run::new(store, self).map_or(0, |run| run.count(window)))
+    }
+
+    pub fn nth(&self, index: usize) -> Option<Handle> {
+        if index >= self.window.limit {
+            return None;
+        }
+        let offset: usize = self.window.offset.saturating_add(index);
+        self.one(&|run| run.select(&self.order, Window { offset, limit: 1, ..self.window }).pop())
+    }
+
+    pub fn last(&self) -> Option<Handle> {
+        if self.window.is_whole() {
+            return self.clone().reversed().nth(0);
+        }
+        self.one(&|run| run.select(&self.order, self.window).pop())
+    }
+
+    /// The first record of the result that also meets the filter.
+    pub fn find_by(&self, filter: Filter) -> Option<Handle> {
+        if self.window.is_whole() {
+            return self.clone().with_filter(filter).nth(0);
+        }
+        self.one(&|run| {
+            let mut result = run.select(&self.order, self.window).into_iter();
+            result.find(|&serial| run.meets(&filter, serial))
+        })
+    }
+
+    pub fn find(&self, id: u64) -> Option<Handle> {
+        self.find_by(Filter::ids(&[id]))
+    }
+
+    pub fn fetch_many(&self, ids: &[u64]) -> Result<Vec<Handle>> {
+        self.registry.read(|store| {
+            let mut found: Vec<Serial> = if self.window.is_whole() {
+                self.clone().unordered().with_filter(Filter::ids(ids)).serials(store)
+            } else {
+                self.serials(store)
+            };
+            found.sort_unstable();
+            let fetch = |&id: &u64| -> Result<Handle> {
+                let row: Option<RowRef> = store.find(self.schema, id);
+                (row.filter(|row| found.binary_search(&row.serial()).is_ok()))
+                    .map(|row| self.handle(row))
+                    .ok_or(Error::NotFound { model: self.schema.name, id: Some(id) })
+            };
+            ids.iter().map(fetch).collect()
+        })
+    }
+
+    /// A left join with one association.
+    pub fn joined(&self, association: usize) -> Vec<(Handle, Option<Handle>)> {
+        let target: &Schema = (self.schema.association(association).target)();
+        let mut pairs: Vec<(Handle, Option<Handle>)> = Vec::new();
+        self.registry.read(|store| {
+            let handle = |schema: &'static Schema, serial: Serial| {
+                Some(self.handle(store.share(schema, serial)?))
+            };
+            for owner in self.serials(store) {
+                let members: Vec<Serial> = store.members(self.schema.route(association), owner);
+                let alone: Option<Option<Handle>> = members.is_empty().then_some(None);
+                for member in members.into_iter().map(|member| handle(target, member)).chain(alone)
+                {
+                    pairs.extend(handle(self.schema, owner).map(|owner| (owner, member)));
+                }
+            }
+        });
+        pairs
+    }
+
+    pub fn inspect(&self) -> String {
+        let records: Vec<String> = self.rows().iter().map(|row| row.inspect()).collect();
+        format!("#<{}Relation [{}]>", self.schema.name, records.join(", "))
+    }
+
+    pub fn explain(&self) -> String {
+        self.registry.read(|store| match Run::new(store, self) {
+            Some(run) => run.explain(&self.order),
+            None => format!("nothing to read: no {} has been saved", self.schema.name),
+        })
+    }
+}

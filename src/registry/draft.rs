@@ -1,0 +1,119 @@
+//! An unsaved record or a pending edit, without its type.
+
+use super::{AnySlots, Header, Identity, Registry, RowRef};
+use crate::schema::{Fields, Finding, ID_SLOT, Schema, cast, cast_mut};
+use std::any::Any;
+
+pub type Draft = Box<dyn AnyDraft>;
+
+/// A builder. In the id's slot it holds its `DraftState`; in an association's, a `Pending`.
+pub trait AnyDraft: Send + Sync {
+    fn field(&self, slot: usize) -> &dyn Any;
+    fn field_mut(&mut self, slot: usize) -> &mut dyn Any;
+    fn builder(&mut self) -> &mut dyn Any;
+    fn finish(self: Box<Self>, header: Header) -> RowRef;
+}
+
+pub struct DraftState {
+    pub(crate) schema: &'static Schema,
+    pub(crate) registry: Registry,
+    pub(crate) id: Option<u64>,
+    /// The version that is being edited.
+    pub(crate) base: Option<RowRef>,
+    /// `after_initialize` was nested too deep to run, which saving must report.
+    pub(crate) uninitialized: bool,
+    /// The input of a load had an `updated_at`, which the write must keep.
+    pub(crate) gives_updated_at: bool,
+    /// Set by a validation that passed: what must still be unique at the moment of the write.
+    pub(crate) validated: Option<Vec<Finding>>,
+}
+
+/// The changes that a builder holds for one association.
+#[derive(Default)]
+pub struct Pending {
+    /// Whether `members` take the place of the present ones, rather than join them.
+    pub(crate) replaces: bool,
+    pub(crate) members: Vec<Member>,
+}
+
+pub enum Member {
+    Saved(Identity),
+    New(Draft),
+}
+
+/// The constructors that must know a model's type.
+pub struct Factory {
+    pub new_slots: fn() -> Box<dyn AnySlots>,
+    /// Copies the attributes of the source, or evaluates the defaults if there is none.
+    pub new_draft: fn(Option<&dyn Fields>, DraftState) -> Draft,
+}
+
+impl Factory {
+    pub(crate) fn of(schema: &Schema) -> &'static Self {
+        cast(schema.factory)
+    }
+}
+
+impl DraftState {
+    pub(crate) fn new(schema: &'static Schema, registry: Registry) -> Self {
+        Self {
+            schema,
+            registry,
+            id: None,
+            base: None,
+            uninitialized: false,
+            gives_updated_at: false,
+            validated: None,
+        }
+    }
+
+    pub(crate) fn editing(row: RowRef, registry: Registry) -> Self {
+        let (schema, id): (&Schema, u64) = (row.schema(), row.id());
+        Self { id: Some(id), base: Some(row), ..Self::new(schema, registry) }
+    }
+
+    pub(crate) fn blank(schema: &'static Schema, registry: Registry) -> Draft {
+        (Factory::of(schema).new_draft)(None, Self::new(schema, registry))
+    }
+
+    pub(crate) fn edit(row: &RowRef, registry: Registry) -> Draft {
+        let state: Self = Self::editing(row.clone(), registry);
+        (Factory::of(state.schema).new_draft)(Some(&&**row), state)
+    }
+
+    pub fn set_id(&mut self, id: u64) {
+        self.id = Some(id);
+    }
+}
+
+impl dyn AnyDraft + '_ {
+    pub fn state(&self) -> &DraftState {
+        cast(self.field(ID_SLOT))
+    }
+
+    pub fn state_mut(&mut self) -> &mut DraftState {
+        cast_mut(self.field_mut(ID_SLOT))
+    }
+
+    pub fn pending(&self, slot: usize) -> &Pending {
+        cast(self.field(slot))
+    }
+
+    pub fn pending_mut(&mut self, slot: usize) -> &mut Pending {
+        cast_mut(self.field_mut(slot))
+    }
+
+    pub fn foreign_key(&self, slot: usize) -> Option<u64> {
+        *cast(self.field(slot))
+    }
+
+    pub fn set_foreign_key(&mut self, slot: usize, id: Option<u64>) {
+        *cast_mut(self.field_mut(slot)) = id;
+    }
+}
+
+impl Fields for &dyn AnyDraft {
+    fn field(&self, slot: usize) -> &dyn Any {
+        AnyDraft::field(*self, slot)
+    }
+}

@@ -1,0 +1,36 @@
+//! A run of 64 rows.
+//!
+//! The rows are held with their model's type, so that a predicate can be lent `&Person` for a
+//! whole page at the price of one downcast.
+
+use super::{AnyRow, PAGE_SIZE, RowRef, Serial};
+use std::any::Any;
+
+pub trait AnySlots: Send {
+    fn row(&self, place: usize) -> Option<&dyn AnyRow>;
+    fn share(&self, place: usize) -> Option<RowRef>;
+    fn set(&mut self, place: usize, row: Option<RowRef>);
+    fn as_any(&self) -> &dyn Any;
+}
+
+pub struct Page {
+    pub slots: Box<dyn AnySlots>,
+    pub live: u64,
+    /// The rows whose destruction is under way.
+    pub(super) doomed: u64,
+}
+
+pub(super) fn place(serial: Serial) -> usize {
+    (serial % PAGE_SIZE as u64) as usize
+}
+
+impl Page {
+    #[inline]
+    pub fn row(&self, serial: Serial) -> Option<&dyn AnyRow> {
+        self.slots.row(place(serial))
+    }
+
+    pub fn share(&self, serial: Serial) -> Option<RowRef> {
+        self.slots.share(place(serial))
+    }
+}

@@ -1,0 +1,130 @@
+//! The lock, and how a thread that holds it gets in again.
+//!
+//! The outermost operation locks the registry's mutex and moves the store into a session of its
+//! thread. Hooks and predicates that call back into the library find that session and lock
+//! nothing. The store sits in a `RefCell` there. A query borrows it while its predicates run, which
+//! is how a write from one is noticed; no user code ever runs while it is borrowed mutably.
+
+use super::current::Entered;
+use super::journal::Entry;
+use super::{REGISTRIES_MADE, Registry, Store};
+use crate::error::{Error, Result};
+use std::cell::{Cell, Ref, RefCell};
+use std::mem::{ManuallyDrop, swap};
+use std::rc::Rc;
+use std::sync::atomic::Ordering;
+use std::sync::{MutexGuard, PoisonError};
+
+/// A session with a longer journal than this is not kept for reuse.
+const SPARE_JOURNAL_CAPACITY: usize = 256;
+
+thread_local! {
+    // Empty between operations, so it needs no destructor, and works during those of others.
+    static INNERMOST: ManuallyDrop<RefCell<Option<Rc<Session>>>> =
+        const { ManuallyDrop::new(RefCell::new(None)) };
+    static SPARE: Cell<Option<Rc<Session>>> = const { Cell::new(None) };
+}
+
+#[derive(Default)]
+pub(super) struct Session {
+    pub store: RefCell<Box<Store>>,
+    pub journal: RefCell<Vec<Entry>>,
+    pub open_transactions: Cell<usize>,
+    registry: Cell<u64>,
+    /// Registries with this number or a higher one were made after the session began.
+    first_younger: Cell<u64>,
+    outer: RefCell<Option<Rc<Session>>>,
+}
+
+fn find_session(wanted: impl Fn(&Session) -> bool) -> Option<Rc<Session>> {
+    let mut session: Rc<Session> = INNERMOST.with(|innermost| innermost.borrow().clone())?;
+    while !wanted(&session) {
+        let outer: Rc<Session> = session.outer.borrow().clone()?;
+        session = outer;
+    }
+    Some(session)
+}
+
+/// Access to a registry that is locked and current for as long as this lives.
+pub struct Work<'r> {
+    pub registry: &'r Registry,
+    pub(super) session: Rc<Session>,
+    lock: Option<MutexGuard<'r, Box<Store>>>,
+    _entered: Option<Entered>,
+}
+
+impl Work<'_> {
+    pub fn store(&self) -> Ref<'_, Box<Store>> {
+        self.session.store.borrow()
+    }
+}
+
+impl Drop for Work<'_> {
+    fn drop(&mut self) {
+        let Some(mut lock) = self.lock.take() else { return };
+        swap(&mut *lock, &mut *self.session.store.borrow_mut());
+        INNERMOST.with(|innermost| innermost.replace(self.session.outer.take()));
+        drop(lock);
+        let journal: Ref<'_, Vec<Entry>> = self.session.journal.borrow();
+        if journal.is_empty() && journal.capacity() <= SPARE_JOURNAL_CAPACITY {
+            _ = SPARE.try_with(|spare| spare.set(Some(Rc::clone(&self.session))));
+        }
+    }
+}
+
+impl Registry {
+    fn lock(&self) -> MutexGuard<'_, Box<Store>> {
+        // A panic has been rolled back by the time that the lock is released.
+        self.0.store.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn session(&self) -> Option<Rc<Session>> {
+        find_session(|session| session.registry.get() == self.0.number)
+    }
+
+    pub(crate) fn open(&self) -> Work<'_> {
+        let _entered: Option<Entered> = self.enter_unless_current();
+        if let Some(session) = self.session() {
+            return Work { registry: self, session, lock: None, _entered };
+        }
+        let mut lock: MutexGuard<'_, Box<Store>> = self.lock();
+        let session: Rc<Session> = SPARE.try_with(Cell::take).ok().flatten().unwrap_or_default();
+        swap(&mut *lock, &mut *session.store.borrow_mut());
+        session.registry.set(self.0.number);
+        session.first_younger.set(REGISTRIES_MADE.load(Ordering::Relaxed));
+        session.outer.replace(INNERMOST.with(|innermost| innermost.replace(Some(session.clone()))));
+        Work { registry: self, session, lock: Some(lock), _entered }
+    }
+
+    /// A read during which user code may run.
+    pub(crate) fn read<T>(&self, body: impl FnOnce(&Store) -> T) -> T {
+        let work: Work<'_> = self.open();
+        body(&work.store())
+    }
+
+    /// A quicker read, during which none may.
+    pub(crate) fn peek<T>(&self, body: impl FnOnce(&Store) -> T) -> T {
+        match self.session() {
+            Some(session) => body(&session.store.borrow()),
+            None => body(&self.lock()),
+        }
+    }
+
+    pub(crate) fn check_writable(&self, model: &'static str) -> Result<()> {
+        let number: u64 = self.0.number;
+        let obstacle: Option<Rc<Session>> = find_session(|session| {
+            if session.registry.get() == number {
+                session.store.try_borrow_mut().is_err()
+            } else {
+                number < session.first_younger.get()
+            }
+        });
+        match obstacle {
+            None => Ok(()),
+            Some(session) if session.registry.get() == number => {
+                Err(Error::WriteInPredicate { model })
+            }
+            Some(_) => Err(Error::OtherRegistry { model, id: None }),
+        }
+    }
+}

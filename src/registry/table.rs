@@ -1,0 +1,158 @@
+//! The rows of one model, in the order of their creation.
+
+use super::page::place;
+use super::{
+    AnyRow, Block, Factory, HashedIndex, Indexes, Links, Page, RowRef, Serial, SerialSet, Visit,
+    each,
+};
+use crate::hashing::FastMap;
+use crate::schema::Schema;
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+use std::ops::ControlFlow;
+
+pub struct Table {
+    pub schema: &'static Schema,
+    pages: FastMap<u64, Page>,
+    page_order: BTreeSet<u64>,
+    len: usize,
+    next_serial: Serial,
+    pub(super) highest_id: u64,
+    /// Only the ids that differ from their row's serial, which as a rule none does.
+    irregular_ids: FastMap<u64, Serial>,
+    /// One for each association, in order.
+    edges: Vec<Edges>,
+    /// In a cell of its own, because users' `Hash` and `PartialOrd` run while it is changed.
+    pub indexes: RefCell<Indexes>,
+}
+
+/// A `belongs_to` uses the first two, and a stored list the last.
+#[derive(Default)]
+struct Edges {
+    keys: HashedIndex,
+    without_key: SerialSet,
+    links: Links,
+}
+
+impl Table {
+    pub(super) fn new(schema: &'static Schema) -> Self {
+        Self {
+            schema,
+            pages: FastMap::default(),
+            page_order: BTreeSet::new(),
+            len: 0,
+            next_serial: 1,
+            highest_id: 0,
+            irregular_ids: FastMap::default(),
+            edges: schema.associations.iter().map(|_| Edges::default()).collect(),
+            indexes: RefCell::new(Indexes::new(schema)),
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    pub fn page(&self, number: u64) -> Option<&Page> {
+        self.pages.get(&number)
+    }
+
+    pub fn row(&self, serial: Serial) -> Option<&dyn AnyRow> {
+        self.page(Block::of(serial).page)?.row(serial)
+    }
+
+    pub fn share(&self, serial: Serial) -> Option<RowRef> {
+        self.page(Block::of(serial).page)?.share(serial)
+    }
+
+    pub fn serial_of(&self, id: u64) -> Option<Serial> {
+        if let Some(&serial) = self.irregular_ids.get(&id) {
+            return Some(serial);
+        }
+        (self.row(id)?.id() == id).then_some(id)
+    }
+
+    pub fn each_block(&self, reversed: bool, visit: Visit<'_, Block>) -> ControlFlow<()> {
+        each(self.page_order.iter(), reversed, |&page| {
+            visit(Block { page, mask: self.page(page).map_or(0, |held| held.live) })
+        })
+    }
+
+    pub fn keys(&self, association: usize) -> &HashedIndex {
+        &self.edges[self.schema.association_index(association)].keys
+    }
+
+    pub fn without_key(&self, association: usize) -> &SerialSet {
+        &self.edges[self.schema.association_index(association)].without_key
+    }
+
+    pub fn links(&self, association: usize) -> &Links {
+        &self.edges[self.schema.association_index(association)].links
+    }
+
+    pub(super) fn links_mut(&mut self, association: usize) -> &mut Links {
+        &mut self.edges[self.schema.association_index(association)].links
+    }
+
+    pub fn is_doomed(&self, serial: Serial) -> bool {
+        let Block { page, mask } = Block::of(serial);
+        self.page(page).is_some_and(|page| page.doomed & mask != 0)
+    }
+
+    pub(super) fn set_doomed(&mut self, serial: Serial, doomed: bool) {
+        let Block { page, mask } = Block::of(serial);
+        if let Some(page) = self.pages.get_mut(&page) {
+            page.doomed = if doomed { page.doomed | mask } else { page.doomed & !mask };
+        }
+    }
+
+    pub(super) fn take_serial(&mut self) -> Serial {
+        self.next_serial += 1;
+        self.next_serial - 1
+    }
+
+    /// Inserts, replaces or removes a row, and returns the one that was there. It keeps ids and
+    /// foreign keys in step, but not `indexes`.
+    pub(super) fn put(&mut self, serial: Serial, new: Option<RowRef>) -> Option<RowRef> {
+        let Block { page: number, mask } = Block::of(serial);
+        let page: &mut Page = self.pages.entry(number).or_insert_with(|| {
+            self.page_order.insert(number);
+            Page { slots: (Factory::of(self.schema).new_slots)(), live: 0, doomed: 0 }
+        });
+        let old: Option<RowRef> = if page.live & mask == 0 { None } else { page.share(serial) };
+
+        for (spec, edges) in self.schema.associations.iter().zip(&mut self.edges) {
+            if let Some(slot) = spec.key_slot() {
+                let [old, new]: [Option<Option<u64>>; 2] =
+                    [&old, &new].map(|row| Some(row.as_ref()?.foreign_key(slot)));
+                edges.keys.refile(serial, old.flatten(), new.flatten());
+                match (old == Some(None), new == Some(None)) {
+                    (false, true) => edges.without_key.insert(serial),
+                    (true, false) => edges.without_key.remove(serial),
+                    _ => {}
+                }
+            }
+        }
+        match (&old, &new) {
+            (None, Some(row)) => {
+                (self.len, page.live) = (self.len + 1, page.live | mask);
+                if row.id() != serial {
+                    self.irregular_ids.insert(row.id(), serial);
+                }
+            }
+            (Some(row), None) => {
+                (self.len, page.live) = (self.len - 1, page.live & !mask);
+                self.irregular_ids.remove(&row.id());
+            }
+            _ => {}
+        }
+        page.slots.set(place(serial), new);
+
+        // The last page stays, or creating and destroying in turn would allocate it every time.
+        if page.live == 0 && number != Block::of(self.next_serial).page {
+            self.pages.remove(&number);
+            self.page_order.remove(&number);
+        }
+        old
+    }
+}

@@ -1,0 +1,134 @@
+//! The rules of the `validates` section, and the [`Rule`] trait for writing more.
+//!
+//! The functions here are in scope inside `validates`, with no import. Every rule but [`presence`]
+//! and [`acceptance`] passes on `None`. See [validations](crate::guide::validations).
+
+mod blank;
+mod bounds;
+mod custom;
+mod lengths;
+mod operand;
+mod options;
+mod others;
+mod text;
+
+pub use crate::schema::Context;
+pub use blank::{absence, acceptance, presence};
+pub use bounds::{
+    equal_to, even, exclusion, greater_than, greater_than_or_equal_to, inclusion, less_than,
+    less_than_or_equal_to, odd, other_than, within,
+};
+pub use custom::satisfies;
+pub use lengths::length;
+pub use options::Configured;
+pub use others::{Uniqueness, confirmation, uniqueness};
+pub use text::{format, format_without, numericality, only_integer};
+
+use std::borrow::Cow;
+
+/// A check on attributes of type `V` or `Option<V>`.
+///
+/// ```
+/// use lazy_record::{lazy_record, rules::{Context, Rule}};
+///
+/// struct Lowercase;
+///
+/// impl Rule<String> for Lowercase {
+///     fn check(&self, text: &String, context: &mut Context) {
+///         if text.chars().any(char::is_uppercase) {
+///             context.add("must be lower case");
+///         }
+///     }
+/// }
+///
+/// lazy_record! {
+///     struct Tag {
+///         attrs { name: Option<String> }
+///         validates { name: [Lowercase] }
+///     }
+/// }
+///
+/// let refused = Tag::new(|t| { t.name("Rust"); }).unwrap_err();
+/// assert_eq!(refused.to_string(), "Validation failed: name must be lower case");
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a rule for an attribute of type `{V}`",
+    label = "cannot check a `{V}`",
+    note = "a rule is a value that implements `Rule<{V}>`, such as `presence()` with its brackets"
+)]
+pub trait Rule<V> {
+    /// Reports to the context whatever is wrong with the value.
+    fn check(&self, value: &V, context: &mut Context);
+
+    /// Called in place of `check` when the attribute is `None`. By default that passes.
+    fn check_none(&self, context: &mut Context) {
+        _ = context;
+    }
+
+    /// Reports this message in place of the rule's own. The code stays.
+    fn message(self, message: impl Into<Cow<'static, str>>) -> Configured<Self, V>
+    where
+        Self: Sized,
+    {
+        Configured::new(self).message(message)
+    }
+
+    /// Applies the rule to new records only.
+    fn on_create(self) -> Configured<Self, V>
+    where
+        Self: Sized,
+    {
+        Configured::new(self).on_create()
+    }
+
+    /// Applies the rule to saved records only.
+    fn on_update(self) -> Configured<Self, V>
+    where
+        Self: Sized,
+    {
+        Configured::new(self).on_update()
+    }
+}
+
+/// What the macro's expansion calls.
+pub(crate) mod support {
+    use super::{Context, Rule};
+
+    /// The names in scope inside `validates`. This list never grows: a new name could hide a user's.
+    pub mod names {
+        pub use super::super::{
+            Rule as _, absence, acceptance, confirmation, equal_to, even, exclusion, format,
+            format_without, greater_than, greater_than_or_equal_to, inclusion, length, less_than,
+            less_than_or_equal_to, numericality, odd, only_integer, other_than, presence,
+            satisfies, uniqueness, within,
+        };
+        pub use super::NotOptionalSubject as _;
+    }
+
+    /// An attribute about to be checked. As with `Probe`, the inherent method is for `Option`s.
+    pub struct Subject<'v, T>(pub &'v T);
+
+    impl<'v, V> Subject<'v, Option<V>> {
+        pub fn __value(self) -> Option<&'v V> {
+            self.0.as_ref()
+        }
+    }
+
+    pub trait NotOptionalSubject<'v, V> {
+        fn __value(self) -> Option<&'v V>;
+    }
+
+    impl<'v, V> NotOptionalSubject<'v, V> for Subject<'v, V> {
+        fn __value(self) -> Option<&'v V> {
+            Some(self.0)
+        }
+    }
+
+    pub fn check<V, R: Rule<V>>(value: Option<&V>, slot: usize, rule: R, context: &mut Context) {
+        context.slot = slot;
+        match value {
+            Some(value) => rule.check(value, context),
+            None => rule.check_none(context),
+        }
+    }
+}

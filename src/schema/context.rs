@@ -1,0 +1,77 @@
+//! Where rules write down what they find.
+
+use super::{EqualFn, HashFn, Schema};
+use std::borrow::Cow;
+use std::fmt;
+
+/// What a [`Rule`](crate::rules::Rule) reports to.
+pub struct Context {
+    pub(crate) schema: &'static Schema,
+    pub(crate) slot: usize,
+    pub(crate) creating: bool,
+    pub(crate) findings: Vec<Finding>,
+    /// The slot of a rule that cannot run at all, and why.
+    pub(crate) fault: Option<(usize, String)>,
+}
+
+pub struct Finding {
+    pub slot: usize,
+    pub code: &'static str,
+    pub message: Cow<'static, str>,
+    /// A rule sees one value. What needs more than that is left for the engine to decide.
+    pub unless: Option<Unless>,
+}
+
+pub enum Unless {
+    Unique(Unique),
+    SameAs(usize, EqualFn),
+}
+
+#[derive(Clone)]
+pub struct Unique {
+    /// The attribute, then its scope.
+    pub columns: Vec<(usize, EqualFn, HashFn)>,
+    pub ignore_case: bool,
+}
+
+impl Context {
+    pub(crate) fn new(schema: &'static Schema, creating: bool) -> Self {
+        Self { schema, slot: 0, creating, findings: Vec::new(), fault: None }
+    }
+
+    /// Reports a failure of the attribute, with the code `invalid`.
+    pub fn add(&mut self, message: impl Into<String>) {
+        self.add_with_code("invalid", message);
+    }
+
+    /// Reports a failure of the attribute, with a [code](crate::Failure::code) of your own.
+    pub fn add_with_code(&mut self, code: &'static str, message: impl Into<String>) {
+        self.report(code, Cow::Owned(message.into()), None);
+    }
+
+    pub(crate) fn fail(&mut self, code: &'static str, message: &'static str) {
+        self.report(code, Cow::Borrowed(message), None);
+    }
+
+    pub(crate) fn report(
+        &mut self,
+        code: &'static str,
+        message: Cow<'static, str>,
+        unless: Option<Unless>,
+    ) {
+        self.findings.push(Finding { slot: self.slot, code, message, unless });
+    }
+
+    pub(crate) fn misdeclared(&mut self, message: String) {
+        self.fault.get_or_insert((self.slot, message));
+    }
+}
+
+impl fmt::Debug for Context {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Context")
+            .field("model", &self.schema.name)
+            .field("attribute", &self.schema.column(self.slot).name)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,57 @@
+//! The way back from `dyn Any`, and operations that exist once for each type of attribute.
+
+use crate::hashing::hash_of;
+use std::any::Any;
+use std::cmp::Ordering;
+use std::fmt::Debug;
+use std::hash::Hash;
+
+pub type EqualFn = fn(&dyn Any, &dyn Any) -> bool;
+pub type CompareFn = fn(&dyn Any, &dyn Any) -> Option<Ordering>;
+pub type HashFn = fn(&dyn Any) -> u64;
+
+/// A saved or unsaved record, read by slot.
+pub trait Fields {
+    fn field(&self, slot: usize) -> &dyn Any;
+}
+
+/// An attribute's value, without its `Option`.
+pub trait Attribute: Debug {
+    fn as_any(&self) -> &dyn Any;
+}
+
+impl<V: Any + Debug> Attribute for V {
+    fn as_any(&self) -> &dyn Any {
+        self
+    }
+}
+
+/// The typed layer pairs every slot with its own type, so only a bug here can lead to this.
+#[cold]
+pub fn mismatch() -> ! {
+    unreachable!("lazy_record lost track of a type")
+}
+
+#[inline]
+pub fn cast<T: Any>(value: &dyn Any) -> &T {
+    let Some(typed) = value.downcast_ref() else { mismatch() };
+    typed
+}
+
+#[inline]
+pub fn cast_mut<T: Any>(value: &mut dyn Any) -> &mut T {
+    let Some(typed) = value.downcast_mut() else { mismatch() };
+    typed
+}
+
+pub fn equal<V: Any + PartialEq>(left: &dyn Any, right: &dyn Any) -> bool {
+    cast::<V>(left) == cast::<V>(right)
+}
+
+pub fn compare<V: Any + PartialOrd>(left: &dyn Any, right: &dyn Any) -> Option<Ordering> {
+    cast::<V>(left).partial_cmp(cast::<V>(right))
+}
+
+pub fn hash<V: Any + Hash>(value: &dyn Any) -> u64 {
+    hash_of(cast::<V>(value))
+}

@@ -1,0 +1,112 @@
+//! The description of one attribute.
+
+use super::scalar::{ScalarAccess, scalar_access};
+use super::{Attribute, Datum, Kind, cast, plain_name};
+use crate::value::Value;
+use std::any::{Any, TypeId};
+use std::fmt::{self, Debug};
+
+/// A name, a role and a type, as the macro writes them.
+pub struct Field(pub &'static str, pub Role, pub &'static FieldType);
+
+pub(super) static ID: Field = Field("id", Role::Id, &FieldType::plain::<u64>());
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    Id,
+    Public,
+    ReadOnly,
+    Timestamp,
+    ForeignKey,
+    Private,
+}
+
+impl Role {
+    /// Whether code outside the declaring module may set it.
+    pub fn is_assignable(self) -> bool {
+        matches!(self, Self::Public | Self::ForeignKey)
+    }
+}
+
+pub struct FieldType {
+    value_type: fn() -> TypeId,
+    optional: bool,
+    peel: fn(&dyn Any) -> Option<&dyn Attribute>,
+}
+
+impl FieldType {
+    pub const fn plain<V: Any + Debug>() -> Self {
+        Self { value_type: TypeId::of::<V>, optional: false, peel: |field| Some(cast::<V>(field)) }
+    }
+
+    pub const fn optional<V: Any + Debug>() -> Self {
+        Self {
+            value_type: TypeId::of::<V>,
+            optional: true,
+            peel: |field| Some(cast::<Option<V>>(field).as_ref()?),
+        }
+    }
+}
+
+/// A field, ready for use.
+pub struct ColumnInfo {
+    pub name: &'static str,
+    pub role: Role,
+    pub optional: bool,
+    pub peel: fn(&dyn Any) -> Option<&dyn Attribute>,
+    scalar: Option<ScalarAccess>,
+}
+
+impl ColumnInfo {
+    pub(super) fn new(&Field(name, role, field_type): &Field) -> Self {
+        let &FieldType { value_type, optional, peel } = field_type;
+        let scalar: Option<ScalarAccess> = scalar_access(value_type(), optional);
+        Self { name: plain_name(name), role, optional, peel, scalar }
+    }
+
+    pub fn kind(&self) -> Kind {
+        self.scalar.map_or(Kind::Other, |scalar| scalar.kind)
+    }
+
+    #[inline]
+    pub fn read<'a>(&self, field: &'a dyn Any) -> Datum<'a> {
+        match &self.scalar {
+            Some(scalar) => (scalar.read)(field),
+            None => (self.peel)(field).map_or(Datum::Nil, |value| Datum::Other(value.as_any())),
+        }
+    }
+
+    pub fn write(&self, field: &mut dyn Any, datum: Datum<'_>) {
+        if let Some(scalar) = &self.scalar {
+            (scalar.write)(field, datum);
+        }
+    }
+
+    pub fn value(&self, field: &dyn Any) -> Value {
+        match self.read(field) {
+            Datum::Nil => Value::Nil,
+            Datum::Bool(flag) => flag.into(),
+            Datum::Int(number) => number.into(),
+            Datum::Float(number) if self.kind() == Kind::Single => (number as f32).into(),
+            Datum::Float(number) => number.into(),
+            Datum::Text(text) => text.into(),
+            Datum::Huge(_) | Datum::Other(_) => Value::Other(format!("{:?}", self.show(field))),
+        }
+    }
+
+    /// The value as `inspect` prints it.
+    pub fn show<'a>(&self, field: &'a dyn Any) -> impl Debug + 'a {
+        Shown((self.peel)(field))
+    }
+}
+
+struct Shown<'a>(Option<&'a dyn Attribute>);
+
+impl Debug for Shown<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            Some(value) => write!(f, "{value:?}"),
+            None => f.write_str("nil"),
+        }
+    }
+}

@@ -1,0 +1,36 @@
+//! The description of one hook.
+
+use crate::error::Result;
+use std::any::Any;
+
+pub struct Hook {
+    pub stage: Stage,
+    /// Takes the builder or the record, and then what its stage adds: a `Context`, or `Errors`.
+    pub run: fn(&mut dyn Any, &mut dyn Any) -> Result<()>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Stage {
+    AfterInitialize,
+    BeforeValidation,
+    /// The whole `validates` section runs as one hook.
+    Rules,
+    Validate,
+    AfterValidation,
+    BeforeSave,
+    BeforeCreate,
+    BeforeUpdate,
+    AfterCreate,
+    AfterUpdate,
+    AfterSave,
+    BeforeDestroy,
+    AfterDestroy,
+    AfterCommit,
+    AfterRollback,
+}
+
+impl Stage {
+    pub(super) fn bit(self) -> u16 {
+        1 << self as u16
+    }
+}

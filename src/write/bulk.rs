@@ -1,0 +1,131 @@
+//! The writes that start from a query.
+
+use super::destroy::destroy;
+use super::{Change, Checks, Saving, Side};
+use crate::error::{Error, Result};
+use crate::query::{Leaf, Query, Source, Target};
+use crate::registry::{
+    AnyDraft, AnyRow, Draft, DraftState, Handle, Identity, Member, Pending, RowRef, Serial, Work,
+};
+use crate::schema::mismatch;
+
+impl Side {
+    pub fn members(owner: &dyn AnyRow, association: usize) -> Query<'static> {
+        let Self { holder, owner: serial, owner_id, .. } = Self::new(owner, association);
+        let source: Source<'_> = Source::Members { holder, association, owner: serial, owner_id };
+        Query::new(owner.header().registry(), (holder.association(association).target)(), source)
+    }
+}
+
+impl Query<'_> {
+    fn write<T>(&self, body: impl FnOnce(&Work<'_>) -> Result<T>) -> Result<T> {
+        if self.source.spans_registries() {
+            return Err(Error::OtherRegistry { model: self.schema.name, id: None });
+        }
+        self.registry.write(self.schema.name, body)
+    }
+
+    fn side(&self) -> Option<Side> {
+        let Source::Members { holder, association, owner, owner_id } = self.source else {
+            return None;
+        };
+        Some(Side { holder, association, owner, owner_id })
+    }
+
+    /// Gives a new record the values of the `eq` conditions, and the owner of the association.
+    fn preset(&self, draft: &mut dyn AnyDraft) {
+        for leaf in self.filter.leaves() {
+            match leaf {
+                Leaf::Test(slot, test) if self.schema.column(*slot).role.is_assignable() => {
+                    test.preset(draft.field_mut(*slot));
+                }
+                Leaf::Test(..) => {}
+                Leaf::Related(related) => {
+                    let key: Option<usize> =
+                        self.schema.association(related.association).key_slot();
+                    if let (Some(key), Target::Is(owner)) = (key, &related.target) {
+                        draft.set_foreign_key(key, Some(owner.id));
+                        draft.pending_mut(related.association).members =
+                            vec![Member::Saved(owner.clone())];
+                    }
+                }
+            }
+        }
+        if let Some((key, side)) = self.side().and_then(|side| Some((side.child_key()?, side))) {
+            draft.set_foreign_key(key, Some(side.owner_id));
+        }
+    }
+
+    pub fn create(&self, change: Change<'_>) -> Result<Handle> {
+        let row: RowRef = self.write(|work| {
+            let mut draft: Draft = DraftState::blank(self.schema, self.registry.clone());
+            self.preset(&mut *draft);
+            change(draft.builder());
+            self.registry.initialize(&mut *draft);
+            let saving: Saving<'_> = Saving::new(work, Checks::All);
+            let Some(side) = self.side() else { return saving.save(draft) };
+            if side.spec().single {
+                side.keep_only(work, Default::default())?;
+            }
+            side.create(saving, draft)
+        })?;
+        Ok(Handle { row, registry: self.registry.clone() })
+    }
+
+    pub fn first_or_create(&self, change: Change<'_>) -> Result<Handle> {
+        self.write(|_| self.nth(0).map_or_else(|| self.create(change), Ok))
+    }
+
+    pub fn update_all(&self, change: Change<'_>) -> Result<usize> {
+        self.write(|work| {
+            let serials: Vec<Serial> = self.serials(&work.store());
+            let mut updated: usize = 0;
+            for serial in serials {
+                // The hooks of an earlier record may have destroyed this one.
+                let Some(row) = work.store().share(self.schema, serial) else { continue };
+                work.update(&row, &mut |draft| change(draft.builder()))?;
+                updated += 1;
+            }
+            Ok(updated)
+        })
+    }
+
+    pub fn destroy_all(&self, with_hooks: bool) -> Result<usize> {
+        self.write(|work| {
+            let serials: Vec<Serial> = self.serials(&work.store());
+            destroy(work, self.schema, &serials, with_hooks).map(|()| serials.len())
+        })
+    }
+
+    /// For a query that `Side::members` made.
+    fn change_members(&self, body: impl FnOnce(&Work<'_>, Side) -> Result<()>) -> Result<()> {
+        let Some(side) = self.side() else { mismatch() };
+        self.registry.write(side.holder.name, |work| body(work, side))
+    }
+
+    pub fn push(&self, record: &Identity) -> Result<()> {
+        self.change_members(|work, side| side.attach_record(work, record))
+    }
+
+    pub fn remove(&self, record: &Identity) -> Result<()> {
+        self.change_members(|work, side| {
+            let member: Serial = record.locate(work.registry, &work.store())?;
+            side.detach(work, &[member])
+        })
+    }
+
+    pub fn replace(&self, pending: Pending) -> Result<()> {
+        self.change_members(|work, side| Saving::new(work, Checks::All).apply(side, pending))
+    }
+
+    pub fn replace_ids(&self, ids: &[u64]) -> Result<()> {
+        self.change_members(|work, _| {
+            let member = |&id: &u64| match work.store().find(self.schema, id) {
+                Some(row) => Ok(Member::Saved(row.identity())),
+                None => Err(Error::NotFound { model: self.schema.name, id: Some(id) }),
+            };
+            let members: Vec<Member> = ids.iter().map(member).collect::<Result<_>>()?;
+            self.replace(Pending { replaces: true, members })
+        })
+    }
+}

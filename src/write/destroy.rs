@@ -1,0 +1,202 @@
+//! Destroys records and their dependents, with a stack of its own in place of recursion.
+
+use super::{Side, run_record_hooks};
+use crate::error::{Error, Result};
+use crate::registry::{Draft, DraftState, HOOK_DEPTH_LIMIT, Header, RowRef, Serial, Store, Work};
+use crate::schema::{AssociationSpec, Dependent, Hop, Schema, Stage};
+
+type Record = (&'static Schema, Serial);
+
+enum Task {
+    Begin(Record),
+    /// With the number of times that its dependents have been looked for.
+    Finish(Record, usize),
+}
+
+/// A record that forbids the cascade, unless the cascade destroys it too.
+struct Obstacle {
+    hop: Hop,
+    record: Serial,
+    owner_id: u64,
+    restriction: Option<Side>,
+}
+
+struct Cascade<'w> {
+    work: &'w Work<'w>,
+    with_hooks: bool,
+    tasks: Vec<Task>,
+    not_begun: usize,
+    obstacles: Vec<Obstacle>,
+}
+
+pub fn destroy(
+    work: &Work<'_>,
+    schema: &'static Schema,
+    roots: &[Serial],
+    with_hooks: bool,
+) -> Result<()> {
+    let mut cascade: Cascade<'_> =
+        Cascade { work, with_hooks, tasks: Vec::new(), not_begun: 0, obstacles: Vec::new() };
+    let mut roots = roots.iter();
+    cascade.not_begun = roots.len();
+    while let Some(task) =
+        cascade.tasks.pop().or_else(|| Some(Task::Begin((schema, *roots.next()?))))
+    {
+        match task {
+            Task::Begin(record) => cascade.begin(record)?,
+            Task::Finish(record, round) => cascade.finish(record, round)?,
+        }
+    }
+    cascade.check_obstacles()
+}
+
+/// Sets a foreign key to `None`, without validations or hooks.
+pub fn nullify(work: &Work<'_>, schema: &'static Schema, serial: Serial, key: usize) -> Result<()> {
+    let Some(row) = work.store().share(schema, serial) else { return Ok(()) };
+    let mut draft: Draft = DraftState::edit(&row, work.registry.clone());
+    draft.set_foreign_key(key, None);
+    work.put(
+        schema,
+        serial,
+        Some(draft.finish(Header::new(row.id(), serial, work.registry))),
+        false,
+    )
+}
+
+pub fn orphaned(store: &Store, hop: Hop, owner_id: u64, child: Serial) -> Error {
+    Error::Orphaned {
+        model: hop.start().name,
+        id: owner_id,
+        association: hop.spec.name(),
+        dependent_model: hop.holder.name,
+        dependent_id: store.row(hop.holder, child).map_or(0, |row| row.id()),
+    }
+}
+
+/// Alive, and not yet being destroyed by this cascade or by one whose hook started it.
+fn is_untouched(store: &Store, (schema, serial): Record) -> bool {
+    store.table(schema).is_some_and(|table| table.row(serial).is_some() && !table.is_doomed(serial))
+}
+
+fn declared(
+    schema: &'static Schema,
+    dependent: Dependent,
+) -> impl Iterator<Item = (&'static AssociationSpec, Hop)> {
+    (schema.associations.iter().filter(move |spec| spec.dependent == Some(dependent)))
+        .filter_map(move |spec| Some((spec, *schema.route(spec.slot).first()?)))
+}
+
+impl Cascade<'_> {
+    fn run_hooks(&self, schema: &'static Schema, stage: Stage, row: RowRef) -> Result<()> {
+        if self.with_hooks {
+            run_record_hooks(self.work, schema, stage, row)?;
+        }
+        Ok(())
+    }
+
+    fn begin(&mut self, record @ (schema, serial): Record) -> Result<()> {
+        self.not_begun -= 1;
+        if !is_untouched(&self.work.store(), record) {
+            return Ok(());
+        }
+        self.work.set_doomed(schema, serial, true);
+        if schema.has_hook(Stage::BeforeDestroy) {
+            let row: Option<RowRef> = self.work.store().share(schema, serial);
+            row.map_or(Ok(()), |row| self.run_hooks(schema, Stage::BeforeDestroy, row))?;
+        }
+        self.finish(record, 0)
+    }
+
+    /// Dependents come first. It then looks again, because their hooks may have added more.
+    fn finish(&mut self, record @ (schema, serial): Record, round: usize) -> Result<()> {
+        let dependents: Vec<Record> = self.dependents(record);
+        if !dependents.is_empty() {
+            if round == HOOK_DEPTH_LIMIT {
+                return Err(schema.hooks_too_deep());
+            }
+            self.not_begun += dependents.len();
+            self.tasks.push(Task::Finish(record, round + 1));
+            self.tasks.extend(dependents.into_iter().rev().map(Task::Begin));
+            return Ok(());
+        }
+        let Some(row) = self.work.store().share(schema, serial) else { return Ok(()) };
+        self.release(schema, &row)?;
+        if self.not_begun == 0 {
+            self.check_obstacles()?;
+        }
+        self.work.set_doomed(schema, serial, false);
+        self.work.put(schema, serial, None, self.with_hooks)?;
+        self.run_hooks(schema, Stage::AfterDestroy, row)
+    }
+
+    fn dependents(&self, (schema, serial): Record) -> Vec<Record> {
+        let store: &Store = &self.work.store();
+        let mut dependents: Vec<Record> = Vec::new();
+        for (_, hop) in declared(schema, Dependent::Destroy) {
+            let members =
+                store.neighbours(hop, serial).into_iter().map(|member| (hop.end(), member));
+            dependents.extend(members.filter(|&member| is_untouched(store, member)));
+        }
+        dependents
+    }
+
+    /// Takes the record off every list, and deals with the foreign keys to it.
+    fn release(&mut self, schema: &'static Schema, row: &RowRef) -> Result<()> {
+        let (work, serial, owner_id): (&Work<'_>, Serial, u64) =
+            (self.work, row.serial(), row.id());
+        for (spec, hop) in declared(schema, Dependent::Restrict) {
+            let restriction: Option<Side> = Some(Side::new(&**row, spec.slot));
+            let members = work.store().neighbours(hop, serial).into_iter();
+            self.obstacles.extend(members.map(|record| Obstacle {
+                hop,
+                record,
+                owner_id,
+                restriction,
+            }));
+        }
+        let own_lists = (schema.associations.iter().filter(|spec| spec.is_stored_list()))
+            .map(|spec| Hop { holder: schema, spec, backward: false });
+        let referrers: Vec<Hop> = work.store().referrers(schema).to_vec();
+        for hop in own_lists.chain(referrers) {
+            let others: Vec<Serial> = work.store().neighbours(hop, serial);
+            let Some(key) = hop.spec.key_slot() else {
+                others.into_iter().for_each(|other| work.set_link(hop, serial, other, false));
+                continue;
+            };
+            let nullifies: bool = hop.spec.optional
+                || hop
+                    .spec
+                    .inverses(hop.holder)
+                    .any(|spec| spec.dependent == Some(Dependent::Nullify));
+            for record in others {
+                if !is_untouched(&work.store(), (hop.holder, record)) {
+                    continue;
+                }
+                if nullifies {
+                    nullify(work, hop.holder, record, key)?;
+                } else {
+                    self.obstacles.push(Obstacle { hop, record, owner_id, restriction: None });
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Waits until nothing more is to be destroyed, so the order of declarations does not matter.
+    fn check_obstacles(&mut self) -> Result<()> {
+        let store: &Store = &self.work.store();
+        for Obstacle { hop, record, owner_id, restriction } in self.obstacles.drain(..) {
+            if !is_untouched(store, (hop.end(), record)) {
+                continue;
+            }
+            if let Some(side) = restriction {
+                return Err(side.restricted());
+            }
+            let key = store.row(hop.holder, record).zip(hop.spec.key_slot());
+            if key.is_some_and(|(child, slot)| child.foreign_key(slot) == Some(owner_id)) {
+                return Err(orphaned(store, hop, owner_id, record));
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,69 @@
+//! What a foreign key must meet before it is written.
+
+use crate::error::Result;
+use crate::failures::Errors;
+use crate::registry::{AnyDraft, DraftState, Member, Serial, Store, Work};
+use crate::schema::{AssociationSpec, Schema};
+
+#[derive(Clone, Copy, Default)]
+pub struct KeyCheck {
+    /// The slot of the key to a parent that is not saved yet.
+    pub trusted: Option<usize>,
+    /// Required keys may be `None`.
+    pub all_optional: bool,
+    /// The caller will see to it later that the owners exist.
+    pub deferred: bool,
+}
+
+pub fn add_missing_owner(schema: &'static Schema, slot: usize, errors: &mut Errors) {
+    errors.push(schema.column(slot).name.to_owned(), "required", "must exist".to_owned());
+}
+
+pub fn check_keys(
+    work: &Work<'_>,
+    draft: &dyn AnyDraft,
+    check: KeyCheck,
+    errors: &mut Errors,
+) -> Result<()> {
+    let state: &DraftState = draft.state();
+    for spec in state.schema.associations {
+        let Some(slot) = spec.key_slot().filter(|&slot| check.trusted != Some(slot)) else {
+            continue;
+        };
+        let (target, store): (&Schema, &Store) = ((spec.target)(), &work.store());
+        let id: Option<u64> = draft.foreign_key(slot);
+        let exists: bool = match (draft.pending(spec.slot).members.last(), id) {
+            (Some(Member::New(_)), _) => continue,
+            // The setter was given a record, and it must be that one, not another with its id.
+            (Some(Member::Saved(owner)), Some(id)) if owner.id == id => {
+                owner.check_registry(work.registry)?;
+                store.row(target, owner.serial).is_some()
+            }
+            (_, Some(id)) => {
+                let is_own_id: bool = target == state.schema && state.id == Some(id);
+                check.deferred || is_own_id || store.serial_of(target, id).is_some()
+            }
+            (_, None) => spec.optional || check.all_optional,
+        };
+        if !exists {
+            add_missing_owner(state.schema, slot, errors);
+        } else if id.is_some_and(|id| is_second_of_one(store, state, spec, id)) {
+            let name: String = state.schema.column(slot).name.to_owned();
+            errors.push(name, "taken", "has already been taken".to_owned());
+        }
+    }
+    Ok(())
+}
+
+/// Whether the owner has a `has_one` on this key, and another record fills it.
+fn is_second_of_one(
+    store: &Store,
+    state: &DraftState,
+    spec: &AssociationSpec,
+    owner_id: u64,
+) -> bool {
+    let own: Option<Serial> = state.base.as_ref().map(|row| row.serial());
+    spec.inverses(state.schema).any(|inverse| inverse.single)
+        && (store.table(state.schema).and_then(|table| table.keys(spec.slot).get(owner_id)))
+            .is_some_and(|holders| !own.is_some_and(|own| holders.contains(own)))
+}

@@ -1,0 +1,216 @@
+//! Adds records to an association, and takes them out of it.
+
+use super::destroy::{destroy, nullify, orphaned};
+use super::{Checks, Saving};
+use crate::error::{Error, Result};
+use crate::hashing::FastSet;
+use crate::registry::{
+    AnyRow, Draft, DraftState, Identity, RowRef, Serial, SerialSet, Store, Work, stop_if,
+};
+use crate::schema::{AssociationSpec, Dependent, Hop, Schema, Via};
+
+/// One association of one record.
+#[derive(Clone, Copy)]
+pub struct Side {
+    pub holder: &'static Schema,
+    pub association: usize,
+    pub owner: Serial,
+    pub owner_id: u64,
+}
+
+/// The three kinds of association that can be changed.
+enum Shape {
+    /// The members hold a foreign key, in this slot.
+    Children(Hop, usize),
+    List(Hop),
+    /// The owner has join records, each with a foreign key, in this slot, to a member.
+    Joined {
+        joins: Side,
+        to_joins: Hop,
+        to_member: Hop,
+        key: usize,
+    },
+}
+
+impl Side {
+    pub fn new(owner: &dyn AnyRow, association: usize) -> Self {
+        Self { holder: owner.schema(), association, owner: owner.serial(), owner_id: owner.id() }
+    }
+
+    pub fn spec(self) -> &'static AssociationSpec {
+        self.holder.association(self.association)
+    }
+
+    fn refusal(self, reason: &'static str) -> Error {
+        let (model, association): (&str, &str) = (self.holder.name, self.spec().name());
+        Error::Link { model, id: self.owner_id, association, reason }
+    }
+
+    pub(super) fn restricted(self) -> Error {
+        Error::Restricted {
+            model: self.holder.name,
+            id: self.owner_id,
+            association: self.spec().name(),
+        }
+    }
+
+    fn shape(self, work: &Work<'_>) -> Result<Shape> {
+        if work.store().row(self.holder, self.owner).is_none() {
+            return Err(Error::Destroyed { model: self.holder.name, id: self.owner_id });
+        }
+        let shape: Option<Shape> = match (self.spec().via, self.holder.route(self.association)) {
+            (Via::Through(&[first, _]), &[to_joins, to_member]) if !to_member.backward => {
+                let joins = self.holder.association_named(first).filter(|spec| !spec.single);
+                joins.zip(to_member.spec.key_slot()).map(|(spec, key)| Shape::Joined {
+                    joins: Self { association: spec.slot, ..self },
+                    to_joins,
+                    to_member,
+                    key,
+                })
+            }
+            (Via::List | Via::Inverse(_), &[hop]) => {
+                Some(hop.spec.key_slot().map_or(Shape::List(hop), |key| Shape::Children(hop, key)))
+            }
+            _ => None,
+        };
+        shape.ok_or_else(|| {
+            self.refusal(
+                "a `through` can be changed only if its path is a has_many and then a belongs_to, \
+                 since only then is there a join record to make",
+            )
+        })
+    }
+
+    pub fn check_changeable(self, work: &Work<'_>) -> Result<()> {
+        self.shape(work).map(drop)
+    }
+
+    /// The slot of the members' foreign key to the owner, if they have one.
+    pub fn child_key(self) -> Option<usize> {
+        match (self.spec().via, self.holder.route(self.association)) {
+            (Via::Inverse(_), [hop]) => hop.spec.key_slot(),
+            _ => None,
+        }
+    }
+
+    /// Saves a new record as a member.
+    pub fn create(self, saving: Saving<'_>, mut draft: Draft) -> Result<RowRef> {
+        if let Shape::Children(_, key) = self.shape(saving.work)? {
+            draft.set_foreign_key(key, Some(self.owner_id));
+            return saving.save(draft);
+        }
+        let row: RowRef = saving.save(draft)?;
+        self.attach_record(saving.work, &row.identity()).map(|()| row)
+    }
+
+    /// Does nothing if the record is a member already.
+    pub fn attach_record(self, work: &Work<'_>, record: &Identity) -> Result<()> {
+        let shape: Shape = self.shape(work)?;
+        let member: Serial = record.locate(work.registry, &work.store())?;
+        match shape {
+            Shape::Children(hop, _) | Shape::List(hop)
+                if work.store().connects(hop, self.owner, member) => {}
+            Shape::Children(_, key) => {
+                let row: Option<RowRef> = work.store().share(record.schema, member);
+                if let Some(row) = row {
+                    work.update(&row, &mut |draft| {
+                        draft.set_foreign_key(key, Some(self.owner_id))
+                    })?;
+                }
+            }
+            Shape::List(hop) => {
+                if is_full(&work.store(), hop, self.owner)
+                    || is_full(&work.store(), hop.reversed(), member)
+                {
+                    return Err(self.refusal("that would give a has_one a second record"));
+                }
+                work.set_link(hop, self.owner, member, true);
+            }
+            Shape::Joined { joins, to_joins, to_member, key } => {
+                if self.joins_to(&work.store(), to_joins, to_member, member).is_empty() {
+                    let mut join: Draft = DraftState::blank(to_joins.end(), work.registry.clone());
+                    join.set_foreign_key(key, Some(record.id));
+                    joins
+                        .child_key()
+                        .into_iter()
+                        .for_each(|key| join.set_foreign_key(key, Some(self.owner_id)));
+                    work.registry.initialize(&mut *join);
+                    joins.create(Saving::new(work, Checks::All), join)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The join records between the owner and one member, sought from the side that has fewer.
+    fn joins_to(self, store: &Store, to_joins: Hop, to_member: Hop, member: Serial) -> Vec<Serial> {
+        let count = |hop: Hop, start: Serial| store.children(hop, start).map_or(0, SerialSet::len);
+        let from_owner: bool = to_joins.spec.key_slot().is_some()
+            && count(to_joins, self.owner) < count(to_member.reversed(), member);
+        let mut joins: Vec<Serial> = if from_owner {
+            store.neighbours(to_joins, self.owner)
+        } else {
+            store.neighbours(to_member.reversed(), member)
+        };
+        joins.retain(|&join| {
+            store.connects(to_joins, self.owner, join) && store.connects(to_member, join, member)
+        });
+        joins
+    }
+
+    /// Does nothing for a record that is not a member.
+    pub fn detach(self, work: &Work<'_>, members: &[Serial]) -> Result<()> {
+        let shape: Shape = self.shape(work)?;
+        let (hop, key): (Hop, Option<usize>) = match shape {
+            Shape::Children(hop, key) => (hop, Some(key)),
+            Shape::List(hop) => (hop, None),
+            Shape::Joined { to_joins, to_member, .. } => {
+                let joins_to =
+                    |&member: &Serial| self.joins_to(&work.store(), to_joins, to_member, member);
+                let joins: Vec<Serial> = members.iter().flat_map(joins_to).collect();
+                return destroy(work, to_joins.end(), &joins, true);
+            }
+        };
+        let mut members: Vec<Serial> = members.to_vec();
+        members.retain(|&member| work.store().connects(hop, self.owner, member));
+        let dependent: Option<Dependent> = self.spec().dependent;
+        if dependent == Some(Dependent::Destroy) {
+            return destroy(work, hop.end(), &members, true);
+        }
+        for member in members {
+            match (key, dependent) {
+                (None, _) => work.set_link(hop, self.owner, member, false),
+                (_, Some(Dependent::Restrict)) => return Err(self.restricted()),
+                (_, None) if !hop.spec.optional => {
+                    return Err(orphaned(&work.store(), hop, self.owner_id, member));
+                }
+                (Some(key), _) => nullify(work, hop.holder, member, key)?,
+            }
+        }
+        Ok(())
+    }
+
+    /// Lets go of every other member. A stored list loses the kept ones too, so that the caller
+    /// can put them back in their new order.
+    pub fn keep_only(self, work: &Work<'_>, kept: FastSet<Serial>) -> Result<()> {
+        let members: Vec<Serial> =
+            work.store().members(self.holder.route(self.association), self.owner);
+        let (staying, leaving): (Vec<Serial>, Vec<Serial>) =
+            members.into_iter().partition(|member| kept.contains(member));
+        self.detach(work, &leaving)?;
+        if let Shape::List(hop @ Hop { backward: false, .. }) = self.shape(work)? {
+            staying.into_iter().for_each(|member| work.set_link(hop, self.owner, member, false));
+        }
+        Ok(())
+    }
+}
+
+/// Whether this end of a stored list is a `has_one` that has its one.
+fn is_full(store: &Store, hop: Hop, start: Serial) -> bool {
+    let is_single: bool = if hop.backward {
+        hop.spec.inverses(hop.holder).any(|spec| spec.single)
+    } else {
+        hop.spec.single
+    };
+    is_single && store.follow(hop, start, &mut |_| stop_if(true)).is_break()
+}

@@ -1,0 +1,99 @@
+//! The writes that start from one builder or one record.
+
+use super::destroy::destroy;
+use super::validate::{Nesting, check_depth, validate};
+use super::{Change, Checks, Saving, run_draft_hooks};
+use crate::error::Result;
+use crate::registry::{
+    AnyDraft, AnyRow, Draft, DraftState, Factory, Handle, Member, Pending, Registry, RowRef, Work,
+    run_hooks,
+};
+use crate::schema::{Fields, ID_SLOT, Schema, Stage, cast};
+use std::any::Any;
+
+/// Runs after_initialize on a builder. False if hooks are nested too deep for that.
+pub fn initialize(schema: &'static Schema, registry: &Registry, builder: &mut dyn Any) -> bool {
+    run_hooks(registry, (schema, None), Stage::AfterInitialize, builder, &mut ()).is_ok()
+}
+
+impl Registry {
+    /// Runs after_initialize on a draft whose attributes have been assigned.
+    pub(crate) fn initialize(&self, draft: &mut dyn AnyDraft) {
+        let schema: &Schema = draft.state().schema;
+        let outcome: Result<()> =
+            run_draft_hooks(self, schema, Stage::AfterInitialize, draft, &mut ());
+        draft.state_mut().uninitialized = outcome.is_err();
+    }
+}
+
+pub fn save_draft(draft: Draft, checks: Checks) -> Result<Handle> {
+    let (schema, registry): (&Schema, Registry) =
+        (draft.state().schema, draft.state().registry.clone());
+    let row: RowRef = registry.write(schema.name, |work| Saving::new(work, checks).save(draft))?;
+    Ok(Handle { row, registry })
+}
+
+/// Validates a copy, so that hooks leave the builder itself as it is.
+pub fn validate_copy(builder: &dyn Fields) -> Result<()> {
+    let mut copy: Draft = duplicate(builder, 0)?;
+    let (schema, registry): (&Schema, Registry) =
+        (copy.state().schema, copy.state().registry.clone());
+    let mut check = |work: &Work<'_>| validate(work, &mut *copy, Nesting::default());
+    match registry.check_writable(schema.name) {
+        Ok(()) => registry.write(schema.name, check),
+        Err(_) => check(&registry.open()),
+    }
+}
+
+fn duplicate(source: &dyn Fields, depth: usize) -> Result<Draft> {
+    let state: &DraftState = cast(source.field(ID_SLOT));
+    let schema: &Schema = state.schema;
+    check_depth(schema, depth)?;
+    let copied_state: DraftState = DraftState {
+        id: state.id,
+        base: state.base.clone(),
+        uninitialized: state.uninitialized,
+        ..DraftState::new(schema, state.registry.clone())
+    };
+    let mut copy: Draft = (Factory::of(schema).new_draft)(Some(source), copied_state);
+    for spec in schema.associations {
+        let Pending { replaces, members } = cast(source.field(spec.slot));
+        let members = members.iter().map(|member| match member {
+            Member::Saved(record) => Ok(Member::Saved(record.clone())),
+            Member::New(nested) => duplicate(&&**nested, depth + 1).map(Member::New),
+        });
+        *copy.pending_mut(spec.slot) =
+            Pending { replaces: *replaces, members: members.collect::<Result<_>>()? };
+    }
+    Ok(copy)
+}
+
+impl Work<'_> {
+    /// Changes and saves a version that is the current one.
+    pub(super) fn update(
+        &self,
+        row: &RowRef,
+        change: &mut dyn FnMut(&mut dyn AnyDraft),
+    ) -> Result<RowRef> {
+        let mut draft: Draft = DraftState::edit(row, self.registry.clone());
+        change(&mut *draft);
+        Saving::new(self, Checks::All).save(draft)
+    }
+}
+
+impl Registry {
+    pub(crate) fn update(&self, row: &dyn AnyRow, change: Change<'_>) -> Result<RowRef> {
+        self.write(row.schema().name, |work| {
+            let latest: RowRef = row.latest(&work.store())?;
+            work.update(&latest, &mut |draft| change(draft.builder()))
+        })
+    }
+
+    pub(crate) fn destroy(&self, row: &dyn AnyRow) -> Result<()> {
+        let schema: &Schema = row.schema();
+        self.write(schema.name, |work| {
+            row.latest(&work.store())?;
+            destroy(work, schema, &[row.serial()], true)
+        })
+    }
+}

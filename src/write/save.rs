@@ -1,0 +1,212 @@
+//! Creating and updating, in Active Record's order.
+
+use super::keys::{KeyCheck, check_keys};
+use super::validate::{Nesting, absorb, check_depth, member_path, refuse_if_any, settle, validate};
+use super::{Side, latest_or, run_draft_hooks, run_record_hooks};
+use crate::error::{Error, Result};
+use crate::failures::Errors;
+use crate::registry::{AnyDraft, Draft, DraftState, Header, Member, Pending, RowRef, Serial, Work};
+use crate::schema::{AssociationSpec, Finding, Schema, Stage, cast, cast_mut};
+use std::mem::take;
+use std::sync::Arc;
+use std::time::{Duration, SystemTime};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Checks {
+    All,
+    /// Only what keeps references whole.
+    Unchecked,
+    /// All, but the caller checks later that owners exist, and may have given the timestamps.
+    Loading,
+}
+
+#[derive(Clone, Copy)]
+pub struct Saving<'w> {
+    pub work: &'w Work<'w>,
+    checks: Checks,
+    depth: usize,
+}
+
+impl<'w> Saving<'w> {
+    pub fn new(work: &'w Work<'w>, checks: Checks) -> Self {
+        Self { work, checks, depth: 0 }
+    }
+
+    pub fn save(self, draft: Draft) -> Result<RowRef> {
+        self.save_with(draft, &mut |_| Ok(()))
+    }
+
+    /// `after_write` runs where nested records are saved: before after_create and after_update.
+    pub fn save_with(
+        self,
+        mut draft: Draft,
+        after_write: &mut dyn FnMut(&RowRef) -> Result<()>,
+    ) -> Result<RowRef> {
+        let state: &DraftState = draft.state();
+        let (schema, was_validated): (&Schema, bool) = (state.schema, state.validated.is_some());
+        let (before, after): (Stage, Stage) = match state.base {
+            None => (Stage::BeforeCreate, Stage::AfterCreate),
+            Some(_) => (Stage::BeforeUpdate, Stage::AfterUpdate),
+        };
+        self.check_ready(state)?;
+        if self.checks != Checks::Unchecked && !was_validated {
+            let nesting: Nesting =
+                Nesting { depth: self.depth, keys: self.key_check(), replaces: false };
+            validate(self.work, &mut *draft, nesting)?;
+        }
+        run_draft_hooks(self.work.registry, schema, Stage::BeforeSave, &mut *draft, &mut ())?;
+        run_draft_hooks(self.work.registry, schema, before, &mut *draft, &mut ())?;
+
+        let new_owners: bool = self.save_owners(schema, &mut *draft)?;
+        let may_have_changed: bool =
+            [Stage::Validate, Stage::AfterValidation, Stage::BeforeSave, before]
+                .iter()
+                .any(|&stage| schema.has_hook(stage));
+        if may_have_changed || new_owners || was_validated || self.checks == Checks::Unchecked {
+            self.check_again(schema, &mut *draft)?;
+        }
+        let pending: Vec<(&AssociationSpec, Pending)> = (schema.associations.iter())
+            .filter(|spec| spec.key_slot().is_none())
+            .map(|spec| (spec, take(draft.pending_mut(spec.slot))))
+            .filter(|(_, pending)| pending.replaces || !pending.members.is_empty())
+            .collect();
+
+        let mut row: RowRef = self.write(schema, draft)?;
+        if !schema.associations.is_empty() {
+            for (spec, pending) in pending {
+                self.apply(Side::new(&*row, spec.slot), pending)?;
+            }
+            after_write(&row)?;
+            row = latest_or(self.work, row);
+        }
+        row = run_record_hooks(self.work, schema, after, row)?;
+        run_record_hooks(self.work, schema, Stage::AfterSave, row)
+    }
+
+    fn nested(self) -> Self {
+        Self { depth: self.depth + 1, ..self }
+    }
+
+    fn key_check(self) -> KeyCheck {
+        let (all_optional, deferred) =
+            (self.checks == Checks::Unchecked, self.checks == Checks::Loading);
+        KeyCheck { trusted: None, all_optional, deferred }
+    }
+
+    fn check_ready(self, state: &DraftState) -> Result<()> {
+        check_depth(state.schema, self.depth)?;
+        state.schema.check_routes()?;
+        if state.uninitialized {
+            return Err(state.schema.hooks_too_deep());
+        }
+        self.check_identity(state)
+    }
+
+    /// A new record's id must be free, and an edit must be of the current version.
+    fn check_identity(self, state: &DraftState) -> Result<()> {
+        let model: &str = state.schema.name;
+        match (&state.base, state.id) {
+            (None, Some(id)) if self.work.store().serial_of(state.schema, id).is_some() => {
+                Err(Error::DuplicateId { model, id })
+            }
+            (None, _) => Ok(()),
+            (Some(base), id) if id != Some(base.id()) => {
+                Err(Error::IdChanged { model, id: base.id() })
+            }
+            (Some(base), _) if Arc::ptr_eq(base, &base.latest(&self.work.store())?) => Ok(()),
+            (Some(base), _) => Err(Error::Stale { model, id: base.id() }),
+        }
+    }
+
+    /// Saves the new records that `belongs_to` names, and tells whether there were any.
+    fn save_owners(self, schema: &'static Schema, draft: &mut dyn AnyDraft) -> Result<bool> {
+        let (mut errors, mut any): (Errors, bool) = (Errors::default(), false);
+        for spec in schema.associations {
+            let Some(slot) = spec.key_slot() else { continue };
+            let members: &mut Vec<Member> = &mut draft.pending_mut(spec.slot).members;
+            match members.pop() {
+                Some(Member::New(owner)) => {
+                    let saved =
+                        absorb(self.nested().save(owner), || member_path(spec, 0), &mut errors)?;
+                    draft.set_foreign_key(slot, saved.map(|row| row.id()));
+                    any = true;
+                }
+                chosen => members.extend(chosen),
+            }
+        }
+        refuse_if_any(schema, errors).map(|()| any)
+    }
+
+    /// Hooks, or records saved since, may have undone what validation found.
+    fn check_again(self, schema: &'static Schema, draft: &mut dyn AnyDraft) -> Result<()> {
+        let mut errors: Errors = Errors::default();
+        let unique: Vec<Finding> = draft.state_mut().validated.take().unwrap_or_default();
+        settle(self.work, draft, unique.iter(), &mut errors);
+        check_keys(self.work, draft, self.key_check(), &mut errors)?;
+        refuse_if_any(schema, errors)
+    }
+
+    fn write(self, schema: &'static Schema, mut draft: Draft) -> Result<RowRef> {
+        let state: &DraftState = draft.state();
+        // Even a rule can write to the registry.
+        if !schema.hooks.is_empty() || !schema.associations.is_empty() {
+            self.check_identity(state)?;
+        }
+        let (id, serial): (u64, Serial) = match &state.base {
+            Some(base) => (base.id(), base.serial()),
+            None => {
+                let id: Option<u64> = state.id.or_else(|| self.work.store().next_id(schema));
+                let Some(id) = id else { return Err(Error::IdsExhausted { model: schema.name }) };
+                self.work.reserve_id(schema, id);
+                (id, self.work.take_serial(schema))
+            }
+        };
+        if let Some(slots) = schema.timestamps() {
+            self.stamp(&mut *draft, slots);
+        }
+        let row: RowRef = draft.finish(Header::new(id, serial, self.work.registry));
+        self.work.put(schema, serial, Some(row.clone()), true)?;
+        Ok(row)
+    }
+
+    fn stamp(self, draft: &mut dyn AnyDraft, (created_at, updated_at): (usize, usize)) {
+        let now: SystemTime = SystemTime::now();
+        let previous: Option<SystemTime> =
+            draft.state().base.as_ref().map(|base| *cast(base.field(updated_at)));
+        let is_given: bool = draft.state().gives_updated_at;
+        for slot in [created_at, updated_at] {
+            let time: &mut SystemTime = cast_mut(draft.field_mut(slot));
+            match previous {
+                None if *time == SystemTime::UNIX_EPOCH => *time = now,
+                // It moves forward even if the clock is coarse, or has been set back.
+                Some(previous) if slot == updated_at && *time == previous && !is_given => {
+                    *time = now.max(previous.checked_add(Duration::from_micros(1)).unwrap_or(now));
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// Carries out what a builder held for one association.
+    pub fn apply(self, side: Side, Pending { replaces, members }: Pending) -> Result<()> {
+        side.check_changeable(self.work)?;
+        if replaces {
+            let saved = members.iter().filter_map(|member| match member {
+                Member::Saved(record) => {
+                    Some(record.locate(self.work.registry, &self.work.store()))
+                }
+                Member::New(_) => None,
+            });
+            side.keep_only(self.work, saved.collect::<Result<_>>()?)?;
+        }
+        let mut errors: Errors = Errors::default();
+        for (index, member) in members.into_iter().enumerate() {
+            let outcome: Result<()> = match member {
+                Member::New(draft) => side.create(self.nested(), draft).map(drop),
+                Member::Saved(record) => side.attach_record(self.work, &record),
+            };
+            absorb(outcome, || member_path(side.spec(), index), &mut errors)?;
+        }
+        refuse_if_any(side.holder, errors)
+    }
+}
