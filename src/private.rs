@@ -1,24 +1,28 @@
 //! Everything that an expansion names. It is not part of the API, and changes with any release.
 
 pub use crate::model::support::*;
-pub use crate::registry::DraftState;
+pub use crate::query::Query;
+pub use crate::registry::{AnyDraft, DraftSource, DraftState, Header, RowRef};
 pub use crate::rules::support::{Subject, check, names};
 pub use crate::schema::{
     AssociationSpec, Dependent, Field, Hook, LayoutCell, Role, Schema, Stage, Via, cast_mut,
+    mismatch,
 };
 pub use paste::paste;
 pub use std::any::Any;
 pub use std::borrow::Borrow;
+pub use std::boxed::Box;
 pub use std::clone::Clone;
 pub use std::cmp::{Eq, PartialEq};
 pub use std::default::Default;
 pub use std::fmt::{Debug, Formatter, Result as FmtResult};
 pub use std::hash::{Hash, Hasher};
 pub use std::iter::IntoIterator;
-pub use std::marker::{PhantomData, Send, Sync};
+pub use std::marker::{Copy, PhantomData, Send, Sync};
 pub use std::ops::{Deref, DerefMut, Fn, FnOnce};
 pub use std::option::Option;
 pub use std::result::Result;
+pub use std::sync::Arc;
 pub use std::time::{SystemTime, UNIX_EPOCH};
 pub use std::{compile_error, concat, stringify};
 

@@ -8,8 +8,8 @@ macro_rules! __lazy_record_attributes {
         [$({ [$([$($doc:tt)*])*] ($($field_vis:tt)*) $name:ident $type:ty })*]
         [$({ [$($link_doc:tt)*] ($($link_vis:tt)*) $Field:ident $link:ident $Target:ty })*]
     ) => {
-        $($crate::__lazy_record_check! { attribute $name $([$($doc)*])* })*
-        $($crate::__lazy_record_check! { attribute $link $($link_doc)* })*
+        $($crate::__lazy_record_builder_name! { $name } $($crate::__lazy_record_check! { no_cfg $name [$($doc)*] })*)*
+        $($crate::__lazy_record_builder_name! { $link } $($crate::__lazy_record_check! { no_cfg $link $link_doc })*)*
 
         /// The attributes of a record, as plain data.
         ///
@@ -21,14 +21,14 @@ macro_rules! __lazy_record_attributes {
         impl $crate::__private::Clone for $Attrs {
             #[inline]
             fn clone(&self) -> Self {
-                Self { $($name: $crate::__private::Clone::clone(&self.$name)),* }
+                $crate::__private::new_attrs::<$Model>($crate::__private::Option::Some(self))
             }
         }
 
         impl $crate::__private::Default for $Attrs {
             #[inline]
             fn default() -> Self {
-                $crate::__private::default_attrs::<$Model>()
+                $crate::__private::new_attrs::<$Model>($crate::__private::Option::None)
             }
         }
 
@@ -75,7 +75,7 @@ macro_rules! __lazy_record_attributes {
             /// If the record is invalid, or a hook refuses.
             #[inline]
             pub fn validate(&self) -> $crate::Result<()> {
-                $crate::__private::validate::<$Model>(self)
+                $crate::__private::validate(self)
             }
 
             /// The version that is being edited; `None` for a new record.
@@ -103,10 +103,30 @@ macro_rules! __lazy_record_attributes {
             }
         }
 
+        #[doc(hidden)]
+        impl $crate::__private::AnyDraft for $Builder {
+            fn field(&self, slot: usize) -> &dyn $crate::__private::Any {
+                [&self.__state as &dyn $crate::__private::Any, $(&self.$name,)* $(&self.$link.__pending,)*][slot]
+            }
+
+            fn field_mut(&mut self, slot: usize) -> &mut dyn $crate::__private::Any {
+                [&mut self.__state as &mut dyn $crate::__private::Any, $(&mut self.$name,)* $(&mut self.$link.__pending,)*][slot]
+            }
+
+            fn builder(&mut self) -> &mut dyn $crate::__private::Any {
+                self
+            }
+
+            fn finish(self: $crate::__private::Box<Self>, header: $crate::__private::Header) -> $crate::__private::RowRef {
+                let attrs = $Attrs { $($name: self.$name),* };
+                $crate::__private::Arc::new($crate::__private::Row::<$Model> { header, attrs })
+            }
+        }
+
         impl $crate::__private::Debug for $Builder {
             #[inline]
             fn fmt(&self, f: &mut $crate::__private::Formatter<'_>) -> $crate::__private::FmtResult {
-                $crate::__private::inspect_builder::<$Model>(self, f)
+                $crate::__private::inspect_builder(self, f)
             }
         }
     };

@@ -17,13 +17,6 @@ macro_rules! __lazy_record_mistake {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __lazy_record_check {
-    (attribute $name:ident $([doc $($text:tt)*])*) => {
-        $crate::__lazy_record_builder_name! { $name }
-    };
-    (attribute $name:ident $($attribute:tt)*) => {
-        $crate::__lazy_record_builder_name! { $name }
-        $($crate::__lazy_record_check! { no_cfg $name $attribute })*
-    };
     (no_cfg $name:ident [cfg $condition:tt]) => {
         $crate::__lazy_record_mistake! {
             "`#[cfg]` cannot stand on `" $name "` alone: put it on the whole model and declare one "

@@ -8,19 +8,18 @@ macro_rules! __lazy_record_hooks {
         $($(#[doc $($text:tt)*])* $kind:ident $parameters:tt { $($body:tt)* } $(,)?)*
     })?) => {
         const __HOOKS: &'static [$crate::__private::Hook] = &[
-            $($crate::__private::Hook {
-                stage: $crate::__private::Stage::Rules,
-                run: |_builder, _context| {
-                    #[allow(unused_imports)]
-                    use $crate::__private::names::*;
-                    let _builder: &$Builder = $crate::__private::cast_mut(_builder);
-                    let _context: &mut $crate::rules::Context = $crate::__private::cast_mut(_context);
-                    $crate::__lazy_record_validates! { $Builder _builder _context $validates }
-                    $crate::__private::Result::Ok(())
-                },
-            },)?
+            $($crate::__lazy_record_hook!(@rules $validates),)?
             $($($crate::__lazy_record_hook!($kind $Builder $parameters { $($body)* }),)*)?
-        ];
+                ];
+
+        $(fn __rules(_builder: &mut dyn $crate::__private::Any, _context: &mut dyn $crate::__private::Any) -> $crate::Result<()> {
+            #[allow(unused_imports)]
+            use $crate::__private::names::*;
+            let _builder: &$Builder = $crate::__private::cast_mut(_builder);
+            let _context: &mut $crate::rules::Context = $crate::__private::cast_mut(_context);
+            $crate::__lazy_record_validates! { $Builder _builder _context $validates }
+            $crate::__private::Result::Ok(())
+        })?
     };
     ($($mistake:tt)*) => {
         $crate::__lazy_record_mistake! {
@@ -62,6 +61,9 @@ macro_rules! __lazy_record_hook {
         }
     };
 
+    (@rules $validates:tt) => {
+        $crate::__private::Hook { stage: $crate::__private::Stage::Rules, run: <Self as $crate::Model>::__rules }
+    };
     (@builder $Stage:ident $form:ident $Builder:ident ($builder:tt $(,)?) $body:tt) => {
         $crate::__lazy_record_hook!(@hook $Stage $form subject _extra $body {
             #[allow(unused_variables)]

@@ -84,37 +84,26 @@ macro_rules! __lazy_record_model {
                 }
 
                 #[inline]
-                fn __relation(relation: $crate::Relation<'_, Self>) -> $Relation<'_> {
-                    $Relation(relation)
+                fn __relation(__query: $crate::__private::Query<'_>) -> $Relation<'_> {
+                    $Relation($crate::Relation { __query, __model: $crate::__private::PhantomData })
                 }
 
-                fn __builder(_source: &mut $crate::__private::Copier<'_>, __state: $crate::__private::DraftState) -> $Builder {
+                fn __builder(source: &mut $crate::__private::DraftSource<'_>) -> $Builder {
                     $Builder {
-                        $($name: $crate::__private::Copier::next(_source, $crate::__lazy_record_default!($type $(, $default)?)),)*
+                        $($name: source.next($crate::__lazy_record_default!($type $(, $default)?)),)*
                         $($link: $crate::$Field::__EMPTY,)*
-                        __state,
+                        __state: source.state(),
                     }
                 }
 
                 #[inline]
-                fn __attrs(_builder: $Builder) -> $Attrs {
-                    $Attrs { $($name: _builder.$name),* }
-                }
-
-                #[inline]
-                fn __attribute(_attrs: &$Attrs, _slot: usize) -> &dyn $crate::__private::Any {
-                    $(if _slot == __Attribute::$name as usize { return &_attrs.$name; })*
-                    &()
-                }
-
-                #[inline]
-                fn __slot(builder: &$Builder, slot: usize) -> &dyn $crate::__private::Any {
-                    [&builder.__state as &dyn $crate::__private::Any, $(&builder.$name,)* $(&builder.$link.__pending,)*][slot]
-                }
-
-                #[inline]
-                fn __slot_mut(builder: &mut $Builder, slot: usize) -> &mut dyn $crate::__private::Any {
-                    [&mut builder.__state as &mut dyn $crate::__private::Any, $(&mut builder.$name,)* $(&mut builder.$link.__pending,)*][slot]
+                fn __attribute<'r, __R>(
+                    _attrs: &'r $Attrs,
+                    _slot: usize,
+                    read: impl $crate::__private::Copy + $crate::__private::FnOnce(&'r dyn $crate::__private::Any) -> __R,
+                ) -> __R {
+                    $(if _slot == __Attribute::$name as usize { return read(&_attrs.$name); })*
+                    $crate::__private::mismatch()
                 }
             }
 

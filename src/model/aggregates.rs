@@ -1,6 +1,5 @@
 //! The results of a relation that are made from its columns.
 
-use super::relation::relation;
 use super::{Column, MaybeOption, Model, Relation};
 use crate::query::Totals;
 use crate::registry::{AnyRow, RowRef};
@@ -26,7 +25,7 @@ impl<'a, M: Model> Relation<'a, M> {
     /// The values of a column, or of a tuple of columns.
     pub fn pluck<C: Columns<M>>(&self, columns: C) -> Vec<C::Values> {
         let mut values: Vec<C::Values> = Vec::new();
-        self.query.each_row(&mut |row| values.push(columns.read(row)));
+        self.__query.each_row(&mut |row| values.push(columns.read(row)));
         values
     }
 
@@ -35,7 +34,7 @@ impl<'a, M: Model> Relation<'a, M> {
     where
         T: MaybeOption<OPTIONAL, Value: PartialEq>,
     {
-        self.query
+        self.__query
             .groups(column.grouping())
             .iter()
             .map(|(first, _)| field(&**first, column.slot))
@@ -50,10 +49,10 @@ impl<'a, M: Model> Relation<'a, M> {
     where
         T: MaybeOption<OPTIONAL, Value: PartialEq>,
     {
-        let groups = self.query.groups(column.grouping()).into_iter();
+        let groups = self.__query.groups(column.grouping()).into_iter();
         groups
             .map(|(first, all)| {
-                (field(&*first, column.slot), relation::<M>(self.query.of_group(all)))
+                (field(&*first, column.slot), M::__relation(self.__query.of_group(all)))
             })
             .collect()
     }
@@ -66,7 +65,7 @@ impl<'a, M: Model> Relation<'a, M> {
     where
         T: MaybeOption<OPTIONAL, Value: Summable>,
     {
-        T::Value::sum(&self.query.totals(column.slot))
+        T::Value::sum(&self.__query.totals(column.slot))
     }
 
     /// The mean of the values that are not `None`.
@@ -74,7 +73,7 @@ impl<'a, M: Model> Relation<'a, M> {
     where
         T: MaybeOption<OPTIONAL, Value: Summable>,
     {
-        self.query.totals(column.slot).average()
+        self.__query.totals(column.slot).average()
     }
 
     /// The least value that is not `None`.
@@ -86,7 +85,7 @@ impl<'a, M: Model> Relation<'a, M> {
         T: MaybeOption<OPTIONAL, Value: PartialOrd>,
     {
         let row: Option<RowRef> =
-            self.query.extreme(column.slot, compare::<T::Value>, Ordering::Less);
+            self.__query.extreme(column.slot, compare::<T::Value>, Ordering::Less);
         value::<T, OPTIONAL>(row, column.slot)
     }
 
@@ -99,7 +98,7 @@ impl<'a, M: Model> Relation<'a, M> {
         T: MaybeOption<OPTIONAL, Value: PartialOrd>,
     {
         let row: Option<RowRef> =
-            self.query.extreme(column.slot, compare::<T::Value>, Ordering::Greater);
+            self.__query.extreme(column.slot, compare::<T::Value>, Ordering::Greater);
         value::<T, OPTIONAL>(row, column.slot)
     }
 
@@ -108,7 +107,7 @@ impl<'a, M: Model> Relation<'a, M> {
     where
         T: MaybeOption<OPTIONAL, Value: PartialEq>,
     {
-        value::<T, OPTIONAL>(self.query.mode(column.grouping()), column.slot)
+        value::<T, OPTIONAL>(self.__query.mode(column.grouping()), column.slot)
     }
 }
 

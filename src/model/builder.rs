@@ -2,32 +2,15 @@
 
 use super::Model;
 use super::record::{adopt, adopt_saved};
-use super::storage::TypedDraft;
+use super::storage::Row;
 use crate::error::Result;
-use crate::registry::{Draft, DraftState, Handle, Registry};
-use crate::schema::{Fields, ID_SLOT, Schema, Stage, cast, cast_mut};
+use crate::registry::{AnyDraft, Draft, DraftSource, DraftState, Handle, Header, Registry, RowRef};
+use crate::schema::{Fields, Schema, cast_mut, mismatch};
 use crate::write::{Checks, initialize, save_draft, validate_copy};
 use std::any::Any;
+use std::convert::identity;
 use std::fmt;
-
-/// Gives a new builder its attributes, one after the other: copies, or else defaults.
-pub struct Copier<'s> {
-    source: Option<&'s dyn Fields>,
-    slot: usize,
-}
-
-impl<'s> Copier<'s> {
-    pub(super) fn new(source: Option<&'s dyn Fields>) -> Self {
-        Self { source, slot: ID_SLOT }
-    }
-
-    #[inline]
-    pub fn next<T: Any + Clone>(&mut self, default: fn() -> T) -> T {
-        let Some(source) = self.source else { return default() };
-        self.slot += 1;
-        cast::<T>(source.field(self.slot)).clone()
-    }
-}
+use std::sync::Arc;
 
 /// Lets a `FnOnce` pass as a `dyn FnMut`, without a box.
 pub(super) fn once<B>(closure: &mut Option<impl FnOnce(&mut B)>, builder: &mut B) {
@@ -36,67 +19,69 @@ pub(super) fn once<B>(closure: &mut Option<impl FnOnce(&mut B)>, builder: &mut B
     }
 }
 
-/// Some typed data, with the function that reads it by slot.
-struct BySlot<'d, D>(&'d D, fn(&D, usize) -> &dyn Any);
-
-impl<D> Fields for BySlot<'_, D> {
-    fn field(&self, slot: usize) -> &dyn Any {
-        self.1(self.0, slot)
-    }
-}
-
-fn blank<M: Model>() -> M::Builder {
-    M::__builder(&mut Copier::new(None), DraftState::new(M::__schema(), Registry::current()))
-}
-
-fn state<M: Model>(builder: &M::Builder) -> &DraftState {
-    cast(M::__slot(builder, ID_SLOT))
+pub(super) fn blank(schema: &'static Schema) -> Draft {
+    DraftState::blank(schema, Registry::current())
 }
 
 pub fn create<M: Model>(assign: impl FnOnce(&mut M::Builder)) -> Result<M> {
-    let mut draft: Draft = DraftState::blank(M::__schema(), Registry::current());
+    let mut draft: Draft = blank(M::__schema());
     assign(cast_mut(draft.builder()));
-    adopt_saved(initialize_and_save(M::__schema(), draft))
+    adopt_saved(initialize_and_save(draft))
 }
 
-fn initialize_and_save(schema: &'static Schema, mut draft: Draft) -> Result<Handle> {
-    if schema.has_hook(Stage::AfterInitialize) {
-        draft.state().registry.clone().initialize(&mut *draft);
-    }
+fn initialize_and_save(mut draft: Draft) -> Result<Handle> {
+    initialize(&mut *draft);
     save_draft(draft, Checks::All)
 }
 
 pub fn build<M: Model>(assign: impl FnOnce(&mut M::Builder)) -> M::Builder {
-    let mut builder: M::Builder = blank::<M>();
+    let state: DraftState = DraftState::new(M::__schema(), Registry::current());
+    let mut builder: M::Builder = M::__builder(&mut DraftSource::new(None, state));
     assign(&mut builder);
-    let registry: Registry = state::<M>(&builder).registry.clone();
-    let initialized: bool = initialize(M::__schema(), &registry, &mut builder);
-    cast_mut::<DraftState>(M::__slot_mut(&mut builder, ID_SLOT)).uninitialized = !initialized;
+    initialize(&mut builder);
     builder
 }
 
 pub fn save<M: Model>(builder: M::Builder, validated: bool) -> Result<M> {
     let checks: Checks = if validated { Checks::All } else { Checks::Unchecked };
-    adopt_saved(save_draft(Box::new(TypedDraft::<M>(builder)), checks))
+    adopt_saved(save_draft(Box::new(builder), checks))
 }
 
-pub fn validate<M: Model>(builder: &M::Builder) -> Result<()> {
-    validate_copy(&BySlot(builder, M::__slot))
+pub fn validate(builder: &dyn AnyDraft) -> Result<()> {
+    validate_copy(builder)
 }
 
-pub fn saved_record<M: Model>(builder: &M::Builder) -> Option<M> {
-    let DraftState { base, registry, .. } = state::<M>(builder);
+pub fn saved_record<M: Model>(builder: &dyn AnyDraft) -> Option<M> {
+    let DraftState { base, registry, .. } = builder.state();
     Some(adopt(Handle { row: base.clone()?, registry: registry.clone() }))
 }
 
-pub fn inspect_builder<M: Model>(builder: &M::Builder, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-    f.write_str(&M::__schema().inspect(state::<M>(builder).id, &BySlot(builder, M::__slot)))
+pub fn inspect_builder(builder: &dyn AnyDraft, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    f.write_str(&builder.state().schema.inspect(builder.state().id, &builder))
 }
 
-pub fn default_attrs<M: Model>() -> M::Attrs {
-    M::__attrs(blank::<M>())
+struct AttrsBySlot<'a, M: Model>(&'a M::Attrs);
+
+impl<M: Model> Fields for AttrsBySlot<'_, M> {
+    fn field(&self, slot: usize) -> &dyn Any {
+        M::__attribute(self.0, slot, identity)
+    }
+}
+
+/// A copy, or else the defaults. It goes by way of a row that is in no table, so that the macro
+/// need not list every attribute twice more.
+pub fn new_attrs<M: Model>(original: Option<&M::Attrs>) -> M::Attrs {
+    let original: Option<AttrsBySlot<'_, M>> = original.map(AttrsBySlot);
+    let row: RowRef = loose_row(M::__schema(), original.as_ref().map(|attrs| attrs as &dyn Fields));
+    Arc::into_inner(Row::<M>::typed(row)).unwrap_or_else(|| mismatch()).attrs
+}
+
+fn loose_row(schema: &'static Schema, original: Option<&dyn Fields>) -> RowRef {
+    let registry: Registry = Registry::current();
+    let header: Header = Header::new(0, 0, &registry);
+    DraftState::new(schema, registry).into_draft(original).finish(header)
 }
 
 pub fn debug_attrs<M: Model>(attrs: &M::Attrs, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-    M::__schema().debug_attrs(&BySlot(attrs, M::__attribute), f)
+    M::__schema().debug_attrs(&AttrsBySlot::<M>(attrs), f)
 }

@@ -1,7 +1,6 @@
 //! What a `has_many` returns.
 
 use super::pending::replacement;
-use super::relation::relation;
 use super::{Association, Iter, Model};
 use crate::error::Result;
 use crate::write::Side;
@@ -19,33 +18,33 @@ use std::ops::Deref;
 pub struct Collection<M: Model>(M::Relation<'static>);
 
 pub fn members<M: Model, T: Model>(owner: &M, association: Association<M, T>) -> Collection<T> {
-    Collection(relation::<T>(Side::members(owner.untyped(), association.slot)))
+    Collection(T::__relation(Side::members(owner.untyped(), association.slot)))
 }
 
 impl<M: Model> Collection<M> {
     /// Adds the record, unless it is there already. If it holds the key, its old owner loses it.
     pub fn push(&self, record: &M) -> Result<()> {
-        self.query.push(&record.untyped().identity())
+        self.__query.push(&record.untyped().identity())
     }
 
     /// Takes the record out, if it is there. `dependent: destroy` also destroys it.
     pub fn remove(&self, record: &M) -> Result<()> {
-        self.query.remove(&record.untyped().identity())
+        self.__query.remove(&record.untyped().identity())
     }
 
     /// Makes these the records, and [removes](Self::remove) all others.
     pub fn replace(&self, records: impl IntoIterator<Item: Borrow<M>>) -> Result<()> {
-        self.query.replace(replacement(records))
+        self.__query.replace(replacement(records))
     }
 
     /// [Replaces](Self::replace) the records with those that have these ids.
     pub fn replace_ids(&self, ids: impl IntoIterator<Item: Borrow<u64>>) -> Result<()> {
-        self.query.replace_ids(&super::results::id_list(ids))
+        self.__query.replace_ids(&super::results::id_list(ids))
     }
 
     /// [Removes](Self::remove) every record.
     pub fn clear(&self) -> Result<()> {
-        self.query.replace_ids(&[])
+        self.__query.replace_ids(&[])
     }
 }
 
@@ -59,7 +58,7 @@ impl<M: Model> Deref for Collection<M> {
 
 impl<M: Model> Clone for Collection<M> {
     fn clone(&self) -> Self {
-        Self(relation::<M>(self.query.clone()))
+        Self(M::__relation(self.__query.clone()))
     }
 }
 

@@ -62,13 +62,13 @@ where
     }
 }
 
-impl<M, T: MaybeOption<OPTIONAL>, const OPTIONAL: bool> Column<M, T, OPTIONAL> {
+impl<M: Model, T: MaybeOption<OPTIONAL>, const OPTIONAL: bool> Column<M, T, OPTIONAL> {
     /// Equal to the value. `eq(None)` is [`is_none`](Self::is_none).
     pub fn eq(self, value: impl IntoAttr<T>) -> Condition<M>
     where
         T: PartialEq,
     {
-        Condition(comparisons::equal(self.slot, value.into_attr()), PhantomData)
+        Condition(comparisons::equal::<M, T>(self.slot, value.into_attr()), PhantomData)
     }
 
     /// Whatever [`eq`](Self::eq) is not, `None` included.
@@ -111,7 +111,12 @@ impl<M, T: MaybeOption<OPTIONAL>, const OPTIONAL: bool> Column<M, T, OPTIONAL> {
         T::Value: PartialOrd,
     {
         Order(
-            SortKey { slot: self.slot, compare: compare::<T::Value>, descending: false },
+            SortKey {
+                slot: self.slot,
+                compare: compare::<T::Value>,
+                descending: false,
+                prune: comparisons::prune::<M, T, OPTIONAL>,
+            },
             PhantomData,
         )
     }
@@ -125,7 +130,7 @@ impl<M, T: MaybeOption<OPTIONAL>, const OPTIONAL: bool> Column<M, T, OPTIONAL> {
 }
 
 /// `None` and NaN meet none of these.
-impl<M, T: MaybeOption<OPTIONAL> + PartialOrd, const OPTIONAL: bool> Column<M, T, OPTIONAL> {
+impl<M: Model, T: MaybeOption<OPTIONAL> + PartialOrd, const OPTIONAL: bool> Column<M, T, OPTIONAL> {
     /// Greater than the value.
     pub fn gt(self, value: impl IntoAttr<T>) -> Condition<M> {
         self.between(Excluded(value.into_attr()), Unbounded)
@@ -153,7 +158,7 @@ impl<M, T: MaybeOption<OPTIONAL> + PartialOrd, const OPTIONAL: bool> Column<M, T
     }
 
     fn between(self, low: Bound<T>, high: Bound<T>) -> Condition<M> {
-        Condition(comparisons::between::<T, OPTIONAL>(self.slot, low, high), PhantomData)
+        Condition(comparisons::between::<M, T, OPTIONAL>(self.slot, low, high), PhantomData)
     }
 }
 
@@ -224,7 +229,7 @@ impl<M: Model> fmt::Debug for Condition<M> {
 /// A column and a direction, for [`order`](crate::Relation::order).
 pub struct Order<M>(pub(super) SortKey, PhantomData<fn(M)>);
 
-impl<M, T, const OPTIONAL: bool> From<Column<M, T, OPTIONAL>> for Order<M>
+impl<M: Model, T, const OPTIONAL: bool> From<Column<M, T, OPTIONAL>> for Order<M>
 where
     T: MaybeOption<OPTIONAL, Value: PartialOrd>,
 {

@@ -1,22 +1,47 @@
 //! The tests behind a column's conditions. They depend on the attribute's type, not on the model,
 //! so all models share them.
 
-use super::MaybeOption;
+use super::storage::select_by_field;
+use super::{MaybeOption, Model};
 use crate::hashing::FastMap;
 use crate::query::{Filter, Like, Lookup, Test};
+use crate::registry::{Block, Page};
 use crate::schema::{ColumnInfo, Datum, HashFn, cast, cast_mut};
 use std::any::Any;
+use std::cmp::Ordering;
 use std::marker::PhantomData;
-use std::ops::{Bound, RangeBounds};
+use std::ops::Bound;
 use std::sync::Arc;
+
+/// Gives one of the commonest tests a loop of its own over the rows of `M`.
+struct Inlined<M, T>(T, PhantomData<fn(M)>);
+
+impl<M: Model, T: Test> Test for Inlined<M, T> {
+    fn passes(&self, field: &dyn Any) -> bool {
+        self.0.passes(field)
+    }
+
+    fn select(&self, slot: usize, page: &Page, block: Block) -> u64 {
+        select_by_field::<M>(page.slots.as_any(), slot, block.mask, |field| self.0.passes(field))
+    }
+
+    fn lookup(&self, column: &ColumnInfo) -> Option<Lookup<'_>> {
+        self.0.lookup(column)
+    }
+
+    fn preset(&self, field: &mut dyn Any) {
+        self.0.preset(field);
+    }
+}
 
 struct Equal<T>(T);
 
-pub fn equal<T: Any + Clone + PartialEq + Send + Sync>(slot: usize, value: T) -> Filter {
-    Filter::test(slot, Arc::new(Equal(value)))
+pub fn equal<M: Model, T: Any + Clone + PartialEq + Send + Sync>(slot: usize, value: T) -> Filter {
+    Filter::test(slot, Arc::new(Inlined::<M, _>(Equal(value), PhantomData)))
 }
 
 impl<T: Any + Clone + PartialEq + Send + Sync> Test for Equal<T> {
+    #[inline]
     fn passes(&self, field: &dyn Any) -> bool {
         *cast::<T>(field) == self.0
     }
@@ -32,7 +57,11 @@ impl<T: Any + Clone + PartialEq + Send + Sync> Test for Equal<T> {
 
 struct Between<T, const OPTIONAL: bool>((Bound<T>, Bound<T>));
 
-pub fn between<T, const OPTIONAL: bool>(slot: usize, low: Bound<T>, high: Bound<T>) -> Filter
+pub fn between<M: Model, T, const OPTIONAL: bool>(
+    slot: usize,
+    low: Bound<T>,
+    high: Bound<T>,
+) -> Filter
 where
     T: MaybeOption<OPTIONAL> + PartialOrd,
 {
@@ -41,13 +70,25 @@ where
             return Filter::nothing();
         }
     }
-    Filter::test(slot, Arc::new(Between::<T, OPTIONAL>((low, high))))
+    Filter::test(slot, Arc::new(Inlined::<M, _>(Between::<T, OPTIONAL>((low, high)), PhantomData)))
 }
 
 impl<T: MaybeOption<OPTIONAL> + PartialOrd, const OPTIONAL: bool> Test for Between<T, OPTIONAL> {
+    #[inline]
     fn passes(&self, field: &dyn Any) -> bool {
         let field: &T = cast(field);
-        field.value().is_some() && self.0.contains(field)
+        let above: bool = match &self.0.0 {
+            Bound::Included(low) => field >= low,
+            Bound::Excluded(low) => field > low,
+            Bound::Unbounded => true,
+        };
+        let below: bool = match &self.0.1 {
+            Bound::Included(high) => field <= high,
+            Bound::Excluded(high) => field < high,
+            Bound::Unbounded => true,
+        };
+        // Not `&&`, whose branches the processor could not predict.
+        field.value().is_some() & above & below
     }
 
     fn lookup(&self, column: &ColumnInfo) -> Option<Lookup<'_>> {
@@ -141,4 +182,23 @@ impl Test for Matches {
     fn passes(&self, field: &dyn Any) -> bool {
         self.1(field).is_some_and(|text| self.0.matches(text))
     }
+}
+
+/// See `SortKey::prune`.
+pub fn prune<M: Model, T, const OPTIONAL: bool>(
+    slots: &dyn Any,
+    slot: usize,
+    mask: u64,
+    cutoff: &dyn Any,
+    losing: [Ordering; 2],
+) -> u64
+where
+    T: MaybeOption<OPTIONAL, Value: PartialOrd>,
+{
+    let Some(cutoff) = cast::<T>(cutoff).value() else { return mask };
+    select_by_field::<M>(slots, slot, mask, |field| {
+        let order: Option<Ordering> =
+            cast::<T>(field).value().and_then(|value| value.partial_cmp(cutoff));
+        (order != Some(losing[0])) & (order != Some(losing[1]))
+    })
 }

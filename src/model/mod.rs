@@ -29,8 +29,7 @@ pub use results::Iter;
 pub mod support {
     pub use super::association::{association, create_member, inverse_of, member, step};
     pub use super::builder::{
-        Copier, build, create, debug_attrs, default_attrs, inspect_builder, save, saved_record,
-        validate,
+        build, create, debug_attrs, inspect_builder, new_attrs, save, saved_record, validate,
     };
     pub use super::collection::members;
     pub use super::column::{column, hashed_index, sorted_index};
@@ -45,14 +44,15 @@ pub mod support {
     pub use super::record::{count, fetch, find, lazy, record_of};
     pub use super::relation::{all, destroy_all, where_, where_by};
     pub use super::results::{find_by, first, iter, last};
-    pub use super::storage::factory;
+    pub use super::storage::{Row, factory};
 }
 
 pub(crate) use record::adopt;
 
-use crate::registry::{DraftState, Event, Observer, Registry};
+use crate::query::Query;
+use crate::registry::{AnyDraft, DraftSource, Event, Observer, Registry};
 use crate::schema::{Hook, Schema};
-use builder::Copier;
+
 use std::any::Any;
 use std::ops::{Deref, DerefMut};
 
@@ -65,32 +65,34 @@ use std::ops::{Deref, DerefMut};
     note = "an association names a model alone, as in `has_many {{ pets: Pet }}`",
     note = "plain values belong in `attrs`, as in `attrs {{ tags: Vec<String> }}`"
 )]
-pub trait Model: DerefMut<Target = Record<Self>> + Sized + Send + Sync + 'static {
+pub trait Model: DerefMut<Target = Record<Self>> + Sized + 'static {
     /// The plain data, such as `PersonAttrs`.
     type Attrs: Send + Sync + 'static;
     /// An unsaved record or a pending edit, such as `PersonBuilder`.
-    type Builder: Send + Sync + 'static;
+    type Builder: AnyDraft + 'static;
     /// A query with the model's scopes, such as `PersonRelation`.
-    type Relation<'a>: Deref<Target = Relation<'a, Self>> + Send + Sync;
+    type Relation<'a>: Deref<Target = Relation<'a, Self>>;
 
     #[doc(hidden)]
     const __HOOKS: &'static [Hook] = &[];
+    #[doc(hidden)]
+    fn __rules(_builder: &mut dyn Any, _context: &mut dyn Any) -> crate::Result<()> {
+        Ok(())
+    }
     #[doc(hidden)]
     fn __schema() -> &'static Schema;
     #[doc(hidden)]
     fn __record(record: Record<Self>) -> Self;
     #[doc(hidden)]
-    fn __relation(relation: Relation<'_, Self>) -> Self::Relation<'_>;
+    fn __relation(query: Query<'_>) -> Self::Relation<'_>;
     #[doc(hidden)]
-    fn __builder(source: &mut Copier<'_>, state: DraftState) -> Self::Builder;
+    fn __builder(source: &mut DraftSource<'_>) -> Self::Builder;
     #[doc(hidden)]
-    fn __attrs(builder: Self::Builder) -> Self::Attrs;
-    #[doc(hidden)]
-    fn __attribute(attrs: &Self::Attrs, slot: usize) -> &dyn Any;
-    #[doc(hidden)]
-    fn __slot(builder: &Self::Builder, slot: usize) -> &dyn Any;
-    #[doc(hidden)]
-    fn __slot_mut(builder: &mut Self::Builder, slot: usize) -> &mut dyn Any;
+    fn __attribute<'r, R>(
+        attrs: &'r Self::Attrs,
+        slot: usize,
+        read: impl Copy + FnOnce(&'r dyn Any) -> R,
+    ) -> R;
 }
 
 /// Calls the closure for each committed change to a record of `M` in the current registry, until

@@ -1,8 +1,10 @@
 //! The association fields of a builder.
 
+use super::builder::blank;
 use super::{Model, OptionalRecord};
-use crate::registry::{Draft, DraftState, Identity, Member, Pending, Registry};
-use crate::schema::{Schema, cast_mut};
+use crate::registry::{Draft, Identity, Member, Pending};
+use crate::schema::cast_mut;
+use crate::write::initialize;
 use std::borrow::Borrow;
 use std::fmt;
 use std::marker::PhantomData;
@@ -22,10 +24,9 @@ pub struct PendingOne<M> {
 }
 
 fn nested<M: Model>(assign: impl FnOnce(&mut M::Builder)) -> Member {
-    let (schema, registry): (&Schema, Registry) = (M::__schema(), Registry::current());
-    let mut draft: Draft = DraftState::blank(schema, registry.clone());
+    let mut draft: Draft = blank(M::__schema());
     assign(cast_mut(draft.builder()));
-    registry.initialize(&mut *draft);
+    initialize(&mut *draft);
     Member::New(draft)
 }
 

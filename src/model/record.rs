@@ -1,10 +1,10 @@
 //! The handle to a saved record.
 
 use super::Model;
-use super::builder::{Copier, once};
+use super::builder::once;
 use super::storage::Row;
 use crate::error::{Error, Result};
-use crate::registry::{AnyRow, DraftState, Handle, Header, Registry, RowRef};
+use crate::registry::{AnyRow, DraftSource, DraftState, Handle, Header, Registry, RowRef};
 use crate::schema::{Schema, cast, cast_mut};
 use crate::value::Value;
 use std::any::Any;
@@ -34,7 +34,10 @@ pub(super) fn adopt_found<M: Model>(found: Option<Handle>) -> Option<M> {
 }
 
 pub(super) fn adopt_saved<M: Model>(saved: Result<Handle>) -> Result<M> {
-    saved.map(adopt)
+    match saved {
+        Ok(handle) => Ok(adopt(handle)),
+        Err(error) => Err(error),
+    }
 }
 
 /// The record that the engine has passed to a hook.
@@ -125,7 +128,7 @@ impl<M: Model> Record<M> {
     /// record has changed since.
     pub fn edit(&self) -> M::Builder {
         let state: DraftState = DraftState::editing(self.row.clone(), self.registry());
-        M::__builder(&mut Copier::new(Some(&self.untyped())), state)
+        M::__builder(&mut DraftSource::new(Some(&self.untyped()), state))
     }
 
     /// Moves this handle to the current version.

@@ -2,11 +2,11 @@
 
 use super::builder::once;
 use super::record::adopt_saved;
-use super::storage::Slots;
+use super::storage::select;
 use super::{Condition, Model, Order};
 use crate::error::Result;
 use crate::query::{Predicate, Query};
-use crate::schema::{cast, cast_mut};
+use crate::schema::cast_mut;
 use crate::value::Value;
 use std::any::Any;
 use std::fmt;
@@ -19,26 +19,24 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 /// time, and chaining leaves it as it was. `'a` is how long its closures may borrow. See
 /// [queries](crate::guide::queries).
 pub struct Relation<'a, M> {
-    pub(crate) query: Query<'a>,
-    model: PhantomData<fn() -> M>,
-}
-
-pub(crate) fn relation<M: Model>(query: Query<'_>) -> M::Relation<'_> {
-    M::__relation(Relation { query, model: PhantomData })
+    #[doc(hidden)]
+    pub __query: Query<'a>,
+    #[doc(hidden)]
+    pub __model: PhantomData<fn() -> M>,
 }
 
 pub fn all<'a, M: Model>() -> M::Relation<'a> {
-    relation::<M>(Query::all(M::__schema()))
+    M::__relation(Query::all(M::__schema()))
 }
 
 pub fn where_<'a, M: Model>(predicate: impl Fn(&M) -> bool + Send + Sync + 'a) -> M::Relation<'a> {
-    relation::<M>(
+    M::__relation(
         Query::all(M::__schema()).with_predicate(Box::new(Closure(predicate, PhantomData))),
     )
 }
 
 pub fn where_by<'a, M: Model>(condition: Condition<M>) -> M::Relation<'a> {
-    relation::<M>(Query::all(M::__schema()).with_filter(condition.0))
+    M::__relation(Query::all(M::__schema()).with_filter(condition.0))
 }
 
 pub fn destroy_all<M: Model>() -> Result<usize> {
@@ -48,17 +46,8 @@ pub fn destroy_all<M: Model>() -> Result<usize> {
 struct Closure<M, F>(F, PhantomData<fn(M)>);
 
 impl<M: Model, F: Fn(&M) -> bool + Send + Sync> Predicate for Closure<M, F> {
-    fn select(&self, slots: &dyn Any, mut mask: u64) -> u64 {
-        let Slots(records) = cast::<Slots<M>>(slots);
-        let mut selected: u64 = 0;
-        while mask != 0 {
-            let place: u32 = mask.trailing_zeros();
-            mask &= mask - 1;
-            if let Some(record) = &records[place as usize] {
-                selected |= u64::from(self.0(record)) << place;
-            }
-        }
-        selected
+    fn select(&self, slots: &dyn Any, mask: u64) -> u64 {
+        select(slots, mask, &self.0)
     }
 }
 
@@ -66,12 +55,12 @@ impl<M: Model, F: Fn(&M) -> bool + Send + Sync> Predicate for Closure<M, F> {
 impl<'a, M: Model> Relation<'a, M> {
     /// The records for which the closure is true. It may borrow, and may query, but not write.
     pub fn where_(&self, predicate: impl Fn(&M) -> bool + Send + Sync + 'a) -> M::Relation<'a> {
-        relation::<M>(self.query.clone().with_predicate(Box::new(Closure(predicate, PhantomData))))
+        M::__relation(self.__query.with_predicate(Box::new(Closure(predicate, PhantomData))))
     }
 
     /// The records that meet the condition. Unlike a closure, a condition can use an index.
     pub fn where_by(&self, condition: Condition<M>) -> M::Relation<'a> {
-        relation::<M>(self.query.clone().with_filter(condition.0))
+        M::__relation(self.__query.clone().with_filter(condition.0))
     }
 
     /// The records that do not meet the condition.
@@ -92,19 +81,19 @@ impl<'a, M: Model> Relation<'a, M> {
     /// # Errors
     /// As for `where_str`, or too few or too many values.
     pub fn where_args(&self, condition: &str, values: &[Value]) -> Result<M::Relation<'a>> {
-        self.query.clone().with_text(condition, values).map(relation::<M>)
+        self.__query.clone().with_text(condition, values).map(M::__relation)
     }
 
     /// The records of either relation, once each, in the order of creation.
     ///
     /// A relation of another registry adds no records, and makes writes to the result fail.
     pub fn or(&self, other: &Self) -> M::Relation<'a> {
-        relation::<M>(self.query.or(&other.query))
+        M::__relation(self.__query.or(&other.__query))
     }
 
     /// Sorts by a column, or by `column.desc()`. A further call settles the ties of this one.
     pub fn order(&self, key: impl Into<Order<M>>) -> M::Relation<'a> {
-        relation::<M>(self.query.clone().with_order(key.into().0))
+        M::__relation(self.__query.clone().with_order(key.into().0))
     }
 
     /// Sorts as text says, such as `house_id, name DESC`.
@@ -112,32 +101,32 @@ impl<'a, M: Model> Relation<'a, M> {
     /// # Errors
     /// Bad syntax, or an attribute that is unknown or not a bool, number or text.
     pub fn order_str(&self, keys: &str) -> Result<M::Relation<'a>> {
-        self.query.clone().with_order_text(keys).map(relation::<M>)
+        self.__query.clone().with_order_text(keys).map(M::__relation)
     }
 
     /// Sorts by this key alone, in place of any `order` and `reverse` so far.
     pub fn reorder(&self, key: impl Into<Order<M>>) -> M::Relation<'a> {
-        relation::<M>(self.query.clone().unordered().with_order(key.into().0))
+        M::__relation(self.__query.clone().unordered().with_order(key.into().0))
     }
 
     /// Turns the order so far around, ties included.
     pub fn reverse(&self) -> M::Relation<'a> {
-        relation::<M>(self.query.clone().reversed())
+        M::__relation(self.__query.clone().reversed())
     }
 
     /// At most this many records. It applies last, wherever it stands, and replaces an earlier one.
     pub fn limit(&self, count: usize) -> M::Relation<'a> {
-        relation::<M>(self.query.clone().with_limit(count))
+        M::__relation(self.__query.clone().with_limit(count))
     }
 
     /// Skips this many records. It applies just before `limit`, and replaces an earlier one.
     pub fn offset(&self, count: usize) -> M::Relation<'a> {
-        relation::<M>(self.query.clone().with_offset(count))
+        M::__relation(self.__query.clone().with_offset(count))
     }
 
     /// No records, whatever is chained to it but `or`.
     pub fn none(&self) -> M::Relation<'a> {
-        relation::<M>(self.query.clone().none())
+        M::__relation(self.__query.clone().none())
     }
 }
 
@@ -152,7 +141,7 @@ impl<M: Model> Relation<'_, M> {
     /// If the record is invalid, a hook refuses, or the association cannot take it.
     pub fn create(&self, assign: impl FnOnce(&mut M::Builder)) -> Result<M> {
         let mut assign = Some(assign);
-        adopt_saved(self.query.create(&mut |builder| once(&mut assign, cast_mut(builder))))
+        adopt_saved(self.__query.create(&mut |builder| once(&mut assign, cast_mut(builder))))
     }
 
     /// The first record, or else a [created](Self::create) one, in a single atomic step.
@@ -161,7 +150,9 @@ impl<M: Model> Relation<'_, M> {
     /// As for `create`.
     pub fn first_or_create(&self, assign: impl FnOnce(&mut M::Builder)) -> Result<M> {
         let mut assign = Some(assign);
-        adopt_saved(self.query.first_or_create(&mut |builder| once(&mut assign, cast_mut(builder))))
+        adopt_saved(
+            self.__query.first_or_create(&mut |builder| once(&mut assign, cast_mut(builder))),
+        )
     }
 
     /// Updates each record, with validations and hooks, and returns how many there were.
@@ -169,7 +160,7 @@ impl<M: Model> Relation<'_, M> {
     /// # Errors
     /// The first error of any record.
     pub fn update_all(&self, mut change: impl FnMut(&mut M::Builder)) -> Result<usize> {
-        self.query.update_all(&mut |builder| change(cast_mut(builder)))
+        self.__query.update_all(&mut |builder| change(cast_mut(builder)))
     }
 
     /// Destroys each record, and returns how many there were, not counting their dependents.
@@ -177,7 +168,7 @@ impl<M: Model> Relation<'_, M> {
     /// # Errors
     /// If a hook or a dependent record refuses.
     pub fn destroy_all(&self) -> Result<usize> {
-        self.query.destroy_all(true)
+        self.__query.destroy_all(true)
     }
 
     /// [`destroy_all`](Self::destroy_all) without any hooks. `dependent` still applies.
@@ -185,13 +176,13 @@ impl<M: Model> Relation<'_, M> {
     /// # Errors
     /// If a dependent record refuses.
     pub fn delete_all(&self) -> Result<usize> {
-        self.query.destroy_all(false)
+        self.__query.destroy_all(false)
     }
 }
 
 impl<M> Clone for Relation<'_, M> {
     fn clone(&self) -> Self {
-        Self { query: self.query.clone(), model: PhantomData }
+        Self { __query: self.__query.clone(), __model: PhantomData }
     }
 }
 

@@ -35,8 +35,8 @@ impl<M: Model> Relation<'_, M> {
     /// The records as they are now. Writing while iterating is safe, and does not show in them.
     pub fn iter(&self) -> Iter<M> {
         Iter {
-            rows: self.query.rows().into_iter(),
-            registry: self.query.registry.clone(),
+            rows: self.__query.rows().into_iter(),
+            registry: self.__query.registry.clone(),
             model: PhantomData,
         }
     }
@@ -48,42 +48,42 @@ impl<M: Model> Relation<'_, M> {
 
     /// The ids of the records.
     pub fn ids(&self) -> Vec<u64> {
-        self.query.ids()
+        self.__query.ids()
     }
 
     /// The number of records. It builds none of them.
     pub fn count(&self) -> usize {
-        self.query.count()
+        self.__query.count()
     }
 
     /// Whether there are no records. It stops at the first.
     pub fn is_empty(&self) -> bool {
-        self.query.is_empty()
+        self.__query.is_empty()
     }
 
     /// The first record.
     pub fn first(&self) -> Option<M> {
-        adopt_found(self.query.nth(0))
+        adopt_found(self.__query.nth(0))
     }
 
     /// The last record.
     pub fn last(&self) -> Option<M> {
-        adopt_found(self.query.last())
+        adopt_found(self.__query.last())
     }
 
     /// The record at this place, counted from 0.
     pub fn nth(&self, index: usize) -> Option<M> {
-        adopt_found(self.query.nth(index))
+        adopt_found(self.__query.nth(index))
     }
 
     /// The record with this id, if it is in the result.
     pub fn find(&self, id: u64) -> Option<M> {
-        adopt_found(self.query.find(id))
+        adopt_found(self.__query.find(id))
     }
 
     /// The first record of the result that meets the condition.
     pub fn find_by(&self, condition: Condition<M>) -> Option<M> {
-        adopt_found(self.query.find_by(condition.0))
+        adopt_found(self.__query.find_by(condition.0))
     }
 
     /// [`find`](Self::find), for a record that must be there.
@@ -91,7 +91,7 @@ impl<M: Model> Relation<'_, M> {
     /// # Errors
     /// [`NotFound`](crate::Error::NotFound).
     pub fn fetch(&self, id: u64) -> Result<M> {
-        adopt_saved(required(self.query.find(id), M::__schema(), Some(id)))
+        adopt_saved(required(self.__query.find(id), M::__schema(), Some(id)))
     }
 
     /// [`find_by`](Self::find_by), for a record that must be there.
@@ -99,7 +99,7 @@ impl<M: Model> Relation<'_, M> {
     /// # Errors
     /// [`NotFound`](crate::Error::NotFound).
     pub fn fetch_by(&self, condition: Condition<M>) -> Result<M> {
-        adopt_saved(required(self.query.find_by(condition.0), M::__schema(), None))
+        adopt_saved(required(self.__query.find_by(condition.0), M::__schema(), None))
     }
 
     /// One record for each id, in the order of the ids.
@@ -107,29 +107,29 @@ impl<M: Model> Relation<'_, M> {
     /// # Errors
     /// [`NotFound`](crate::Error::NotFound), for the first id that is not in the result.
     pub fn fetch_many(&self, ids: impl IntoIterator<Item: Borrow<u64>>) -> Result<Vec<M>> {
-        Ok(self.query.fetch_many(&id_list(ids))?.into_iter().map(adopt).collect())
+        Ok(self.__query.fetch_many(&id_list(ids))?.into_iter().map(adopt).collect())
     }
 
     /// Each record, paired with each record of one of its associations.
     pub fn joins<T: Model>(&self, association: Association<M, T>) -> Vec<(M, T)> {
-        let pairs = self.query.joined(association.slot).into_iter();
+        let pairs = self.__query.joined(association.slot).into_iter();
         pairs.filter_map(|(owner, member)| Some((adopt(owner), adopt(member?)))).collect()
     }
 
     /// [`joins`](Self::joins), but a record with no associated one is paired with `None`.
     pub fn left_joins<T: Model>(&self, association: Association<M, T>) -> Vec<(M, Option<T>)> {
-        let pairs = self.query.joined(association.slot).into_iter();
+        let pairs = self.__query.joined(association.slot).into_iter();
         pairs.map(|(owner, member)| (adopt(owner), adopt_found(member))).collect()
     }
 
     /// The records as `#<PersonRelation [#<Person id: 1>, #<Person id: 2>]>`.
     pub fn inspect(&self) -> String {
-        self.query.inspect()
+        self.__query.inspect()
     }
 
     /// Which index the query would use now, or that it would scan. The wording may change.
     pub fn explain(&self) -> String {
-        self.query.explain()
+        self.__query.explain()
     }
 }
 

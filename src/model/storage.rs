@@ -1,24 +1,25 @@
-//! The typed rows, pages and drafts that the registry sees only through traits.
+//! The typed rows and pages that the registry sees only through traits.
+//!
+//! All of this is compiled for every model. It matches where `map` would add a closure and a
+//! combinator, and holds few values across calls, since each needs code to drop it on a panic.
 
-use super::builder::Copier;
 use super::{Model, Record};
-use crate::registry::{
-    AnyDraft, AnyRow, AnySlots, Draft, DraftState, Factory, Header, PAGE_SIZE, RowRef,
-};
-use crate::schema::{Fields, ID_SLOT, Schema, mismatch};
+use crate::registry::{AnyRow, AnySlots, Draft, DraftSource, Factory, Header, PAGE_SIZE, RowRef};
+use crate::schema::{ID_SLOT, Schema, mismatch};
 use std::any::Any;
+use std::convert::identity;
 use std::sync::Arc;
 
-pub const fn factory<M: Model>() -> Factory {
-    Factory { new_slots: new_slots::<M>, new_draft: new_draft::<M> }
+pub const fn factory<M: Model + Send>() -> Factory {
+    Factory { new_slots: new_slots::<M>, new_draft: new_draft::<M>, row_size: size_of::<Row<M>>() }
 }
 
-fn new_slots<M: Model>() -> Box<dyn AnySlots> {
-    Box::new(Slots::<M>([const { None }; PAGE_SIZE]))
+fn new_slots<M: Model + Send>() -> Box<dyn AnySlots> {
+    Box::new(const { Slots::<M>([const { None }; PAGE_SIZE]) })
 }
 
-fn new_draft<M: Model>(source: Option<&dyn Fields>, state: DraftState) -> Draft {
-    Box::new(TypedDraft::<M>(M::__builder(&mut Copier::new(source), state)))
+fn new_draft<M: Model>(source: &mut DraftSource<'_>) -> Draft {
+    Box::new(M::__builder(source))
 }
 
 pub struct Row<M: Model> {
@@ -27,10 +28,16 @@ pub struct Row<M: Model> {
 }
 
 impl<M: Model> Row<M> {
-    pub fn typed(row: RowRef) -> Arc<Self> {
-        let Ok(typed) = row.into_any().downcast() else { mismatch() };
-        typed
+    pub(super) fn typed(row: RowRef) -> Arc<Self> {
+        match row.into_any().downcast() {
+            Ok(typed) => typed,
+            Err(other) => mistyped(other),
+        }
     }
+}
+
+fn mistyped(_: Arc<dyn Any + Send + Sync>) -> ! {
+    mismatch()
 }
 
 impl<M: Model> AnyRow for Row<M> {
@@ -43,7 +50,7 @@ impl<M: Model> AnyRow for Row<M> {
     }
 
     fn field(&self, slot: usize) -> &dyn Any {
-        if slot == ID_SLOT { &self.header.id } else { M::__attribute(&self.attrs, slot) }
+        if slot == ID_SLOT { &self.header.id } else { M::__attribute(&self.attrs, slot, identity) }
     }
 
     fn into_any(self: Arc<Self>) -> Arc<dyn Any + Send + Sync> {
@@ -53,8 +60,7 @@ impl<M: Model> AnyRow for Row<M> {
 
 pub struct Slots<M>(pub [Option<M>; PAGE_SIZE]);
 
-// These match, where `map` would compile a closure and a combinator for every model.
-impl<M: Model> AnySlots for Slots<M> {
+impl<M: Model + Send> AnySlots for Slots<M> {
     fn row(&self, place: usize) -> Option<&dyn AnyRow> {
         let Some(record) = &self.0[place] else { return None };
         Some(&*record.row)
@@ -66,8 +72,10 @@ impl<M: Model> AnySlots for Slots<M> {
     }
 
     fn set(&mut self, place: usize, row: Option<RowRef>) {
-        let Some(row) = row else { return self.0[place] = None };
-        self.0[place] = Some(M::__record(Record { row: Row::typed(row), keep_alive: None }));
+        self.0[place] = match row {
+            Some(row) => Some(M::__record(Record { row: Row::typed(row), keep_alive: None })),
+            None => None,
+        };
     }
 
     fn as_any(&self) -> &dyn Any {
@@ -75,22 +83,39 @@ impl<M: Model> AnySlots for Slots<M> {
     }
 }
 
-pub struct TypedDraft<M: Model>(pub M::Builder);
+/// The rows of a page, among those of `mask`, whose field in `slot` passes.
+///
+/// `__attribute` calls `passes` where it knows the field's type, so an optimised build drops the
+/// downcast and makes no dynamic call for a row.
+#[inline]
+pub(super) fn select_by_field<M: Model>(
+    slots: &dyn Any,
+    slot: usize,
+    mask: u64,
+    passes: impl Copy + FnOnce(&dyn Any) -> bool,
+) -> u64 {
+    let by_record = |record: &M| match slot {
+        ID_SLOT => passes(&record.row.header.id),
+        _ => M::__attribute(&record.row.attrs, slot, passes),
+    };
+    select(slots, mask, &by_record)
+}
 
-impl<M: Model> AnyDraft for TypedDraft<M> {
-    fn field(&self, slot: usize) -> &dyn Any {
-        M::__slot(&self.0, slot)
+/// It does not branch on an answer, so the processor can fetch many rows at once.
+#[inline]
+pub(super) fn select<M: Model>(
+    slots: &dyn Any,
+    mut mask: u64,
+    accepts: &impl Fn(&M) -> bool,
+) -> u64 {
+    let Some(Slots(records)) = slots.downcast_ref::<Slots<M>>() else { mismatch() };
+    let mut selected: u64 = 0;
+    while mask != 0 {
+        let place: u32 = mask.trailing_zeros();
+        mask &= mask - 1;
+        if let Some(record) = &records[place as usize] {
+            selected |= u64::from(accepts(record)) << place;
+        }
     }
-
-    fn field_mut(&mut self, slot: usize) -> &mut dyn Any {
-        M::__slot_mut(&mut self.0, slot)
-    }
-
-    fn builder(&mut self) -> &mut dyn Any {
-        &mut self.0
-    }
-
-    fn finish(self: Box<Self>, header: Header) -> RowRef {
-        Arc::new(Row::<M> { header, attrs: M::__attrs(self.0) })
-    }
+    selected
 }

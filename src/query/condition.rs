@@ -1,6 +1,6 @@
 //! Conditions, kept flat so that no length of `and` and `or` can overflow the stack.
 
-use crate::registry::Identity;
+use crate::registry::{Block, Identity, Page};
 use crate::schema::{ColumnInfo, Datum, ID_SLOT, Schema, cast};
 use std::any::Any;
 use std::ops::Bound;
@@ -9,6 +9,11 @@ use std::sync::Arc;
 /// A condition on one attribute.
 pub trait Test: Send + Sync {
     fn passes(&self, field: &dyn Any) -> bool;
+
+    /// The rows of the block that pass.
+    fn select(&self, slot: usize, page: &Page, block: Block) -> u64 {
+        block.filter(&mut |serial| page.row(serial).is_some_and(|row| self.passes(row.field(slot))))
+    }
 
     /// Where an index would find every value that passes. It may take in more than those.
     fn lookup(&self, _column: &ColumnInfo) -> Option<Lookup<'_>> {

@@ -56,13 +56,10 @@ impl<'s> Matcher<'s> {
     }
 
     fn select_by_leaf(&self, leaf: &Leaf, page: &Page, block: Block) -> u64 {
-        let passes = |&serial: &Serial| match leaf {
-            Leaf::Test(slot, test) => {
-                page.row(serial).is_some_and(|row| test.passes(row.field(*slot)))
-            }
-            Leaf::Related(related) => self.is_related(related, serial),
-        };
-        block.serials(false).filter(passes).fold(0, |mask, serial| mask | Block::of(serial).mask)
+        match leaf {
+            Leaf::Test(slot, test) => test.select(*slot, page, block),
+            Leaf::Related(related) => block.filter(&mut |serial| self.is_related(related, serial)),
+        }
     }
 
     fn is_related(&self, related: &Related, owner: Serial) -> bool {

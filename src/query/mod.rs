@@ -23,6 +23,7 @@ use crate::schema::{CompareFn, Schema};
 use crate::value::Value;
 use run::{Run, Window};
 use std::any::Any;
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 /// A user's closure. It is given a page of rows at a time, and returns those that it accepts.
@@ -35,6 +36,9 @@ pub struct SortKey {
     pub slot: usize,
     pub compare: CompareFn,
     pub descending: bool,
+    /// A quick way to drop, from a mask of rows, those that stand to a cutoff value in one of two
+    /// losing orders. It may drop fewer.
+    pub prune: fn(&dyn Any, usize, u64, &dyn Any, [Ordering; 2]) -> u64,
 }
 
 #[derive(Clone)]
@@ -60,9 +64,10 @@ impl<'a> Query<'a> {
         Self { registry, schema, source, filter, predicates: Vec::new(), order: Vec::new(), window }
     }
 
-    pub fn with_predicate(mut self, predicate: Box<dyn Predicate + 'a>) -> Self {
-        self.predicates.push(predicate.into());
-        self
+    pub fn with_predicate(&self, predicate: Box<dyn Predicate + 'a>) -> Self {
+        let mut query: Self = self.clone();
+        query.predicates.push(predicate.into());
+        query
     }
 
     pub fn with_filter(mut self, filter: Filter) -> Self {

@@ -100,9 +100,7 @@ impl<'s> Run<'s> {
         }
         let mut sorter: Sorter<'_> = Sorter::new(self.query.schema, order, wanted);
         self.each_match(rows, window.reversed, usize::MAX, &mut |page, block| {
-            for serial in block.serials(window.reversed) {
-                page.row(serial).into_iter().for_each(|row| sorter.offer(serial, row));
-            }
+            sorter.offer(page, block, window.reversed);
         });
         serials.extend(sorter.finish());
     }

@@ -1,7 +1,7 @@
 //! A stable sort that keeps only as many rows as are wanted.
 
 use super::SortKey;
-use crate::registry::{AnyRow, Serial};
+use crate::registry::{AnyRow, Block, Page, Serial};
 use crate::schema::{ColumnInfo, Datum, Schema};
 use std::cmp::Ordering;
 
@@ -28,7 +28,22 @@ impl<'s> Sorter<'s> {
         Self { columns: schema.columns(), order, wanted, items: Vec::new(), cutoff: None }
     }
 
-    pub fn offer(&mut self, serial: Serial, row: &'s dyn AnyRow) {
+    /// Rows must come in the order that settles their ties.
+    pub fn offer(&mut self, page: &'s Page, mut block: Block, reversed: bool) {
+        if let Some(cutoff) = self.cutoff {
+            let SortKey { slot, descending, prune, .. } = self.order[0];
+            let worse: Ordering = if descending { Ordering::Less } else { Ordering::Greater };
+            let losing: [Ordering; 2] =
+                [worse, if self.order.len() == 1 { Ordering::Equal } else { worse }];
+            block.mask =
+                prune(page.slots.as_any(), slot, block.mask, cutoff.row.field(slot), losing);
+        }
+        for serial in block.serials(reversed) {
+            page.row(serial).into_iter().for_each(|row| self.offer_row(serial, row));
+        }
+    }
+
+    fn offer_row(&mut self, serial: Serial, row: &'s dyn AnyRow) {
         let item: Item<'s> = Item { first: self.read(row, self.order[0]), row, serial };
         if self.cutoff.is_some_and(|cutoff| self.compare(&item, &cutoff).is_ge()) {
             return;

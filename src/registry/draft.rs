@@ -1,7 +1,7 @@
 //! An unsaved record or a pending edit, without its type.
 
 use super::{AnySlots, Header, Identity, Registry, RowRef};
-use crate::schema::{Fields, Finding, ID_SLOT, Schema, cast, cast_mut};
+use crate::schema::{Fields, Finding, ID_SLOT, Schema, cast, cast_mut, mismatch};
 use std::any::Any;
 
 pub type Draft = Box<dyn AnyDraft>;
@@ -44,8 +44,33 @@ pub enum Member {
 /// The constructors that must know a model's type.
 pub struct Factory {
     pub new_slots: fn() -> Box<dyn AnySlots>,
-    /// Copies the attributes of the source, or evaluates the defaults if there is none.
-    pub new_draft: fn(Option<&dyn Fields>, DraftState) -> Draft,
+    pub new_draft: fn(&mut DraftSource<'_>) -> Draft,
+    pub row_size: usize,
+}
+
+/// Gives a new builder its attributes, one after the other, and at last its state.
+pub struct DraftSource<'s> {
+    /// What to copy the attributes from. Without it they take their defaults.
+    original: Option<&'s dyn Fields>,
+    slot: usize,
+    state: Option<DraftState>,
+}
+
+impl<'s> DraftSource<'s> {
+    pub(crate) fn new(original: Option<&'s dyn Fields>, state: DraftState) -> Self {
+        Self { original, slot: ID_SLOT, state: Some(state) }
+    }
+
+    #[inline]
+    pub fn next<T: Any + Clone>(&mut self, default: fn() -> T) -> T {
+        let Some(original) = self.original else { return default() };
+        self.slot += 1;
+        cast::<T>(original.field(self.slot)).clone()
+    }
+
+    pub fn state(&mut self) -> DraftState {
+        self.state.take().unwrap_or_else(|| mismatch())
+    }
 }
 
 impl Factory {
@@ -73,12 +98,15 @@ impl DraftState {
     }
 
     pub(crate) fn blank(schema: &'static Schema, registry: Registry) -> Draft {
-        (Factory::of(schema).new_draft)(None, Self::new(schema, registry))
+        Self::new(schema, registry).into_draft(None)
     }
 
     pub(crate) fn edit(row: &RowRef, registry: Registry) -> Draft {
-        let state: Self = Self::editing(row.clone(), registry);
-        (Factory::of(state.schema).new_draft)(Some(&&**row), state)
+        Self::editing(row.clone(), registry).into_draft(Some(&&**row))
+    }
+
+    pub(crate) fn into_draft(self, original: Option<&dyn Fields>) -> Draft {
+        (Factory::of(self.schema).new_draft)(&mut DraftSource::new(original, self))
     }
 
     pub fn set_id(&mut self, id: u64) {

@@ -19,7 +19,7 @@ mod table;
 mod transaction;
 
 pub use current::{isolate, reset};
-pub use draft::{AnyDraft, Draft, DraftState, Factory, Member, Pending};
+pub use draft::{AnyDraft, Draft, DraftSource, DraftState, Factory, Member, Pending};
 pub use hashed_index::HashedIndex;
 pub use hooks::{HOOK_DEPTH_LIMIT, run_hooks};
 pub use indexes::Indexes;
@@ -35,6 +35,8 @@ pub use table::Table;
 pub use transaction::{transaction, transaction_with};
 
 use std::fmt;
+use std::ops::Deref;
+use std::panic::RefUnwindSafe;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 
@@ -49,6 +51,13 @@ pub struct Registry(Arc<Shared>);
 struct Shared {
     /// Registries are numbered in the order in which they were made.
     number: u64,
+    /// Behind `dyn`, which hides its type. Users' debug builds would otherwise describe every type
+    /// in a store again in each codegen unit, and prove each of them `Send` for each model.
+    contents: Box<dyn Deref<Target = Contents> + Send + Sync + RefUnwindSafe>,
+}
+
+#[derive(Default)]
+struct Contents {
     store: Mutex<Box<Store>>,
     observers: notices::Observers,
 }
@@ -60,8 +69,7 @@ impl Registry {
     pub fn new() -> Self {
         Self(Arc::new(Shared {
             number: REGISTRIES_MADE.fetch_add(1, Ordering::Relaxed),
-            store: Mutex::default(),
-            observers: notices::Observers::default(),
+            contents: Box::new(Box::<Contents>::default()),
         }))
     }
 }

@@ -56,9 +56,9 @@ impl Observers {
 impl Drop for Observer {
     fn drop(&mut self) {
         let Some(home) = self.home.upgrade() else { return };
-        let mut listeners: MutexGuard<'_, Vec<Weak<Listener>>> = home.observers.lock();
+        let mut listeners: MutexGuard<'_, Vec<Weak<Listener>>> = home.contents.observers.lock();
         listeners.retain(|listener| listener.as_ptr() != Arc::as_ptr(&self.listener));
-        home.observers.any.store(!listeners.is_empty(), Ordering::Release);
+        home.contents.observers.any.store(!listeners.is_empty(), Ordering::Release);
     }
 }
 
@@ -79,9 +79,9 @@ pub(super) struct Notice {
 impl Registry {
     pub(crate) fn observe(&self, schema: &'static Schema, callback: Callback) -> Observer {
         let listener: Arc<Listener> = Arc::new(Listener { schema, callback });
-        let mut listeners: MutexGuard<'_, Vec<Weak<Listener>>> = self.0.observers.lock();
+        let mut listeners: MutexGuard<'_, Vec<Weak<Listener>>> = self.0.contents.observers.lock();
         listeners.push(Arc::downgrade(&listener));
-        self.0.observers.any.store(true, Ordering::Release);
+        self.0.contents.observers.any.store(true, Ordering::Release);
         Observer { home: Arc::downgrade(&self.0), listener }
     }
 
@@ -93,7 +93,7 @@ impl Registry {
             _ = run_hooks(self, (schema, Some(id)), stage, &mut handle.clone(), &mut ());
         }
         let Some(event) = event else { return };
-        let listeners: Vec<Weak<Listener>> = self.0.observers.lock().clone();
+        let listeners: Vec<Weak<Listener>> = self.0.contents.observers.lock().clone();
         for listener in listeners.iter().filter_map(Weak::upgrade) {
             if listener.schema == schema {
                 let _level: Level = Level::enter(self);
@@ -106,7 +106,7 @@ impl Registry {
 impl Work<'_> {
     /// Whether a write to this model can lead to user code when its transaction ends.
     pub(super) fn is_followed(&self, schema: &'static Schema, with_hooks: bool) -> bool {
-        self.registry.0.observers.any()
+        self.registry.0.contents.observers.any()
             || with_hooks
                 && (schema.has_hook(Stage::AfterCommit) || schema.has_hook(Stage::AfterRollback))
     }
@@ -114,7 +114,7 @@ impl Work<'_> {
     /// One notice for each record written since `mark`, in the order of their first writes.
     pub(super) fn notices_since(&self, mark: usize, committed: bool) -> Vec<Notice> {
         let stage: Stage = if committed { Stage::AfterCommit } else { Stage::AfterRollback };
-        let observed: bool = committed && self.registry.0.observers.any();
+        let observed: bool = committed && self.registry.0.contents.observers.any();
         let mut notices: Vec<Notice> = Vec::new();
         let mut places: FastMap<(usize, Serial), usize> = FastMap::default();
         let journal = self.session.journal.borrow();

@@ -53,6 +53,12 @@ impl Block {
         Some(self.page * PAGE_SIZE as u64 + u64::from(bit))
     }
 
+    /// The mask of the rows that pass.
+    pub fn filter(self, passes: &mut dyn FnMut(Serial) -> bool) -> u64 {
+        self.serials(false)
+            .fold(0, |mask, serial| mask | u64::from(passes(serial)) << (serial % PAGE_SIZE as u64))
+    }
+
     pub fn serials(mut self, reversed: bool) -> impl Iterator<Item = Serial> {
         std::iter::from_fn(move || self.pop(reversed))
     }

@@ -17,6 +17,8 @@ pub struct Table {
     page_order: BTreeSet<u64>,
     len: usize,
     next_serial: Serial,
+    /// See `make_room`.
+    reserved: Vec<Vec<u8>>,
     pub(super) highest_id: u64,
     /// Only the ids that differ from their row's serial, which as a rule none does.
     irregular_ids: FastMap<u64, Serial>,
@@ -42,6 +44,7 @@ impl Table {
             page_order: BTreeSet::new(),
             len: 0,
             next_serial: 1,
+            reserved: Vec::new(),
             highest_id: 0,
             irregular_ids: FastMap::default(),
             edges: schema.associations.iter().map(|_| Edges::default()).collect(),
@@ -106,7 +109,22 @@ impl Table {
         }
     }
 
+    /// Frees a block of a row's size, for the allocator to give to the row that is made next.
+    ///
+    /// The blocks are reserved in runs, so rows lie side by side and not among their own strings and
+    /// index nodes, which makes a scan several times faster. Nothing depends on its working.
+    fn make_room(&mut self) {
+        const LONGEST_RUN: usize = 512;
+        if self.reserved.is_empty() {
+            let with_counts: usize = Factory::of(self.schema).row_size + 2 * size_of::<usize>();
+            self.reserved
+                .resize_with(LONGEST_RUN.min(self.len / 16), || Vec::with_capacity(with_counts));
+        }
+        self.reserved.pop();
+    }
+
     pub(super) fn take_serial(&mut self) -> Serial {
+        self.make_room();
         self.next_serial += 1;
         self.next_serial - 1
     }

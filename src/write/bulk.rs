@@ -1,7 +1,7 @@
 //! The writes that start from a query.
 
 use super::destroy::destroy;
-use super::{Change, Checks, Saving, Side};
+use super::{Change, Checks, Saving, Side, initialize};
 use crate::error::{Error, Result};
 use crate::query::{Leaf, Query, Source, Target};
 use crate::registry::{
@@ -61,7 +61,7 @@ impl Query<'_> {
             let mut draft: Draft = DraftState::blank(self.schema, self.registry.clone());
             self.preset(&mut *draft);
             change(draft.builder());
-            self.registry.initialize(&mut *draft);
+            initialize(&mut *draft);
             let saving: Saving<'_> = Saving::new(work, Checks::All);
             let Some(side) = self.side() else { return saving.save(draft) };
             if side.spec().single {

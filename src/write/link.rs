@@ -1,7 +1,7 @@
 //! Adds records to an association, and takes them out of it.
 
 use super::destroy::{destroy, nullify, orphaned};
-use super::{Checks, Saving};
+use super::{Checks, Saving, initialize};
 use crate::error::{Error, Result};
 use crate::hashing::FastSet;
 use crate::registry::{
@@ -134,7 +134,7 @@ impl Side {
                         .child_key()
                         .into_iter()
                         .for_each(|key| join.set_foreign_key(key, Some(self.owner_id)));
-                    work.registry.initialize(&mut *join);
+                    initialize(&mut *join);
                     joins.create(Saving::new(work, Checks::All), join)?;
                 }
             }

@@ -5,23 +5,16 @@ use super::validate::{Nesting, check_depth, validate};
 use super::{Change, Checks, Saving, run_draft_hooks};
 use crate::error::Result;
 use crate::registry::{
-    AnyDraft, AnyRow, Draft, DraftState, Factory, Handle, Member, Pending, Registry, RowRef, Work,
-    run_hooks,
+    AnyDraft, AnyRow, Draft, DraftState, Handle, Member, Pending, Registry, RowRef, Work,
 };
-use crate::schema::{Fields, ID_SLOT, Schema, Stage, cast};
-use std::any::Any;
+use crate::schema::{Schema, Stage};
 
-/// Runs after_initialize on a builder. False if hooks are nested too deep for that.
-pub fn initialize(schema: &'static Schema, registry: &Registry, builder: &mut dyn Any) -> bool {
-    run_hooks(registry, (schema, None), Stage::AfterInitialize, builder, &mut ()).is_ok()
-}
-
-impl Registry {
-    /// Runs after_initialize on a draft whose attributes have been assigned.
-    pub(crate) fn initialize(&self, draft: &mut dyn AnyDraft) {
-        let schema: &Schema = draft.state().schema;
+/// Runs after_initialize on a draft whose attributes have been assigned.
+pub fn initialize(draft: &mut dyn AnyDraft) {
+    let DraftState { schema, registry, .. } = draft.state();
+    if schema.has_hook(Stage::AfterInitialize) {
         let outcome: Result<()> =
-            run_draft_hooks(self, schema, Stage::AfterInitialize, draft, &mut ());
+            run_draft_hooks(&registry.clone(), schema, Stage::AfterInitialize, draft, &mut ());
         draft.state_mut().uninitialized = outcome.is_err();
     }
 }
@@ -34,7 +27,7 @@ pub fn save_draft(draft: Draft, checks: Checks) -> Result<Handle> {
 }
 
 /// Validates a copy, so that hooks leave the builder itself as it is.
-pub fn validate_copy(builder: &dyn Fields) -> Result<()> {
+pub fn validate_copy(builder: &dyn AnyDraft) -> Result<()> {
     let mut copy: Draft = duplicate(builder, 0)?;
     let (schema, registry): (&Schema, Registry) =
         (copy.state().schema, copy.state().registry.clone());
@@ -45,8 +38,8 @@ pub fn validate_copy(builder: &dyn Fields) -> Result<()> {
     }
 }
 
-fn duplicate(source: &dyn Fields, depth: usize) -> Result<Draft> {
-    let state: &DraftState = cast(source.field(ID_SLOT));
+fn duplicate(source: &dyn AnyDraft, depth: usize) -> Result<Draft> {
+    let state: &DraftState = source.state();
     let schema: &Schema = state.schema;
     check_depth(schema, depth)?;
     let copied_state: DraftState = DraftState {
@@ -55,12 +48,12 @@ fn duplicate(source: &dyn Fields, depth: usize) -> Result<Draft> {
         uninitialized: state.uninitialized,
         ..DraftState::new(schema, state.registry.clone())
     };
-    let mut copy: Draft = (Factory::of(schema).new_draft)(Some(source), copied_state);
+    let mut copy: Draft = copied_state.into_draft(Some(&source));
     for spec in schema.associations {
-        let Pending { replaces, members } = cast(source.field(spec.slot));
+        let Pending { replaces, members } = source.pending(spec.slot);
         let members = members.iter().map(|member| match member {
             Member::Saved(record) => Ok(Member::Saved(record.clone())),
-            Member::New(nested) => duplicate(&&**nested, depth + 1).map(Member::New),
+            Member::New(nested) => duplicate(&**nested, depth + 1).map(Member::New),
         });
         *copy.pending_mut(spec.slot) =
             Pending { replaces: *replaces, members: members.collect::<Result<_>>()? };

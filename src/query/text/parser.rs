@@ -222,6 +222,6 @@ impl<'t> Parser<'t> {
             ));
         }
         let descending: bool = !self.accept(&["asc"]) && self.accept(&["desc"]);
-        Ok(SortKey { slot, compare: |_, _| None, descending })
+        Ok(SortKey { slot, compare: |_, _| None, descending, prune: |_, _, mask, _, _| mask })
     }
 }
