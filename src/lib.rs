@@ -12,6 +12,8 @@ mod schema;
 mod value;
 mod write;
 
+#[cfg(feature = "json")]
+pub mod json;
 pub mod rules;
 
 #[doc(hidden)]

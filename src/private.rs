@@ -1,5 +1,7 @@
 //! Everything that an expansion names. It is not part of the API, and changes with any release.
 
+#[cfg(feature = "json")]
+pub use crate::json::support::*;
 pub use crate::model::support::*;
 pub use crate::query::Query;
 pub use crate::registry::{AnyDraft, DraftSource, DraftState, Header, RowRef};

@@ -36,7 +36,8 @@ value_from!(i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, usize => |n| Self
 value_from!(f64 => |number| Self::Float(number));
 // By way of its digits, so that 0.1 stays 0.1.
 value_from!(f32 => |number| Self::Float(number.to_string().parse().unwrap_or(number.into())));
-value_from!(String, &String, &str => |text| Self::Text(text.into()));
+value_from!(String => |text| Self::Text(text));
+value_from!(&String, &str => |text| Self::Text(text.into()));
 
 impl<T: Into<Value>> From<Option<T>> for Value {
     fn from(value: Option<T>) -> Self {

@@ -108,7 +108,7 @@ macro_rules! __lazy_record_model {
             }
 
             $crate::__lazy_record_json! {
-                [$($json)?] $Model $Attrs $Builder $Relation [$({ $Role $name $type [$($default)?] })*]
+                [$($json)?] $Model $Builder $Relation [$({ $Role $name $type [$($default)?] })*]
             }
         };
     };

@@ -5,7 +5,6 @@
 macro_rules! __lazy_record_relation {
     ([$($vis:tt)*] $Model:ident $Relation:ident) => {
         /// A query on the model, with its scopes as methods.
-        #[must_use = "a relation does nothing until it is asked for a result"]
         $($vis)* struct $Relation<'a>($crate::Relation<'a, $Model>);
 
         impl<'a> $crate::__private::Deref for $Relation<'a> {

@@ -14,7 +14,6 @@ use std::ops::Deref;
 ///
 /// Each change is all or nothing. It fails if the owner or a given record is gone or is of another
 /// registry, if a record becomes invalid or is orphaned, or on a `through` that has no join record.
-#[must_use = "a relation does nothing until it is asked for a result"]
 pub struct Collection<M: Model>(M::Relation<'static>);
 
 pub fn members<M: Model, T: Model>(owner: &M, association: Association<M, T>) -> Collection<T> {

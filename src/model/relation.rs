@@ -54,16 +54,19 @@ impl<M: Model, F: Fn(&M) -> bool + Send + Sync> Predicate for Closure<M, F> {
 /// # Chaining
 impl<'a, M: Model> Relation<'a, M> {
     /// The records for which the closure is true. It may borrow, and may query, but not write.
+    #[must_use]
     pub fn where_(&self, predicate: impl Fn(&M) -> bool + Send + Sync + 'a) -> M::Relation<'a> {
         M::__relation(self.__query.with_predicate(Box::new(Closure(predicate, PhantomData))))
     }
 
     /// The records that meet the condition. Unlike a closure, a condition can use an index.
+    #[must_use]
     pub fn where_by(&self, condition: Condition<M>) -> M::Relation<'a> {
         M::__relation(self.__query.clone().with_filter(condition.0))
     }
 
     /// The records that do not meet the condition.
+    #[must_use]
     pub fn where_not(&self, condition: Condition<M>) -> M::Relation<'a> {
         self.where_by(!condition)
     }
@@ -87,11 +90,13 @@ impl<'a, M: Model> Relation<'a, M> {
     /// The records of either relation, once each, in the order of creation.
     ///
     /// A relation of another registry adds no records, and makes writes to the result fail.
+    #[must_use]
     pub fn or(&self, other: &Self) -> M::Relation<'a> {
         M::__relation(self.__query.or(&other.__query))
     }
 
     /// Sorts by a column, or by `column.desc()`. A further call settles the ties of this one.
+    #[must_use]
     pub fn order(&self, key: impl Into<Order<M>>) -> M::Relation<'a> {
         M::__relation(self.__query.clone().with_order(key.into().0))
     }
@@ -105,26 +110,31 @@ impl<'a, M: Model> Relation<'a, M> {
     }
 
     /// Sorts by this key alone, in place of any `order` and `reverse` so far.
+    #[must_use]
     pub fn reorder(&self, key: impl Into<Order<M>>) -> M::Relation<'a> {
         M::__relation(self.__query.clone().unordered().with_order(key.into().0))
     }
 
     /// Turns the order so far around, ties included.
+    #[must_use]
     pub fn reverse(&self) -> M::Relation<'a> {
         M::__relation(self.__query.clone().reversed())
     }
 
     /// At most this many records. It applies last, wherever it stands, and replaces an earlier one.
+    #[must_use]
     pub fn limit(&self, count: usize) -> M::Relation<'a> {
         M::__relation(self.__query.clone().with_limit(count))
     }
 
     /// Skips this many records. It applies just before `limit`, and replaces an earlier one.
+    #[must_use]
     pub fn offset(&self, count: usize) -> M::Relation<'a> {
         M::__relation(self.__query.clone().with_offset(count))
     }
 
     /// No records, whatever is chained to it but `or`.
+    #[must_use]
     pub fn none(&self) -> M::Relation<'a> {
         M::__relation(self.__query.clone().none())
     }

@@ -45,6 +45,10 @@ fn access<V: Scalar>(optional: bool) -> ScalarAccess {
     }
 }
 
+fn owned<T: From<String>>(text: &str) -> T {
+    text.to_owned().into()
+}
+
 macro_rules! scalars {
     ($($($type:ty),+ => $kind:ident, |$value:ident| $datum:expr, |$from:pat_param| $back:expr;)+) => {
         $($(impl Scalar for $type {
@@ -80,6 +84,6 @@ scalars! {
     f32 => Single, |n| Datum::Float(f64::from(*n)), |Datum::Float(n)| Some(n as f32);
     f64 => Double, |n| Datum::Float(*n), |Datum::Float(n)| Some(n);
     String, Box<str>, Arc<str>, Cow<'static, str> =>
-        Text, |text| Datum::Text(text), |Datum::Text(text)| Some(text.to_owned().into());
+        Text, |text| Datum::Text(text), |Datum::Text(text)| Some(owned(text));
     &'static str => Text, |text| Datum::Text(text), |Datum::Text(_)| None;
 }

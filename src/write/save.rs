@@ -17,6 +17,7 @@ pub enum Checks {
     /// Only what keeps references whole.
     Unchecked,
     /// All, but the caller checks later that owners exist, and may have given the timestamps.
+    #[cfg_attr(not(feature = "json"), allow(dead_code))]
     Loading,
 }
 

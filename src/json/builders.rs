@@ -1,0 +1,63 @@
+//! `Deserialize` for builders. Its input is not trusted: it sets only what any caller could set, and
+//! all that it builds is new, so it can never change a saved record.
+
+use super::input::documents;
+use super::node::Node;
+use super::object::{Object, each_member};
+use super::place::Place;
+use crate::error::Result;
+use crate::model::Model;
+use crate::registry::{AnyDraft, Draft, DraftSource, DraftState, Member, Pending, Registry};
+use crate::schema::{Role, Schema};
+use crate::write::initialize;
+use serde::de::{Deserializer, Error as _, MapAccess, Visitor};
+use serde_json::Value;
+use std::fmt;
+
+pub fn deserialize_builder<'de, M: Model, D: Deserializer<'de>>(
+    input: D,
+) -> Result<M::Builder, D::Error> {
+    let text: String = input.deserialize_map(ObjectAsText)?;
+    let state: DraftState = DraftState::new(M::__schema(), Registry::current());
+    let mut builder: M::Builder = M::__builder(&mut DraftSource::new(None, state));
+    for object in documents(&text).map_err(D::Error::custom)? {
+        fill(&mut builder, object, Place::TOP).map_err(D::Error::custom)?;
+    }
+    Ok(builder)
+}
+
+fn fill(draft: &mut dyn AnyDraft, node: Node<'_>, place: Place<'_>) -> Result<()> {
+    let schema: &Schema = draft.state().schema;
+    let object: Object<'_> = Object::read(schema, node, place)?;
+    draft.state_mut().id = object.id;
+    object.assign(draft, place, Role::is_assignable)?;
+    for nested @ (spec, _) in object.associations() {
+        let mut members: Vec<Member> = Vec::new();
+        each_member(schema, nested, place, &mut |node, place| {
+            let mut member: Draft = DraftState::blank((spec.target)(), Registry::current());
+            fill(&mut *member, node, place).map(|()| members.push(Member::New(member)))
+        })?;
+        *draft.pending_mut(spec.slot) = Pending { replaces: true, members };
+    }
+    initialize(draft);
+    Ok(())
+}
+
+/// Turns a map of any format into JSON, so that it is read as `load` reads. Repeated keys stay.
+struct ObjectAsText;
+
+impl<'de> Visitor<'de> for ObjectAsText {
+    type Value = String;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("an object")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<String, A::Error> {
+        let mut entries: Vec<String> = Vec::new();
+        while let Some((key, value)) = map.next_entry::<String, Value>()? {
+            entries.push(format!("{}:{value}", Value::String(key)));
+        }
+        Ok(format!("{{{}}}", entries.join(",")))
+    }
+}

@@ -1,0 +1,271 @@
+//! Hands a value to an attribute's `Deserialize`, forgiving only what leaves no doubt.
+
+use super::keys::fold;
+use super::node::{Children, Node, Shape};
+use super::number::{float, integer};
+use crate::hashing::FastSet;
+use serde::de::value::CowStrDeserializer;
+use serde::de::{
+    self, DeserializeSeed, Deserializer, EnumAccess, IntoDeserializer, MapAccess, SeqAccess,
+    VariantAccess, Visitor,
+};
+use std::borrow::Cow;
+use std::fmt::Display;
+
+#[derive(Debug, thiserror::Error)]
+#[error("{message}")]
+pub struct Mistake {
+    /// The way from the attribute down to the mistake, such as `[2].zip`.
+    pub below: String,
+    pub message: String,
+}
+
+type Outcome<T> = Result<T, Mistake>;
+
+impl From<String> for Mistake {
+    fn from(message: String) -> Self {
+        Self { below: String::new(), message }
+    }
+}
+
+impl de::Error for Mistake {
+    fn custom<T: Display>(message: T) -> Self {
+        message.to_string().into()
+    }
+}
+
+impl Mistake {
+    fn under(mut self, step: &str) -> Self {
+        self.below.insert_str(0, step);
+        self
+    }
+}
+
+pub struct Lenient<'t>(pub Node<'t>);
+
+macro_rules! integers {
+    ($($deserialize:ident $visit:ident $type:ident,)+) => {$(
+        fn $deserialize<V: Visitor<'t>>(self, visitor: V) -> Outcome<V::Value> {
+            visitor.$visit(integer(self.0, ($type::MIN, $type::MAX))?)
+        }
+    )+};
+}
+
+impl<'t> Lenient<'t> {
+    fn entries(self, fields: &'static [&'static str]) -> Entries<'t> {
+        Entries {
+            children: self.0.children(),
+            fields,
+            key: Cow::Borrowed(""),
+            seen: FastSet::default(),
+        }
+    }
+}
+
+impl<'t> Deserializer<'t> for Lenient<'t> {
+    type Error = Mistake;
+
+    fn deserialize_any<V: Visitor<'t>>(self, visitor: V) -> Outcome<V::Value> {
+        let raw: &str = self.0.raw();
+        match self.0.shape() {
+            Shape::Null => visitor.visit_unit(),
+            Shape::Bool => self.deserialize_bool(visitor),
+            Shape::Number if raw.contains(['.', 'e', 'E']) => self.deserialize_f64(visitor),
+            Shape::Number => match (raw.parse(), raw.parse()) {
+                (Ok(unsigned), _) => visitor.visit_u64(unsigned),
+                (_, Ok(signed)) => visitor.visit_i64(signed),
+                _ => self.deserialize_f64(visitor),
+            },
+            Shape::Text => self.deserialize_str(visitor),
+            Shape::Object => visitor.visit_map(self.entries(&[])),
+            Shape::Array => {
+                let mut items: Items<'t> = Items { children: self.0.children(), taken: 0 };
+                let value: V::Value = visitor.visit_seq(&mut items)?;
+                match items.children.count() {
+                    0 => Ok(value),
+                    more => {
+                        Err(format!("expected {} items, found {}", items.taken, items.taken + more)
+                            .into())
+                    }
+                }
+            }
+        }
+    }
+
+    integers! {
+        deserialize_i8 visit_i8 i8, deserialize_i16 visit_i16 i16, deserialize_i32 visit_i32 i32,
+        deserialize_i64 visit_i64 i64, deserialize_i128 visit_i128 i128,
+        deserialize_u8 visit_u8 u8, deserialize_u16 visit_u16 u16, deserialize_u32 visit_u32 u32,
+        deserialize_u64 visit_u64 u64, deserialize_u128 visit_u128 u128,
+    }
+
+    fn deserialize_f32<V: Visitor<'t>>(self, visitor: V) -> Outcome<V::Value> {
+        visitor.visit_f32(float(self.0, "f32")?)
+    }
+
+    fn deserialize_f64<V: Visitor<'t>>(self, visitor: V) -> Outcome<V::Value> {
+        visitor.visit_f64(float(self.0, "f64")?)
+    }
+
+    fn deserialize_bool<V: Visitor<'t>>(self, visitor: V) -> Outcome<V::Value> {
+        match self.0.raw().trim_matches('"').trim() {
+            word if word.eq_ignore_ascii_case("true") => visitor.visit_bool(true),
+            word if word.eq_ignore_ascii_case("false") => visitor.visit_bool(false),
+            _ => Err(self.0.mismatch("true or false").into()),
+        }
+    }
+
+    fn deserialize_str<V: Visitor<'t>>(self, visitor: V) -> Outcome<V::Value> {
+        match self.0.text() {
+            Ok(Cow::Borrowed(text)) => visitor.visit_borrowed_str(text),
+            Ok(Cow::Owned(text)) => visitor.visit_string(text),
+            Err(message) => Err(message.into()),
+        }
+    }
+
+    fn deserialize_string<V: Visitor<'t>>(self, visitor: V) -> Outcome<V::Value> {
+        self.deserialize_str(visitor)
+    }
+
+    fn deserialize_option<V: Visitor<'t>>(self, visitor: V) -> Outcome<V::Value> {
+        if self.0.shape() == Shape::Null { visitor.visit_none() } else { visitor.visit_some(self) }
+    }
+
+    fn deserialize_newtype_struct<V: Visitor<'t>>(self, _: &str, visitor: V) -> Outcome<V::Value> {
+        visitor.visit_newtype_struct(self)
+    }
+
+    fn deserialize_struct<V: Visitor<'t>>(
+        self,
+        _: &str,
+        fields: &'static [&str],
+        visitor: V,
+    ) -> Outcome<V::Value> {
+        match self.0.shape() {
+            Shape::Object => visitor.visit_map(self.entries(fields)),
+            _ => self.deserialize_any(visitor),
+        }
+    }
+
+    fn deserialize_enum<V: Visitor<'t>>(
+        self,
+        _: &str,
+        variants: &[&str],
+        visitor: V,
+    ) -> Outcome<V::Value> {
+        match (self.0.shape(), self.0.entries().next()) {
+            (Shape::Text, _) => visitor.visit_enum(self.0.text()?.into_deserializer()),
+            (Shape::Object, Some((name, content))) if self.0.entries().count() == 1 => {
+                let step: String = format!(".{}", name.text()?);
+                visitor
+                    .visit_enum(Variant { name, content })
+                    .map_err(|mistake| mistake.under(&step))
+            }
+            _ => Err(self.0.mismatch(&format!("one of {variants:?}")).into()),
+        }
+    }
+
+    fn deserialize_ignored_any<V: Visitor<'t>>(self, visitor: V) -> Outcome<V::Value> {
+        visitor.visit_unit()
+    }
+
+    serde::forward_to_deserialize_any! {
+        <V: Visitor<'t>> char bytes byte_buf unit unit_struct seq tuple tuple_struct map identifier
+    }
+}
+
+struct Items<'t> {
+    children: Children<'t>,
+    taken: usize,
+}
+
+impl<'t> SeqAccess<'t> for Items<'t> {
+    type Error = Mistake;
+
+    fn next_element_seed<S: DeserializeSeed<'t>>(&mut self, seed: S) -> Outcome<Option<S::Value>> {
+        let Some(item) = self.children.next() else { return Ok(None) };
+        self.taken += 1;
+        seed.deserialize(Lenient(item))
+            .map(Some)
+            .map_err(|mistake| mistake.under(&format!("[{}]", self.taken - 1)))
+    }
+}
+
+struct Entries<'t> {
+    children: Children<'t>,
+    /// Those of a struct, whose keys match as a model's do.
+    fields: &'static [&'static str],
+    key: Cow<'t, str>,
+    seen: FastSet<Cow<'t, str>>,
+}
+
+impl Entries<'_> {
+    /// The one field that the key is another spelling of.
+    fn respelt(&self) -> Option<&'static str> {
+        if self.fields.contains(&&*self.key) {
+            return None;
+        }
+        let mut alike = self.fields.iter().filter(|field| fold(field).eq(fold(&self.key)));
+        alike.next().filter(|_| alike.next().is_none()).copied()
+    }
+}
+
+impl<'t> MapAccess<'t> for Entries<'t> {
+    type Error = Mistake;
+
+    fn next_key_seed<S: DeserializeSeed<'t>>(&mut self, seed: S) -> Outcome<Option<S::Value>> {
+        let Some(key) = self.children.next() else { return Ok(None) };
+        self.key = key.text()?;
+        if !self.seen.insert(self.key.clone()) {
+            return Err(format!("the key {} stands twice", key.raw()).into());
+        }
+        match self.respelt() {
+            Some(field) => seed.deserialize(CowStrDeserializer::new(field.into())).map(Some),
+            None => seed.deserialize(Lenient(key)).map(Some),
+        }
+    }
+
+    fn next_value_seed<S: DeserializeSeed<'t>>(&mut self, seed: S) -> Outcome<S::Value> {
+        let value: Node<'t> =
+            self.children.next().ok_or_else(|| "a key has no value".to_owned())?;
+        seed.deserialize(Lenient(value)).map_err(|mistake| mistake.under(&format!(".{}", self.key)))
+    }
+}
+
+struct Variant<'t> {
+    name: Node<'t>,
+    content: Node<'t>,
+}
+
+impl<'t> EnumAccess<'t> for Variant<'t> {
+    type Error = Mistake;
+    type Variant = Lenient<'t>;
+
+    fn variant_seed<S: DeserializeSeed<'t>>(self, seed: S) -> Outcome<(S::Value, Lenient<'t>)> {
+        Ok((seed.deserialize(Lenient(self.name))?, Lenient(self.content)))
+    }
+}
+
+impl<'t> VariantAccess<'t> for Lenient<'t> {
+    type Error = Mistake;
+
+    fn unit_variant(self) -> Outcome<()> {
+        de::Deserialize::deserialize(self)
+    }
+
+    fn newtype_variant_seed<S: DeserializeSeed<'t>>(self, seed: S) -> Outcome<S::Value> {
+        seed.deserialize(self)
+    }
+
+    fn tuple_variant<V: Visitor<'t>>(self, _: usize, visitor: V) -> Outcome<V::Value> {
+        self.deserialize_any(visitor)
+    }
+
+    fn struct_variant<V: Visitor<'t>>(
+        self,
+        fields: &'static [&str],
+        visitor: V,
+    ) -> Outcome<V::Value> {
+        self.deserialize_struct("", fields, visitor)
+    }
+}

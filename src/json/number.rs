@@ -1,0 +1,122 @@
+//! Numbers, read from their digits so that none is lost unnoticed.
+
+use super::node::{Node, Shape};
+use std::borrow::Cow;
+use std::fmt::Display;
+use std::str::FromStr;
+
+/// Above this an `f64` skips integers, so one that was written with an exponent may be rounded.
+const EXACT_IN_A_FLOAT: u128 = 1 << 53;
+
+/// The parts of a number as JSON writes it.
+struct Digits<'t> {
+    whole: &'t str,
+    fraction: &'t str,
+    exponent: Option<i64>,
+}
+
+impl<'t> Digits<'t> {
+    fn parse(text: &'t str) -> Option<Self> {
+        let is_digits =
+            |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
+        let unsigned: &str = text.strip_prefix('-').unwrap_or(text);
+        let (mantissa, exponent) = match unsigned.split_once(['e', 'E']) {
+            Some((mantissa, exponent)) => (mantissa, Some(exponent.parse::<i32>().ok()?.into())),
+            None => (unsigned, None),
+        };
+        let (whole, fraction) =
+            mantissa.split_once('.').map_or((mantissa, None), |(a, b)| (a, Some(b)));
+        // A leading zero marks a code, such as a postcode, that a number would not keep.
+        let is_valid: bool = is_digits(whole)
+            && (whole == "0" || !whole.starts_with('0'))
+            && fraction.is_none_or(is_digits);
+        is_valid.then_some(Self { whole, fraction: fraction.unwrap_or_default(), exponent })
+    }
+
+    fn is_zero(&self) -> bool {
+        self.whole.bytes().chain(self.fraction.bytes()).all(|digit| digit == b'0')
+    }
+
+    /// `None` if it is not whole, or may have been rounded, or is too large.
+    fn magnitude(&self) -> Option<u128> {
+        if self.is_zero() {
+            return Some(0);
+        }
+        let point: usize =
+            (self.whole.len() as i64 + self.exponent.unwrap_or(0)).try_into().ok()?;
+        let mut digits = self.whole.bytes().chain(self.fraction.bytes()).map(|digit| digit - b'0');
+        let mut magnitude: u128 = 0;
+        let mut is_padded: bool = false;
+        for _ in 0..point {
+            let digit: Option<u8> = digits.next();
+            is_padded |= digit.is_none();
+            magnitude = magnitude.checked_mul(10)?.checked_add(digit.unwrap_or(0).into())?;
+        }
+        (digits.all(|digit| digit == 0) && !(is_padded && magnitude > EXACT_IN_A_FLOAT))
+            .then_some(magnitude)
+    }
+}
+
+/// The text of a number, or of a string without the space around it.
+fn unquoted(node: Node<'_>) -> Option<Cow<'_, str>> {
+    match node.shape() {
+        Shape::Number => Some(Cow::Borrowed(node.raw())),
+        Shape::Text => Some(Cow::Owned(node.text().ok()?.trim().to_owned())),
+        _ => None,
+    }
+}
+
+pub fn integer<T>(node: Node<'_>, (least, most): (T, T)) -> Result<T, String>
+where
+    T: TryFrom<u128> + TryFrom<i128> + Display,
+{
+    let read = || -> Option<T> {
+        let text: Cow<'_, str> = unquoted(node)?;
+        let digits: Digits<'_> = Digits::parse(&text)?;
+        // In much of the world "1.000" is a thousand.
+        if node.shape() == Shape::Text && digits.fraction.len() == 3 && digits.whole.len() <= 3 {
+            return None;
+        }
+        if text.starts_with('-') {
+            0_i128.checked_sub_unsigned(digits.magnitude()?)?.try_into().ok()
+        } else {
+            digits.magnitude()?.try_into().ok()
+        }
+    };
+    read().ok_or_else(|| refusal(node, &format!("a whole number from {least} to {most}")))
+}
+
+pub fn float<T: FromStr + Into<f64> + Display + Copy>(
+    node: Node<'_>,
+    name: &str,
+) -> Result<T, String> {
+    let read = || -> Option<T> {
+        let text: Cow<'_, str> = unquoted(node)?;
+        let number: T = text.parse().ok()?;
+        if matches!(&*text, "NaN" | "Infinity" | "-Infinity") {
+            return Some(number);
+        }
+        let (digits, wide): (Digits<'_>, f64) = (Digits::parse(&text)?, number.into());
+        // A fraction is rounded by its nature; an integer that is not kept has lost digits.
+        let is_integer: bool = digits.fraction.is_empty() && digits.exponent.is_none();
+        let is_kept: bool =
+            !is_integer || number.to_string() == text || format!("{wide:.0}") == text;
+        (is_kept && wide.is_finite() && (wide != 0.0 || digits.is_zero())).then_some(number)
+    };
+    read().ok_or_else(|| refusal(node, &format!("a number that an {name} can hold")))
+}
+
+fn refusal(node: Node<'_>, expected: &str) -> String {
+    let text: Cow<'_, str> =
+        unquoted(node).filter(|_| node.shape() == Shape::Text).unwrap_or_default();
+    let hint: &str = if !text.starts_with(|c: char| c.is_ascii_digit() || c == '-') {
+        ""
+    } else if text.contains([',', ' ', '\'', '\u{A0}']) || text.ends_with(".000") {
+        "; its separator is ambiguous: write no thousands, and a point for decimals"
+    } else if text.starts_with('0') && Digits::parse(&text).is_none() {
+        "; a number would lose its leading zero"
+    } else {
+        ""
+    };
+    node.mismatch(expected) + hint
+}
