@@ -1,0 +1,42 @@
+//! One binary for most tests, so that they link once. Each test has its own thread, and therefore
+//! its own registry.
+
+mod associations;
+mod cascades;
+mod faults;
+mod hooks;
+#[cfg(feature = "json")]
+mod json_input;
+#[cfg(feature = "json")]
+mod json_records;
+mod queries;
+mod random_operations;
+mod records;
+mod registries;
+mod rules;
+mod text_queries;
+mod threads;
+mod transactions;
+
+use std::fmt::Debug;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+
+/// The message of an operation that must fail.
+#[track_caller]
+fn refusal<T: Debug>(result: lazy_record::Result<T>) -> String {
+    result.unwrap_err().to_string()
+}
+
+/// A panic that prints nothing.
+fn boom() -> ! {
+    resume_unwind(Box::new("boom"))
+}
+
+/// Whether the closure ended in `boom`. Any other panic fails the test.
+fn booms<T>(body: impl FnOnce() -> T) -> bool {
+    match catch_unwind(AssertUnwindSafe(body)) {
+        Ok(_) => false,
+        Err(panic) if panic.downcast_ref() == Some(&"boom") => true,
+        Err(panic) => resume_unwind(panic),
+    }
+}
