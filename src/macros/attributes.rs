@@ -8,12 +8,13 @@ macro_rules! __lazy_record_attributes {
         [$({ [$([$($doc:tt)*])*] ($($field_vis:tt)*) $name:ident $type:ty })*]
         [$({ [$($link_doc:tt)*] ($($link_vis:tt)*) $Field:ident $link:ident $Target:ty })*]
     ) => {
-        $($crate::__lazy_record_builder_name! { $name } $($crate::__lazy_record_check! { no_cfg $name [$($doc)*] })*)*
-        $($crate::__lazy_record_builder_name! { $link } $($crate::__lazy_record_check! { no_cfg $link $link_doc })*)*
+        $($($crate::__lazy_record_check! { no_cfg $name [$($doc)*] })*)*
+        $($($crate::__lazy_record_check! { no_cfg $link $link_doc })*)*
 
         /// The attributes of a record, as plain data.
         ///
         $($derive)*
+        #[allow(clippy::pub_underscore_fields)]
         $($vis)* struct $Attrs {
             $($(#[$($doc)*])* #[doc = ""] $($field_vis)* $name: $type,)*
         }
@@ -41,6 +42,7 @@ macro_rules! __lazy_record_attributes {
 
         /// An unsaved record, or a pending edit of a saved one.
         #[must_use = "a builder changes nothing until it is saved"]
+        #[allow(clippy::pub_underscore_fields)]
         $($vis)* struct $Builder {
             $(
                 /// The value to be saved.

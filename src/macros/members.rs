@@ -27,6 +27,7 @@ macro_rules! __lazy_record_members {
     ($head:tt [] $links:tt $other:tt attrs [{
         $($(#[$($doc:tt)*])* $name:ident : $type:ty $(= $default:expr)?),* $(,)?
     }] $($rest:tt)*) => {
+        $($crate::__lazy_record_builder_name! { $name })*
         $crate::__lazy_record_members! {
             $head
             [$({ [$([$($doc)*])*] Public (pub) (pub) $name [<$name:upper>] $type [$($default)?] })*]
@@ -36,6 +37,7 @@ macro_rules! __lazy_record_members {
     ($head:tt [$($field:tt)*] $links:tt [$($other:tt)*] readonly [{
         $($(#[$($doc:tt)*])* $name:ident : $type:ty $(= $default:expr)?),* $(,)?
     }] $($rest:tt)*) => {
+        $($crate::__lazy_record_builder_name! { $name })*
         $crate::__lazy_record_members! {
             $head
             [$($field)* $({ [$([$($doc)*])*] ReadOnly () (pub) $name [<$name:upper>] $type [$($default)?] })*]
@@ -65,6 +67,7 @@ macro_rules! __lazy_record_members {
     ($head:tt [$($field:tt)*] [] $other:tt belongs_to [{
         $($(#[$($doc:tt)*])* $name:ident : $Target:ty $([$($option:tt)*])?),* $(,)?
     }] $($rest:tt)*) => {
+        $($crate::__lazy_record_builder_name! { $name })*
         $crate::__lazy_record_members! {
             $head
             [$($field)* $({
@@ -81,6 +84,7 @@ macro_rules! __lazy_record_members {
     ($head:tt [$($field:tt)*] $links:tt $other:tt private [{
         $($(#[$($doc:tt)*])* $vis:vis $name:ident : $type:ty $(= $default:expr)?),* $(,)?
     }] $($rest:tt)*) => {
+        $($crate::__lazy_record_builder_name! { $name })*
         $crate::__lazy_record_members! {
             $head
             [$($field)* $({ [$([$($doc)*])*] Private ($vis) ($vis) $name [<$name:upper>] $type [$($default)?] })*]
@@ -90,6 +94,7 @@ macro_rules! __lazy_record_members {
     ($head:tt $fields:tt [$($link:tt)*] $other:tt has_one [{
         $($(#[$($doc:tt)*])* $name:ident : $Target:ty $([$($option:tt)*])?),* $(,)?
     }] $($rest:tt)*) => {
+        $($crate::__lazy_record_builder_name! { $name })*
         $crate::__lazy_record_members! {
             $head $fields
             [$($link)* $({
@@ -102,6 +107,7 @@ macro_rules! __lazy_record_members {
     ($head:tt $fields:tt [$($link:tt)*] $other:tt has_many [{
         $($(#[$($doc:tt)*])* $name:ident : $Target:ty $([$($option:tt)*])?),* $(,)?
     }] $($rest:tt)*) => {
+        $($crate::__lazy_record_builder_name! { $name })*
         $crate::__lazy_record_members! {
             $head $fields
             [$($link)* $({

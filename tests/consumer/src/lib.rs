@@ -1,0 +1,23 @@
+//! Models that refer to those of other crates.
+
+#[path = "../settings/mod.rs"]
+pub mod settings;
+
+use edition2018::everything::Author;
+
+edition2021::reexported::lazy_record! {
+    pub struct Review {
+        belongs_to { author: Author [optional] }
+        has_many { books: edition2018::everything::Book [through: author.books] }
+    }
+}
+
+#[test]
+fn an_owner_need_not_know_the_crate_that_refers_to_it() -> records::Result<()> {
+    let author = Author::new(|a| _ = a.name("Jo").books.build(|_| {}))?;
+    let review = Review::new(|r| _ = r.author(&author))?;
+    assert_eq!(review.books().count(), 1);
+    author.destroy()?;
+    assert_eq!(Review::all().pluck(Review::AUTHOR_ID), [None]);
+    Ok(())
+}
