@@ -1,7 +1,7 @@
 //! The awkward settings of `consumer/`, which CI also lints as crates of their own.
 #![deny(warnings)]
 
-extern crate lazy_record as records;
+pub extern crate lazy_record as records;
 
 #[path = "consumer/settings/mod.rs"]
 pub mod settings;

@@ -17,7 +17,8 @@ fn the_first_pinned_error_explains_each_mistake() {
     let (mut checked, mut unexplained) = (0, Vec::new());
     for path in files.filter(|path| path.extension().is_some_and(|extension| extension == "rs")) {
         let source = fs::read_to_string(&path).unwrap();
-        let words = source.lines().next().unwrap().strip_prefix("// The first error says: ").unwrap();
+        let words =
+            source.lines().next().unwrap().strip_prefix("// The first error says: ").unwrap();
         let errors = fs::read_to_string(path.with_extension("stderr")).unwrap();
         if !errors.split("\nerror").next().unwrap().contains(words) {
             unexplained.push(path);

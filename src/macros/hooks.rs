@@ -87,7 +87,7 @@ macro_rules! __lazy_record_hook {
         }
     };
     // The `if` keeps a body that always returns from making the `Ok` above unreachable.
-    (@may_fail $body:tt) => { if true { let () = $body; } };
+    (@may_fail $body:tt) => { if true { let _: () = $body; } };
     // In a closure of its own, a bare `return` works and `?` does not compile.
     (@plain $body:tt) => { $crate::__private::call(|| $body) };
     (@$($mistake:tt)*) => {

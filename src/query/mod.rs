@@ -140,9 +140,7 @@ impl<'a> Query<'a> {
     pub fn rows(&self) -> Vec<RowRef> {
         self.registry.read(|store| {
             let serials: Vec<Serial> = self.serials(store);
-            let mut rows: Vec<RowRef> = Vec::with_capacity(serials.len());
-            rows.extend(serials.iter().filter_map(|&serial| store.share(self.schema, serial)));
-            rows
+            store.table(self.schema).map_or(Vec::new(), |table| table.share_all(&serials))
         })
     }
 

@@ -93,6 +93,15 @@ impl<'s> Run<'s> {
         serials: &mut Vec<Serial>,
     ) {
         let wanted: usize = window.end() - serials.len();
+        if let Candidates::Set(set) = rows {
+            if order.is_empty()
+                && !window.reversed
+                && self.query.is_unfiltered()
+                && set.len() <= wanted
+            {
+                return set.append_to(serials);
+            }
+        }
         if order.is_empty() {
             return self.each_match(rows, window.reversed, wanted, &mut |_, mut block| {
                 serials.extend(block.split_off(wanted, window.reversed).serials(window.reversed));

@@ -52,20 +52,21 @@ impl Indexes {
 
     fn refile(&mut self, serial: Serial, old: Option<&dyn AnyRow>, new: Option<&dyn AnyRow>) {
         let schema: &Schema = self.schema;
-        let both =
-            |slot: usize| [old, new].map(|row| Some(schema.column(slot).read(row?.field(slot))));
         self.stale = true;
         for (slot, hash, index) in &mut self.hashed {
-            let [old, new] = both(*slot).map(|datum| Some(datum?.hash(*hash)));
-            index.refile(serial, old, new);
+            let key = |row: Option<&dyn AnyRow>| Some(row?.datum(schema, *slot).hash(*hash));
+            index.refile(serial, key(old), key(new));
         }
         for (slot, index) in &mut self.sorted {
-            let [old, new] = both(*slot);
-            index.refile(serial, old, new);
+            index.refile(
+                serial,
+                old.map(|row| row.datum(schema, *slot)),
+                new.map(|row| row.datum(schema, *slot)),
+            );
         }
         for (unique, index) in &mut self.unique {
-            let [old, new] = [old, new].map(|row| unique.hash(schema, &row?));
-            index.refile(serial, old, new);
+            let key = |row: Option<&dyn AnyRow>| unique.hash(schema, &row?);
+            index.refile(serial, key(old), key(new));
         }
         self.stale = false;
     }

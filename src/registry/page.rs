@@ -16,6 +16,8 @@ pub trait AnySlots: Send {
 pub struct Page {
     pub slots: Box<dyn AnySlots>,
     pub live: u64,
+    /// The rows whose id is their serial.
+    pub(super) regular: u64,
     /// The rows whose destruction is under way.
     pub(super) doomed: u64,
 }

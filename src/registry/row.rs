@@ -3,7 +3,7 @@
 use super::memo::Memo;
 use super::{Registry, Serial, Shared, Store};
 use crate::error::{Error, Result};
-use crate::schema::{Fields, Schema, cast};
+use crate::schema::{Datum, Fields, Schema, cast};
 use crate::value::Value;
 use std::any::Any;
 use std::sync::{Arc, Weak};
@@ -47,6 +47,10 @@ impl dyn AnyRow + '_ {
 
     pub fn serial(&self) -> Serial {
         self.header().serial
+    }
+
+    pub fn datum(&self, schema: &'static Schema, slot: usize) -> Datum<'_> {
+        schema.column(slot).read(self.field(slot))
     }
 
     pub fn foreign_key(&self, slot: usize) -> Option<u64> {

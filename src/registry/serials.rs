@@ -1,10 +1,8 @@
-//! Serial numbers, and sets of them.
+//! Serial numbers, and blocks of them.
 //!
 //! A row's serial is its place in the order of creation. Unlike an id it is never used twice, not
 //! even after a rollback, so it also is the row's identity.
 
-use std::collections::BTreeMap;
-use std::collections::btree_map::Entry;
 use std::ops::ControlFlow;
 
 pub type Serial = u64;
@@ -61,102 +59,6 @@ impl Block {
 
     pub fn serials(mut self, reversed: bool) -> impl Iterator<Item = Serial> {
         std::iter::from_fn(move || self.pop(reversed))
-    }
-}
-
-/// An ordered set that costs no allocation while its rows share a page, as a unique value's do.
-pub enum SerialSet {
-    OnePage(Block),
-    Spread(Box<Spread>),
-}
-
-pub struct Spread {
-    masks: BTreeMap<u64, u64>,
-    len: usize,
-}
-
-impl Default for SerialSet {
-    fn default() -> Self {
-        Self::OnePage(Block { page: 0, mask: 0 })
-    }
-}
-
-impl SerialSet {
-    pub fn len(&self) -> usize {
-        match self {
-            Self::OnePage(block) => block.len(),
-            Self::Spread(spread) => spread.len,
-        }
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.len() == 0
-    }
-
-    pub fn contains(&self, serial: Serial) -> bool {
-        let Block { page, mask } = Block::of(serial);
-        match self {
-            Self::OnePage(block) => block.page == page && block.mask & mask != 0,
-            Self::Spread(spread) => spread.masks.get(&page).is_some_and(|held| held & mask != 0),
-        }
-    }
-
-    /// Adds a serial that the set does not hold.
-    pub fn insert(&mut self, serial: Serial) {
-        let Block { page, mask } = Block::of(serial);
-        match self {
-            Self::OnePage(block) if block.page == page || block.mask == 0 => {
-                *block = Block { page, mask: block.mask | mask };
-            }
-            Self::OnePage(block) => {
-                let mut masks: BTreeMap<u64, u64> = BTreeMap::new();
-                masks.extend([(block.page, block.mask), (page, mask)]);
-                *self = Self::Spread(Box::new(Spread { masks, len: block.len() + 1 }));
-            }
-            Self::Spread(spread) => {
-                spread.len += 1;
-                match spread.masks.last_entry() {
-                    Some(mut last) if *last.key() == page => *last.get_mut() |= mask,
-                    _ => *spread.masks.entry(page).or_default() |= mask,
-                }
-            }
-        }
-    }
-
-    pub fn remove(&mut self, serial: Serial) {
-        let Block { page, mask } = Block::of(serial);
-        match self {
-            Self::OnePage(block) if block.page == page => block.mask &= !mask,
-            Self::OnePage(_) => {}
-            Self::Spread(spread) => {
-                let Entry::Occupied(mut held) = spread.masks.entry(page) else { return };
-                spread.len -= usize::from(held.get() & mask != 0);
-                *held.get_mut() &= !mask;
-                if *held.get() == 0 {
-                    held.remove();
-                }
-            }
-        }
-    }
-
-    pub fn each_block(&self, reversed: bool, visit: Visit<'_, Block>) -> ControlFlow<()> {
-        match self {
-            Self::OnePage(block) => visit(*block),
-            Self::Spread(spread) => {
-                each(spread.masks.iter(), reversed, |(&page, &mask)| visit(Block { page, mask }))
-            }
-        }
-    }
-
-    pub fn each_serial(&self, visit: Visit<'_, Serial>) -> ControlFlow<()> {
-        self.each_block(false, &mut |block| block.serials(false).try_for_each(&mut *visit))
-    }
-
-    pub fn append_to(&self, serials: &mut Vec<Serial>) {
-        _ = self.each_block(false, &mut |block| {
-            serials.extend(block.serials(false));
-            ControlFlow::Continue(())
-        });
     }
 }
 

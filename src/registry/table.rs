@@ -2,13 +2,14 @@
 
 use super::page::place;
 use super::{
-    AnyRow, Block, Factory, HashedIndex, Indexes, Links, Page, RowRef, Serial, SerialSet, Visit,
-    each,
+    AnyRow, Block, Factory, HashedIndex, Indexes, Links, PAGE_SIZE, Page, RowRef, Serial,
+    SerialSet, Visit, each,
 };
 use crate::hashing::FastMap;
 use crate::schema::Schema;
 use std::cell::RefCell;
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, VecDeque};
+use std::hint::black_box;
 use std::ops::ControlFlow;
 
 pub struct Table {
@@ -18,7 +19,7 @@ pub struct Table {
     len: usize,
     next_serial: Serial,
     /// See `make_room`.
-    reserved: Vec<Vec<u8>>,
+    reserved: VecDeque<Vec<u8>>,
     pub(super) highest_id: u64,
     /// Only the ids that differ from their row's serial, which as a rule none does.
     irregular_ids: FastMap<u64, Serial>,
@@ -44,7 +45,7 @@ impl Table {
             page_order: BTreeSet::new(),
             len: 0,
             next_serial: 1,
-            reserved: Vec::new(),
+            reserved: VecDeque::new(),
             highest_id: 0,
             irregular_ids: FastMap::default(),
             edges: schema.associations.iter().map(|_| Edges::default()).collect(),
@@ -68,11 +69,32 @@ impl Table {
         self.page(Block::of(serial).page)?.share(serial)
     }
 
+    pub fn share_all(&self, serials: &[Serial]) -> Vec<RowRef> {
+        let mut rows: Vec<RowRef> = Vec::with_capacity(serials.len());
+        for batch in serials.chunks(PAGE_SIZE) {
+            // Plain reads wait for memory together, where atomic counts would wait one by one.
+            black_box(
+                batch
+                    .iter()
+                    .filter_map(|&serial| self.row(serial))
+                    .fold(0, |all, row| all ^ row.id()),
+            );
+            rows.extend(batch.iter().filter_map(|&serial| self.share(serial)));
+        }
+        rows
+    }
+
+    pub fn is_live(&self, serial: Serial) -> bool {
+        let Block { page, mask } = Block::of(serial);
+        self.page(page).is_some_and(|page| page.live & mask != 0)
+    }
+
     pub fn serial_of(&self, id: u64) -> Option<Serial> {
         if let Some(&serial) = self.irregular_ids.get(&id) {
             return Some(serial);
         }
-        (self.row(id)?.id() == id).then_some(id)
+        let Block { page, mask } = Block::of(id);
+        (self.page(page)?.regular & mask != 0).then_some(id)
     }
 
     pub fn each_block(&self, reversed: bool, visit: Visit<'_, Block>) -> ControlFlow<()> {
@@ -114,13 +136,14 @@ impl Table {
     /// The blocks are reserved in runs, so rows lie side by side and not among their own strings and
     /// index nodes, which makes a scan several times faster. Nothing depends on its working.
     fn make_room(&mut self) {
-        const LONGEST_RUN: usize = 512;
+        const LONGEST_RUN: usize = 4096;
+        const BYTES_RESERVED_PER_ROW: usize = 8;
         if self.reserved.is_empty() {
             let with_counts: usize = Factory::of(self.schema).row_size + 2 * size_of::<usize>();
-            self.reserved
-                .resize_with(LONGEST_RUN.min(self.len / 16), || Vec::with_capacity(with_counts));
+            let run: usize = LONGEST_RUN.min(self.len * BYTES_RESERVED_PER_ROW / with_counts);
+            self.reserved.resize_with(run, || Vec::with_capacity(with_counts));
         }
-        self.reserved.pop();
+        self.reserved.pop_front();
     }
 
     pub(super) fn take_serial(&mut self) -> Serial {
@@ -135,14 +158,14 @@ impl Table {
         let Block { page: number, mask } = Block::of(serial);
         let page: &mut Page = self.pages.entry(number).or_insert_with(|| {
             self.page_order.insert(number);
-            Page { slots: (Factory::of(self.schema).new_slots)(), live: 0, doomed: 0 }
+            Page { slots: (Factory::of(self.schema).new_slots)(), live: 0, regular: 0, doomed: 0 }
         });
         let old: Option<RowRef> = if page.live & mask == 0 { None } else { page.share(serial) };
 
         for (spec, edges) in self.schema.associations.iter().zip(&mut self.edges) {
             if let Some(slot) = spec.key_slot() {
-                let [old, new]: [Option<Option<u64>>; 2] =
-                    [&old, &new].map(|row| Some(row.as_ref()?.foreign_key(slot)));
+                let key = |row: &Option<RowRef>| Some(row.as_ref()?.foreign_key(slot));
+                let (old, new): (Option<Option<u64>>, Option<Option<u64>>) = (key(&old), key(&new));
                 edges.keys.refile(serial, old.flatten(), new.flatten());
                 match (old == Some(None), new == Some(None)) {
                     (false, true) => edges.without_key.insert(serial),
@@ -154,12 +177,15 @@ impl Table {
         match (&old, &new) {
             (None, Some(row)) => {
                 (self.len, page.live) = (self.len + 1, page.live | mask);
-                if row.id() != serial {
+                if row.id() == serial {
+                    page.regular |= mask;
+                } else {
                     self.irregular_ids.insert(row.id(), serial);
                 }
             }
             (Some(row), None) => {
                 (self.len, page.live) = (self.len - 1, page.live & !mask);
+                page.regular &= !mask;
                 self.irregular_ids.remove(&row.id());
             }
             _ => {}

@@ -75,7 +75,7 @@ pub fn orphaned(store: &Store, hop: Hop, owner_id: u64, child: Serial) -> Error 
 
 /// Alive, and not yet being destroyed by this cascade or by one whose hook started it.
 fn is_untouched(store: &Store, (schema, serial): Record) -> bool {
-    store.table(schema).is_some_and(|table| table.row(serial).is_some() && !table.is_doomed(serial))
+    store.table(schema).is_some_and(|table| table.is_live(serial) && !table.is_doomed(serial))
 }
 
 fn declared(

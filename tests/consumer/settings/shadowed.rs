@@ -20,7 +20,9 @@ trait Into {}
 mod core {}
 mod std {}
 mod lazy_record {}
-macro_rules! stringify { () => {}; }
+macro_rules! stringify {
+    () => {};
+}
 
 ::records::lazy_record! {
     pub struct Isolated {

@@ -1,0 +1,43 @@
+//! Runs lazy_record and its peers in turn, checks that they agree, and prints medians and ratios.
+//!
+//! `cargo run --release --manifest-path examples/benchmarks/Cargo.toml [build|run|sizes]`
+
+mod build_time;
+mod growth;
+mod report;
+mod run_time;
+
+use report::{Outcome, output_of};
+use std::process::Command;
+
+fn build() -> Outcome<()> {
+    build_time::warm()?;
+    build_time::scaling()?;
+    build_time::cold()
+}
+
+fn run() -> Outcome<()> {
+    run_time::compare(100_000, 7)?;
+    let arguments: [&str; 4] = ["run", "--release", "--bin", "memory"];
+    let folder: &str = env!("CARGO_MANIFEST_DIR");
+    print!("{}", output_of(Command::new(env!("CARGO")).args(arguments).current_dir(folder))?);
+    Ok(())
+}
+
+fn sizes() -> Outcome<()> {
+    run_time::compare(10_000, 7)?;
+    run_time::compare(1_000_000, 3)?;
+    growth::report()
+}
+
+fn main() -> Outcome<()> {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    match arguments.iter().map(String::as_str).collect::<Vec<&str>>()[..] {
+        [] => [build, run, sizes].iter().try_for_each(|part| part()),
+        ["build"] => build(),
+        ["run"] => run(),
+        ["sizes"] => sizes(),
+        ["contestant", place, size] => run_time::run_one(place.parse()?, size.parse()?),
+        _ => Err("give `build`, `run` or `sizes`, or nothing for all three".into()),
+    }
+}
