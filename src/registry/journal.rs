@@ -79,7 +79,7 @@ impl Work<'_> {
         }
     }
 
-    pub(super) fn journal_len(&self) -> usize {
+    pub fn journal_len(&self) -> usize {
         self.session.journal.borrow().len()
     }
 

@@ -10,6 +10,7 @@ mod links;
 mod memo;
 mod notices;
 mod page;
+mod reserve;
 mod row;
 mod serial_set;
 mod serials;

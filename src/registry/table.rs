@@ -1,6 +1,7 @@
 //! The rows of one model, in the order of their creation.
 
 use super::page::place;
+use super::reserve::Reserve;
 use super::{
     AnyRow, Block, Factory, HashedIndex, Indexes, Links, PAGE_SIZE, Page, RowRef, Serial,
     SerialSet, Visit, each,
@@ -8,7 +9,7 @@ use super::{
 use crate::hashing::FastMap;
 use crate::schema::Schema;
 use std::cell::RefCell;
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::BTreeSet;
 use std::hint::black_box;
 use std::ops::ControlFlow;
 
@@ -18,8 +19,7 @@ pub struct Table {
     page_order: BTreeSet<u64>,
     len: usize,
     next_serial: Serial,
-    /// See `make_room`.
-    reserved: VecDeque<Vec<u8>>,
+    reserve: Reserve,
     pub(super) highest_id: u64,
     /// Only the ids that differ from their row's serial, which as a rule none does.
     irregular_ids: FastMap<u64, Serial>,
@@ -45,7 +45,7 @@ impl Table {
             page_order: BTreeSet::new(),
             len: 0,
             next_serial: 1,
-            reserved: VecDeque::new(),
+            reserve: Reserve::default(),
             highest_id: 0,
             irregular_ids: FastMap::default(),
             edges: schema.associations.iter().map(|_| Edges::default()).collect(),
@@ -131,23 +131,10 @@ impl Table {
         }
     }
 
-    /// Frees a block of a row's size, for the allocator to give to the row that is made next.
-    ///
-    /// The blocks are reserved in runs, so rows lie side by side and not among their own strings and
-    /// index nodes, which makes a scan several times faster. Nothing depends on its working.
-    fn make_room(&mut self) {
-        const LONGEST_RUN: usize = 4096;
-        const BYTES_RESERVED_PER_ROW: usize = 8;
-        if self.reserved.is_empty() {
-            let with_counts: usize = Factory::of(self.schema).row_size + 2 * size_of::<usize>();
-            let run: usize = LONGEST_RUN.min(self.len * BYTES_RESERVED_PER_ROW / with_counts);
-            self.reserved.resize_with(run, || Vec::with_capacity(with_counts));
-        }
-        self.reserved.pop_front();
-    }
-
+    /// The caller allocates the row next.
     pub(super) fn take_serial(&mut self) -> Serial {
-        self.make_room();
+        let with_counts: usize = Factory::of(self.schema).row_size + 2 * size_of::<usize>();
+        self.reserve.make_room(with_counts, self.len);
         self.next_serial += 1;
         self.next_serial - 1
     }

@@ -28,7 +28,7 @@ impl Registry {
     /// # Errors
     /// The closure's own, after the rollback; or the reason why this registry cannot be written now.
     pub fn transaction<T>(&self, body: impl FnOnce() -> Result<T>) -> Result<T> {
-        self.write("a transaction's registry", |_| body())
+        self.write("the transaction", |_| body())
     }
 
     /// A [`transaction`](Self::transaction) whose closure has an error type of your own.

@@ -50,6 +50,7 @@ impl<'w> Saving<'w> {
             Some(_) => (Stage::BeforeUpdate, Stage::AfterUpdate),
         };
         self.check_ready(state)?;
+        let writes_before: usize = self.work.journal_len();
         if self.checks != Checks::Unchecked && !was_validated {
             let nesting: Nesting =
                 Nesting { depth: self.depth, keys: self.key_check(), replaces: false };
@@ -58,12 +59,13 @@ impl<'w> Saving<'w> {
         run_draft_hooks(self.work.registry, schema, Stage::BeforeSave, &mut *draft, &mut ())?;
         run_draft_hooks(self.work.registry, schema, before, &mut *draft, &mut ())?;
 
-        let new_owners: bool = self.save_owners(schema, &mut *draft)?;
+        self.save_owners(schema, &mut *draft)?;
         let may_have_changed: bool =
             [Stage::Validate, Stage::AfterValidation, Stage::BeforeSave, before]
                 .iter()
                 .any(|&stage| schema.has_hook(stage));
-        if may_have_changed || new_owners || was_validated || self.checks == Checks::Unchecked {
+        let has_written: bool = self.work.journal_len() != writes_before;
+        if may_have_changed || has_written || was_validated || self.checks == Checks::Unchecked {
             self.check_again(schema, &mut *draft)?;
         }
         let pending: Vec<(&AssociationSpec, Pending)> = (schema.associations.iter())
@@ -119,9 +121,9 @@ impl<'w> Saving<'w> {
         }
     }
 
-    /// Saves the new records that `belongs_to` names, and tells whether there were any.
-    fn save_owners(self, schema: &'static Schema, draft: &mut dyn AnyDraft) -> Result<bool> {
-        let (mut errors, mut any): (Errors, bool) = (Errors::default(), false);
+    /// Saves the new records that `belongs_to` names.
+    fn save_owners(self, schema: &'static Schema, draft: &mut dyn AnyDraft) -> Result<()> {
+        let mut errors: Errors = Errors::default();
         for spec in schema.associations {
             let Some(slot) = spec.key_slot() else { continue };
             let members: &mut Vec<Member> = &mut draft.pending_mut(spec.slot).members;
@@ -130,12 +132,11 @@ impl<'w> Saving<'w> {
                     let saved =
                         absorb(self.nested().save(owner), || member_path(spec, 0), &mut errors)?;
                     draft.set_foreign_key(slot, saved.map(|row| row.id()));
-                    any = true;
                 }
                 chosen => members.extend(chosen),
             }
         }
-        refuse_if_any(schema, errors).map(|()| any)
+        refuse_if_any(schema, errors)
     }
 
     /// Hooks, or records saved since, may have undone what validation found.
@@ -149,7 +150,7 @@ impl<'w> Saving<'w> {
 
     fn write(self, schema: &'static Schema, mut draft: Draft) -> Result<RowRef> {
         let state: &DraftState = draft.state();
-        // Even a rule can write to the registry.
+        // Hooks and nested records may have taken the id, or changed the record.
         if !schema.hooks.is_empty() || !schema.associations.is_empty() {
             self.check_identity(state)?;
         }

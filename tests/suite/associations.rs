@@ -79,6 +79,20 @@ fn an_owner_must_exist() {
 }
 
 #[test]
+fn an_owner_that_goes_during_validation_is_missed() {
+    lazy_record! {
+        struct Spy {
+            attrs { x: u8 }
+            belongs_to { club: Club }
+            validates { x: [satisfies(|_| Club::destroy_all().is_ok())] }
+        }
+    }
+    let club = Club::new(|_| {}).unwrap();
+    assert_eq!(refusal(Spy::new(|s| _ = s.club(&club))), "Validation failed: club_id must exist");
+    assert!(!club.is_destroyed());
+}
+
+#[test]
 fn pushing_another_owners_child_moves_it() -> Result<()> {
     let (jo, al) = (person("Jo"), person("Al"));
     let (rex, _) = (pet(&jo, "Rex"), pet(&jo, "Tom"));
