@@ -1,4 +1,34 @@
 //! Active Record's comfort for plain in-memory data.
+//!
+//! One macro, [`lazy_record!`], declares a model's attributes, validations, associations, scopes and
+//! hooks. Its records live in a [`Registry`], of which each thread has its own.
+//!
+//! ```
+//! use lazy_record::lazy_record;
+//!
+//! lazy_record! {
+//!     pub struct Person {
+//!         attrs { name: String, age: u8 }
+//!         validates { name: [presence()] }
+//!         scopes { adult => where_(|p| p.age >= 18) }
+//!     }
+//! }
+//!
+//! let jo = Person::new(|p| { p.name("Jo").age(41); })?;
+//! assert_eq!(jo.inspect(), r#"#<Person id: 1, name: "Jo", age: 41>"#);
+//! assert_eq!(Person::adult().pluck(Person::NAME), ["Jo"]);
+//! # Ok::<(), lazy_record::Error>(())
+//! ```
+//!
+//! | To learn | Read |
+//! | --- | --- |
+//! | how to do something | the [`guide`] |
+//! | the grammar | [`lazy_record!`] |
+//! | what the macro generates | [`guide::example`] |
+//! | the methods of every record, and of every query | [`Record`], [`Relation`] |
+//!
+//! Two features are off by default: `json` loads and writes records through serde, and `regex`
+//! adds the rules `format` and `format_without`.
 #![forbid(unsafe_code)]
 
 mod error;
@@ -12,6 +42,8 @@ mod schema;
 mod value;
 mod write;
 
+#[cfg(doc)]
+pub mod guide;
 #[cfg(feature = "json")]
 pub mod json;
 pub mod rules;
@@ -29,3 +61,7 @@ pub use model::{
 pub use registry::{Event, Observer, Registry, isolate, reset, transaction, transaction_with};
 pub use rules::Rule;
 pub use value::Value;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -22,7 +22,7 @@ mod relation;
 mod sections;
 mod validates;
 
-#[doc = include_str!("../guide/macro.md")]
+#[doc = include_str!("../guide/dsl.md")]
 #[macro_export]
 macro_rules! lazy_record {
     ($(
