@@ -73,7 +73,9 @@ fn syntax_error(text: &str, rest: &str, error: &serde_json::Error) -> String {
         Some('/' | '#') => "; JSON has no comments",
         Some('\'' | '‘' | '“' | '”') => "; JSON needs straight double quotes",
         Some(']' | '}') => "; is there a trailing comma?",
-        Some('N' | 'I' | 'T' | 'F') => "; JSON has only `true`, `false` and `null`, in lower case",
+        Some('N' | 'I') => "; JSON has no bare NaN, Infinity or None",
+        Some('T' | 'F') => "; `true` and `false` are lower case",
+        Some('`') => "; remove the Markdown fence",
         Some('<') => "; this looks like HTML or XML",
         _ => "",
     };

@@ -77,6 +77,7 @@ fn what_is_doubtful_is_refused_with_its_place_and_cause() {
         (r#""id": 1"#, "[1]: the id 1 stands twice"),
         (r#""id": "a7""#, r#"json { uid: "id" }"#),
         (r#""id": 1.2345678901234568e18"#, "[1].id: expected a whole number"),
+        (r#""ratio": NaN"#, "no bare NaN"),
         (r#""name": 'x'"#, "line 2, column 10; JSON needs straight double quotes"),
     ];
     for (entries, cause) in cases {
@@ -93,6 +94,7 @@ fn what_is_doubtful_is_refused_with_its_place_and_cause() {
             .contains("line 3, column 9; the input is cut off")
     );
     assert!(refusal(load::<Product>(" \n")).contains("empty"));
+    assert!(refusal(load::<Product>("```json\n{}\n```")).contains("Markdown fence"));
     assert!(refusal(load::<Product>("[7]")).contains("[0]: expected an object, found 7"));
     assert_eq!((Product::count(), Product::new(|_| {}).unwrap().id()), (0, 1));
 }
