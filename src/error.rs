@@ -99,7 +99,8 @@ pub enum Error {
     /// A record would be left without the owner that it requires.
     #[error(
         "{dependent_model} {dependent_id} requires its {association}, {model} {id}: declare \
-         `dependent: destroy` or `dependent: nullify` on the has_many or has_one of {model}"
+         `dependent: destroy` or `dependent: nullify` on a has_many or has_one of {model} that \
+         has `inverse_of: {association}`"
     )]
     #[non_exhaustive]
     Orphaned {
@@ -116,7 +117,9 @@ pub enum Error {
     },
 
     /// An association with `dependent: restrict` still has a record.
-    #[error("{model} {id} cannot let go of its {association}, which has `dependent: restrict`")]
+    #[error(
+        "{model} {id} cannot be destroyed or let go of its {association}: that has `dependent: restrict`"
+    )]
     #[non_exhaustive]
     Restricted {
         /// The owner's model.

@@ -23,6 +23,7 @@ pub fn deserialize_builder<'de, M: Model, D: Deserializer<'de>>(
     for object in documents(&text).map_err(D::Error::custom)? {
         fill(&mut builder, object, Place::TOP).map_err(D::Error::custom)?;
     }
+    initialize(&mut builder);
     Ok(builder)
 }
 
@@ -37,9 +38,18 @@ fn fill(draft: &mut dyn AnyDraft, node: Node<'_>, place: Place<'_>) -> Result<()
             let mut member: Draft = DraftState::blank((spec.target)(), Registry::current());
             fill(&mut *member, node, place).map(|()| members.push(Member::New(member)))
         })?;
+        if let (Some(key), [Member::New(owner)]) = (spec.key_slot(), &members[..]) {
+            if object.has(key)
+                && draft.foreign_key(key).is_some_and(|id| Some(id) != owner.state().id)
+            {
+                return Err(place.error(
+                    schema,
+                    format!("`{}` and its foreign key name different records", spec.name()),
+                ));
+            }
+        }
         *draft.pending_mut(spec.slot) = Pending { replaces: true, members };
     }
-    initialize(draft);
     Ok(())
 }
 

@@ -3,6 +3,7 @@
 use super::JsonModel;
 use super::lenient::{Lenient, Mistake};
 use super::node::Node;
+use super::place::Place;
 use crate::error::{Error, Result};
 use crate::model::adopt;
 use crate::registry::Handle;
@@ -90,12 +91,9 @@ pub struct Mapping {
 }
 
 impl Mapping {
-    pub fn of(schema: &'static Schema) -> Result<Self> {
+    pub fn of(schema: &'static Schema, place: Place<'_>) -> Result<Self> {
         let Some(spec) = schema.json.map(|json| cast::<JsonSpec>(json)) else {
-            return Err(misdeclared(
-                schema,
-                "it needs a `json {}` section to be nested in JSON".to_owned(),
-            ));
+            return Err(place.error(schema, "this model needs a `json {}` section"));
         };
         Ok(Self { schema, spec, keys: spec.keys.get_or_try_init(|| keys(schema, spec.renames))? })
     }

@@ -7,6 +7,7 @@ mod builders;
 mod input;
 mod keys;
 mod lenient;
+mod lists;
 mod loader;
 mod node;
 mod number;
@@ -14,6 +15,7 @@ mod object;
 mod output;
 mod place;
 mod pointer;
+mod survey;
 
 use crate::error::Result;
 use crate::model::Model;

@@ -26,7 +26,7 @@ pub struct Object<'t> {
 
 impl<'t> Object<'t> {
     pub fn read(schema: &'static Schema, node: Node<'t>, place: Place<'_>) -> Result<Self> {
-        let mapping: Mapping = Mapping::of(schema).map_err(|error| place.locate(schema, error))?;
+        let mapping: Mapping = Mapping::of(schema, place)?;
         if node.shape() != Shape::Object {
             return Err(place.error(schema, node.mismatch("an object")));
         }
@@ -68,8 +68,22 @@ impl<'t> Object<'t> {
         Ok(Self { mapping, id, entries })
     }
 
+    pub fn schema(&self) -> &'static Schema {
+        self.mapping.schema
+    }
+
     pub fn has(&self, slot: usize) -> bool {
         self.entries.iter().any(|entry| entry.slot == slot)
+    }
+
+    /// The foreign keys that are given as integers, with the models that they name.
+    pub fn foreign_keys(&self) -> impl Iterator<Item = (&'static Schema, u64)> {
+        self.mapping.schema.associations.iter().filter_map(|spec| {
+            let entry: &Entry<'_> =
+                self.entries.iter().find(|entry| Some(entry.slot) == spec.key_slot())?;
+            let is_given: bool = entry.value.shape() != Shape::Null;
+            Some(((spec.target)(), is_given.then(|| integer(entry.value, (0, u64::MAX)))?.ok()?))
+        })
     }
 
     pub fn associations(&self) -> impl Iterator<Item = (&'static AssociationSpec, &Entry<'t>)> {

@@ -21,7 +21,7 @@ pub struct RecordWriter<S: Serializer> {
 
 impl<S: Serializer> RecordWriter<S> {
     pub fn begin(serializer: S, schema: &'static Schema, id: u64) -> Result<Self, S::Error> {
-        let mapping: Mapping = Mapping::of(schema).map_err(S::Error::custom)?;
+        let mapping: Mapping = Mapping::of(schema, Place::TOP).map_err(S::Error::custom)?;
         let is_text: bool = serializer.is_human_readable();
         let output: S::SerializeStruct =
             serializer.serialize_struct(schema.name, schema.visible().count())?;
@@ -84,7 +84,7 @@ impl Includes {
                     format!("unknown association `{name}`; the known ones are {known:?}"),
                 ));
             };
-            schema = Mapping::of((spec.target)())?.schema;
+            schema = Mapping::of((spec.target)(), Place::TOP)?.schema;
             let place: usize =
                 level.0.iter().position(|(slot, _)| *slot == spec.slot).unwrap_or(level.0.len());
             if place == level.0.len() {
@@ -96,7 +96,7 @@ impl Includes {
     }
 
     fn write(&self, record: &Handle, store: &Store) -> Result<String> {
-        let mapping @ Mapping { schema, .. } = Mapping::of(record.row.schema())?;
+        let mapping @ Mapping { schema, .. } = Mapping::of(record.row.schema(), Place::TOP)?;
         let mut text: String = (mapping.spec.write)(record.clone())
             .map_err(|error| Place::TOP.error(schema, error.to_string()))?;
         text.pop();

@@ -35,9 +35,10 @@ macro_rules! __lazy_record_model {
                 /// The column of the id.
                 pub const ID: $crate::Column<Self, u64> =
                     $crate::__private::column(0, <$crate::__private::Probe<u64>>::HASH);
+                // The second braces make rustdoc print `{ _ }`, and not our helper.
                 $(
                     /// The column of the attribute with this name.
-                    $($column_vis)* const $NAME: $crate::Column<Self, $type, { <$crate::__private::Probe<$type>>::OPTIONAL }> =
+                    $($column_vis)* const $NAME: $crate::Column<Self, $type, {{ <$crate::__private::Probe<$type>>::OPTIONAL }}> =
                         $crate::__private::column(__Attribute::$name as usize, <$crate::__private::Probe<$type>>::HASH);
                 )*
                 $(

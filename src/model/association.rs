@@ -4,9 +4,9 @@ use super::builder::once;
 use super::record::{adopt_found, adopt_saved};
 use super::{Collection, Condition, Model};
 use crate::error::Result;
+use crate::query::Side;
 use crate::query::{Filter, Target};
 use crate::schema::{Via, cast_mut};
-use crate::write::Side;
 use std::fmt;
 use std::marker::PhantomData;
 

@@ -26,12 +26,7 @@ pub(super) fn blank(schema: &'static Schema) -> Draft {
 pub fn create<M: Model>(assign: impl FnOnce(&mut M::Builder)) -> Result<M> {
     let mut draft: Draft = blank(M::__schema());
     assign(cast_mut(draft.builder()));
-    adopt_saved(initialize_and_save(draft))
-}
-
-fn initialize_and_save(mut draft: Draft) -> Result<Handle> {
-    initialize(&mut *draft);
-    save_draft(draft, Checks::All)
+    adopt_saved(save_draft(draft, Checks::All))
 }
 
 pub fn build<M: Model>(assign: impl FnOnce(&mut M::Builder)) -> M::Builder {

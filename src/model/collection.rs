@@ -3,7 +3,7 @@
 use super::pending::replacement;
 use super::{Association, Iter, Model};
 use crate::error::Result;
-use crate::write::Side;
+use crate::query::Side;
 use std::borrow::Borrow;
 use std::fmt;
 use std::ops::Deref;

@@ -4,7 +4,7 @@ use super::builder::blank;
 use super::{Model, OptionalRecord};
 use crate::registry::{Draft, Identity, Member, Pending};
 use crate::schema::cast_mut;
-use crate::write::initialize;
+
 use std::borrow::Borrow;
 use std::fmt;
 use std::marker::PhantomData;
@@ -26,7 +26,7 @@ pub struct PendingOne<M> {
 fn nested<M: Model>(assign: impl FnOnce(&mut M::Builder)) -> Member {
     let mut draft: Draft = blank(M::__schema());
     assign(cast_mut(draft.builder()));
-    initialize(&mut *draft);
+
     Member::New(draft)
 }
 

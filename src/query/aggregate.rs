@@ -103,6 +103,9 @@ impl Query<'_> {
     }
 
     pub fn of_group(&self, serials: Vec<Serial>) -> Query<'static> {
-        Query::new(self.registry.clone(), self.schema, Listed::source(serials))
+        Query {
+            side: self.side,
+            ..Query::new(self.registry.clone(), self.schema, Listed::source(serials))
+        }
     }
 }

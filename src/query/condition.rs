@@ -1,4 +1,4 @@
-//! Conditions, kept flat so that no length of `and` and `or` can overflow the stack.
+//! Conditions, built so that no length or depth of them can overflow the stack.
 
 use crate::registry::{Block, Identity, Page};
 use crate::schema::{ColumnInfo, Datum, ID_SLOT, Schema, cast};
@@ -36,6 +36,36 @@ pub struct Related {
     pub schema: &'static Schema,
     pub association: usize,
     pub target: Target,
+    /// How many levels of these it has, itself included.
+    depth: usize,
+}
+
+impl Related {
+    /// Whether following it by recursion could use too much of the stack.
+    pub fn is_deep(&self) -> bool {
+        self.depth > 16
+    }
+
+    pub fn inner(&self) -> impl Iterator<Item = &Arc<Self>> {
+        let filter: Option<&Filter> =
+            if let Target::Matches(filter) = &self.target { Some(filter) } else { None };
+        filter.into_iter().flat_map(|filter| &filter.clauses).flat_map(Clause::related)
+    }
+}
+
+impl Drop for Related {
+    fn drop(&mut self) {
+        // Each level gives up its inner ones before it goes, so no drop leads to another.
+        fn release(related: &mut Related, released: &mut Vec<Arc<Related>>) {
+            released.extend(related.inner().cloned());
+            related.target = Target::Matches(Filter::default());
+        }
+        let mut released: Vec<Arc<Self>> = Vec::new();
+        release(self, &mut released);
+        while let Some(next) = released.pop() {
+            Arc::into_inner(next).iter_mut().for_each(|last_use| release(last_use, &mut released));
+        }
+    }
 }
 
 pub enum Target {
@@ -65,6 +95,21 @@ pub enum Clause {
     Postfix(Vec<Step>),
 }
 
+impl Clause {
+    fn related(&self) -> impl Iterator<Item = &Arc<Related>> {
+        let (only, steps): (Option<&Leaf>, &[Step]) = match self {
+            Self::Leaf(leaf) => (Some(leaf), &[]),
+            Self::Postfix(steps) => (None, steps),
+        };
+        let in_steps = steps
+            .iter()
+            .filter_map(|step| if let Step::Leaf(leaf) = step { Some(leaf) } else { None });
+        in_steps
+            .chain(only)
+            .filter_map(|leaf| if let Leaf::Related(related) = leaf { Some(related) } else { None })
+    }
+}
+
 /// Clauses that must all hold.
 #[derive(Clone, Default)]
 pub struct Filter {
@@ -90,7 +135,9 @@ impl Filter {
     }
 
     pub fn related(schema: &'static Schema, association: usize, target: Target) -> Self {
-        Self::of(Clause::Leaf(Leaf::Related(Arc::new(Related { schema, association, target }))))
+        let mut related: Related = Related { schema, association, target, depth: 0 };
+        related.depth = 1 + related.inner().map(|inner| inner.depth).max().unwrap_or(0);
+        Self::of(Clause::Leaf(Leaf::Related(Arc::new(related))))
     }
 
     pub fn nothing() -> Self {

@@ -136,7 +136,7 @@ impl<'s> Finder<'s> {
                 let children: Option<&SerialSet> = store.children(hop.reversed(), record.serial);
                 return Some(children.map_or(Rows::Sorted(Vec::new()), Rows::Set));
             }
-            _ if !worth_a_search => return None,
+            _ if !worth_a_search || related.is_deep() => return None,
             (Target::Is(record), _) => vec![record.serial],
             (Target::Matches(filter), _) => {
                 let table: &Table = store.table(route.last()?.end())?;

@@ -2,7 +2,7 @@
 
 use super::condition::Step;
 use super::{Clause, Filter, Leaf, Related, Target};
-use crate::hashing::FastMap;
+use crate::hashing::{FastMap, FastSet};
 use crate::registry::{Block, Page, Registry, Serial, Store, stop_if};
 use crate::schema::{Hop, Schema};
 use std::cell::RefCell;
@@ -12,11 +12,12 @@ pub struct Matcher<'s> {
     pub registry: &'s Registry,
     /// Answers of nested association conditions, which would otherwise multiply at each level.
     answers: RefCell<Option<FastMap<(*const Related, Serial), bool>>>,
+    answered: RefCell<Option<FastSet<*const Related>>>,
 }
 
 impl<'s> Matcher<'s> {
     pub fn new(store: &'s Store, registry: &'s Registry) -> Self {
-        Self { store, registry, answers: RefCell::new(None) }
+        Self { store, registry, answers: RefCell::new(None), answered: RefCell::new(None) }
     }
 
     /// The rows of the block that meet the filter.
@@ -62,7 +63,34 @@ impl<'s> Matcher<'s> {
         }
     }
 
+    /// Answers the deep levels for every row, innermost first, so that none has to recurse far.
+    fn answer_from_within(&self, outermost: &Related) {
+        let mut waiting: Vec<(&Related, bool)> = vec![(outermost, false)];
+        while let Some((related, has_inner_answers)) = waiting.pop() {
+            let Target::Matches(filter) = &related.target else { continue };
+            let target: &Schema = (related.schema.association(related.association).target)();
+            if has_inner_answers {
+                _ = self.store.table(target).map(|table| {
+                    table.each_block(false, &mut |block| {
+                        block.serials(false).for_each(|member| {
+                            _ = self.member_meets(related, filter, target, member)
+                        });
+                        stop_if(false)
+                    })
+                });
+            } else if related.is_deep()
+                && self.answered.borrow_mut().get_or_insert_default().insert(related)
+            {
+                waiting.push((related, true));
+                waiting.extend(related.inner().map(|inner| (&**inner, false)));
+            }
+        }
+    }
+
     fn is_related(&self, related: &Related, owner: Serial) -> bool {
+        if related.is_deep() {
+            self.answer_from_within(related);
+        }
         let route: &[Hop] = related.schema.route(related.association);
         match (&related.target, route) {
             (Target::Is(record), _) if !record.lives_in(self.registry) => false,

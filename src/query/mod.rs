@@ -15,7 +15,7 @@ mod text;
 pub use aggregate::{Grouping, Totals};
 pub use condition::{Clause, Filter, Leaf, Lookup, Related, Target, Test};
 pub use like::Like;
-pub use source::{Listed, Source};
+pub use source::{Listed, Side, Source};
 
 use crate::error::{Error, Result};
 use crate::registry::{Handle, Registry, RowRef, Serial, Store};
@@ -46,6 +46,8 @@ pub struct Query<'a> {
     pub(crate) registry: Registry,
     pub(crate) schema: &'static Schema,
     pub(crate) source: Source<'a>,
+    /// The association that `create` adds to.
+    pub(crate) side: Option<Side>,
     pub(crate) filter: Filter,
     predicates: Vec<Arc<dyn Predicate + 'a>>,
     order: Vec<SortKey>,
@@ -61,7 +63,17 @@ impl Query<'static> {
 impl<'a> Query<'a> {
     pub(crate) fn new(registry: Registry, schema: &'static Schema, source: Source<'a>) -> Self {
         let (filter, window): (Filter, Window) = (Filter::default(), Window::WHOLE);
-        Self { registry, schema, source, filter, predicates: Vec::new(), order: Vec::new(), window }
+        let side: Option<Side> = if let Source::Members(side) = source { Some(side) } else { None };
+        Self {
+            registry,
+            schema,
+            source,
+            side,
+            filter,
+            predicates: Vec::new(),
+            order: Vec::new(),
+            window,
+        }
     }
 
     pub fn with_predicate(&self, predicate: Box<dyn Predicate + 'a>) -> Self {
@@ -119,7 +131,11 @@ impl<'a> Query<'a> {
     }
 
     pub fn or(&self, other: &Self) -> Self {
-        Self::new(self.registry.clone(), self.schema, Source::union(self.clone(), other.clone()))
+        let source: Source<'a> = Source::union(self.clone(), other.clone());
+        Self {
+            side: self.side.filter(|_| self.side == other.side),
+            ..Self::new(self.registry.clone(), self.schema, source)
+        }
     }
 
     fn handle(&self, row: RowRef) -> Handle {
@@ -149,6 +165,13 @@ impl<'a> Query<'a> {
     }
 
     pub fn is_empty(&self) -> bool {
+        if let Source::Members(Side { holder, association, owner, .. }) = self.source {
+            if self.is_unfiltered() && self.window.is_whole() {
+                return !self
+                    .registry
+                    .peek(|store| store.reaches_any(holder.route(association), owner));
+            }
+        }
         self.count_within(Window { limit: self.window.limit.min(1), ..self.window }) == 0
     }
 

@@ -4,7 +4,7 @@
 use super::candidates::Candidates;
 use super::lookup::{Finder, Found, Rows};
 use super::run::{Run, Window};
-use super::{Filter, SortKey, Source};
+use super::{Filter, Side, SortKey, Source};
 use crate::registry::{Links, PAGE_SIZE, Page, Serial, SortedIndex, Store, stop_if};
 use crate::schema::Hop;
 use std::borrow::Cow;
@@ -28,7 +28,9 @@ impl Run<'_> {
             (Plan::Read(_, Some(slot)), _) => index_on(slot),
             _ if self.query.filter.is_nothing() => "nothing to read".to_owned(),
             (_, Source::All) => format!("scan of {}", schema.name),
-            (_, &Source::Members { holder, association, .. }) => match holder.route(association) {
+            (_, &Source::Members(Side { holder, association, .. })) => match holder
+                .route(association)
+            {
                 [hop] if hop.backward => index_on(hop.spec.key_slot().unwrap_or(hop.spec.slot)),
                 _ => format!("index on {}.{}", holder.name, holder.association(association).name()),
             },
@@ -118,7 +120,7 @@ impl Run<'_> {
                 union.serials(store, Window { offset: 0, limit: window.end(), ..window })
             }
             (Source::Union(union), None) => union.serials(store, Window::WHOLE),
-            (&Source::Members { holder, association, owner, .. }, _) => {
+            (&Source::Members(Side { holder, association, owner, .. }), _) => {
                 let route: &[Hop] = holder.route(association);
                 match *route {
                     [hop] if hop.spec.key_slot().is_none() => match store.table(hop.holder) {

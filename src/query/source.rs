@@ -11,15 +11,18 @@ use std::sync::Arc;
 #[derive(Clone)]
 pub enum Source<'a> {
     All,
-    /// The records of one owner's association.
-    Members {
-        holder: &'static Schema,
-        association: usize,
-        owner: Serial,
-        owner_id: u64,
-    },
+    Members(Side),
     Listed(Arc<Listed>),
     Union(Arc<Union<'a>>),
+}
+
+/// One association of one record.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Side {
+    pub holder: &'static Schema,
+    pub association: usize,
+    pub owner: Serial,
+    pub owner_id: u64,
 }
 
 /// Given records in a given order: those of a load, or of a group.

@@ -20,8 +20,8 @@ pub struct DraftState {
     pub(crate) id: Option<u64>,
     /// The version that is being edited.
     pub(crate) base: Option<RowRef>,
-    /// `after_initialize` was nested too deep to run, which saving must report.
-    pub(crate) uninitialized: bool,
+    /// Whether `after_initialize` has run. If not, it runs as the first step of saving.
+    pub(crate) initialized: bool,
     /// The input of a load had an `updated_at`, which the write must keep.
     pub(crate) gives_updated_at: bool,
     /// Set by a validation that passed: what must still be unique at the moment of the write.
@@ -86,7 +86,7 @@ impl DraftState {
             registry,
             id: None,
             base: None,
-            uninitialized: false,
+            initialized: false,
             gives_updated_at: false,
             validated: None,
         }
@@ -94,7 +94,7 @@ impl DraftState {
 
     pub(crate) fn editing(row: RowRef, registry: Registry) -> Self {
         let (schema, id): (&Schema, u64) = (row.schema(), row.id());
-        Self { id: Some(id), base: Some(row), ..Self::new(schema, registry) }
+        Self { id: Some(id), base: Some(row), initialized: true, ..Self::new(schema, registry) }
     }
 
     pub(crate) fn blank(schema: &'static Schema, registry: Registry) -> Draft {

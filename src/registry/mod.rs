@@ -10,6 +10,8 @@ mod links;
 mod memo;
 mod notices;
 mod page;
+#[cfg(feature = "json")]
+mod promise;
 mod reserve;
 mod row;
 mod serial_set;
@@ -28,6 +30,8 @@ pub use indexes::Indexes;
 pub use links::Links;
 pub use notices::{Event, Observer};
 pub use page::{AnySlots, Page};
+#[cfg(feature = "json")]
+pub use promise::Promise;
 pub use row::{AnyRow, Handle, Header, Identity, RowRef};
 pub use serial_set::SerialSet;
 pub use serials::{Block, PAGE_SIZE, Serial, Visit, each, stop_if};

@@ -9,6 +9,8 @@ use super::current::Entered;
 use super::journal::Entry;
 use super::{REGISTRIES_MADE, Registry, Store};
 use crate::error::{Error, Result};
+use crate::hashing::FastSet;
+use crate::schema::Schema;
 use std::cell::{Cell, Ref, RefCell};
 use std::mem::{ManuallyDrop, swap};
 use std::rc::Rc;
@@ -30,11 +32,16 @@ pub(super) struct Session {
     pub store: RefCell<Box<Store>>,
     pub journal: RefCell<Vec<Entry>>,
     pub open_transactions: Cell<usize>,
+    /// For each load under way, the records that it is sure to create.
+    pub promised: RefCell<Vec<Promised>>,
     registry: Cell<u64>,
     /// Registries with this number or a higher one were made after the session began.
     first_younger: Cell<u64>,
     outer: RefCell<Option<Rc<Session>>>,
 }
+
+/// A model's number, and an id.
+pub type Promised = FastSet<(usize, u64)>;
 
 fn find_session(wanted: impl Fn(&Session) -> bool) -> Option<Rc<Session>> {
     let mut session: Rc<Session> = INNERMOST.with(|innermost| innermost.borrow().clone())?;
@@ -56,6 +63,11 @@ pub struct Work<'r> {
 impl Work<'_> {
     pub fn store(&self) -> Ref<'_, Box<Store>> {
         self.session.store.borrow()
+    }
+
+    /// Whether a foreign key may name this record although it does not exist yet.
+    pub fn is_promised(&self, schema: &'static Schema, id: u64) -> bool {
+        self.session.promised.borrow().iter().any(|ids| ids.contains(&(schema.number(), id)))
     }
 }
 

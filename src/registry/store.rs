@@ -1,7 +1,7 @@
 //! All the tables of one registry, and the steps from a row of one to rows of another.
 
 use super::{AnyRow, RowRef, Serial, SerialSet, Table, Visit};
-use crate::hashing::FastMap;
+use crate::hashing::{FastMap, FastSet};
 use crate::schema::{Hop, Schema, Via};
 use std::ops::ControlFlow;
 
@@ -108,6 +108,25 @@ impl Store {
             rows.dedup();
         }
         rows
+    }
+
+    /// Whether there is any row at the end of the route. It stops at the first.
+    pub fn reaches_any(&self, route: &[Hop], start: Serial) -> bool {
+        fn search(
+            store: &Store,
+            route: &[Hop],
+            start: Serial,
+            seen: &mut FastSet<(usize, Serial)>,
+        ) -> ControlFlow<()> {
+            match route {
+                [] => ControlFlow::Break(()),
+                _ if !seen.insert((route.len(), start)) => ControlFlow::Continue(()),
+                [hop, rest @ ..] => {
+                    store.follow(*hop, start, &mut |next| search(store, rest, next, seen))
+                }
+            }
+        }
+        !route.is_empty() && search(self, route, start, &mut FastSet::default()).is_break()
     }
 
     /// The records of an association, in its order.

@@ -114,6 +114,25 @@ pub(crate) mod support {
         }
     }
 
+    #[diagnostic::on_unimplemented(
+        message = "`validates` takes attributes, and this is an association to `{Self}`",
+        note = "a `belongs_to` is required unless `[optional]`, and other rules go on its `…_id`",
+        note = "check a `has_many` or `has_one` in an `after_save` hook"
+    )]
+    pub trait NotAnAssociation {}
+
+    macro_rules! refuse_rules_on {
+        ($($Field:ident)+) => {$(
+            impl<'v, M> Subject<'v, crate::model::$Field<M>> {
+                pub fn __value(self) -> Option<&'v M> where M: NotAnAssociation {
+                    None
+                }
+            }
+        )+};
+    }
+
+    refuse_rules_on!(PendingOne PendingMany);
+
     pub trait NotOptionalSubject<'v, V> {
         fn __value(self) -> Option<&'v V>;
     }

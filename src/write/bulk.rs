@@ -1,7 +1,7 @@
 //! The writes that start from a query.
 
 use super::destroy::destroy;
-use super::{Change, Checks, Saving, Side, initialize};
+use super::{Change, Checks, Saving, Side};
 use crate::error::{Error, Result};
 use crate::query::{Leaf, Query, Source, Target};
 use crate::registry::{
@@ -11,9 +11,8 @@ use crate::schema::mismatch;
 
 impl Side {
     pub fn members(owner: &dyn AnyRow, association: usize) -> Query<'static> {
-        let Self { holder, owner: serial, owner_id, .. } = Self::new(owner, association);
-        let source: Source<'_> = Source::Members { holder, association, owner: serial, owner_id };
-        Query::new(owner.header().registry(), (holder.association(association).target)(), source)
+        let side: Self = Self::new(owner, association);
+        Query::new(owner.header().registry(), (side.spec().target)(), Source::Members(side))
     }
 }
 
@@ -23,13 +22,6 @@ impl Query<'_> {
             return Err(Error::OtherRegistry { model: self.schema.name, id: None });
         }
         self.registry.write(self.schema.name, body)
-    }
-
-    fn side(&self) -> Option<Side> {
-        let Source::Members { holder, association, owner, owner_id } = self.source else {
-            return None;
-        };
-        Some(Side { holder, association, owner, owner_id })
     }
 
     /// Gives a new record the values of the `eq` conditions, and the owner of the association.
@@ -51,7 +43,7 @@ impl Query<'_> {
                 }
             }
         }
-        if let Some((key, side)) = self.side().and_then(|side| Some((side.child_key()?, side))) {
+        if let Some((key, side)) = self.side.and_then(|side| Some((side.child_key()?, side))) {
             draft.set_foreign_key(key, Some(side.owner_id));
         }
     }
@@ -61,9 +53,9 @@ impl Query<'_> {
             let mut draft: Draft = DraftState::blank(self.schema, self.registry.clone());
             self.preset(&mut *draft);
             change(draft.builder());
-            initialize(&mut *draft);
+
             let saving: Saving<'_> = Saving::new(work, Checks::All);
-            let Some(side) = self.side() else { return saving.save(draft) };
+            let Some(side) = self.side else { return saving.save(draft) };
             if side.spec().single {
                 side.keep_only(work, Default::default())?;
             }
@@ -99,7 +91,7 @@ impl Query<'_> {
 
     /// For a query that `Side::members` made.
     fn change_members(&self, body: impl FnOnce(&Work<'_>, Side) -> Result<()>) -> Result<()> {
-        let Some(side) = self.side() else { mismatch() };
+        let Some(side) = self.side else { mismatch() };
         self.registry.write(side.holder.name, |work| body(work, side))
     }
 

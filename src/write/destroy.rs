@@ -50,11 +50,17 @@ pub fn destroy(
     cascade.check_obstacles()
 }
 
-/// Sets a foreign key to `None`, without validations or hooks.
-pub fn nullify(work: &Work<'_>, schema: &'static Schema, serial: Serial, key: usize) -> Result<()> {
+/// Sets a foreign key without validations or hooks.
+pub fn set_key(
+    work: &Work<'_>,
+    schema: &'static Schema,
+    serial: Serial,
+    key: usize,
+    id: Option<u64>,
+) -> Result<()> {
     let Some(row) = work.store().share(schema, serial) else { return Ok(()) };
     let mut draft: Draft = DraftState::edit(&row, work.registry.clone());
-    draft.set_foreign_key(key, None);
+    draft.set_foreign_key(key, id);
     work.put(
         schema,
         serial,
@@ -173,7 +179,7 @@ impl Cascade<'_> {
                     continue;
                 }
                 if nullifies {
-                    nullify(work, hop.holder, record, key)?;
+                    set_key(work, hop.holder, record, key, None)?;
                 } else {
                     self.obstacles.push(Obstacle { hop, record, owner_id, restriction: None });
                 }

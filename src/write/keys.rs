@@ -11,12 +11,6 @@ pub struct KeyCheck {
     pub trusted: Option<usize>,
     /// Required keys may be `None`.
     pub all_optional: bool,
-    /// The caller will see to it later that the owners exist.
-    pub deferred: bool,
-}
-
-pub fn add_missing_owner(schema: &'static Schema, slot: usize, errors: &mut Errors) {
-    errors.push(schema.column(slot).name.to_owned(), "required", "must exist".to_owned());
 }
 
 pub fn check_keys(
@@ -41,12 +35,16 @@ pub fn check_keys(
             }
             (_, Some(id)) => {
                 let is_own_id: bool = target == state.schema && state.id == Some(id);
-                check.deferred || is_own_id || store.serial_of(target, id).is_some()
+                is_own_id || store.serial_of(target, id).is_some() || work.is_promised(target, id)
             }
             (_, None) => spec.optional || check.all_optional,
         };
         if !exists {
-            add_missing_owner(state.schema, slot, errors);
+            errors.push(
+                state.schema.column(slot).name.to_owned(),
+                "required",
+                "must exist".to_owned(),
+            );
         } else if id.is_some_and(|id| is_second_of_one(store, state, spec, id)) {
             let name: String = state.schema.column(slot).name.to_owned();
             errors.push(name, "taken", "has already been taken".to_owned());

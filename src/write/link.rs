@@ -1,22 +1,14 @@
 //! Adds records to an association, and takes them out of it.
 
-use super::destroy::{destroy, nullify, orphaned};
-use super::{Checks, Saving, initialize};
+use super::destroy::{destroy, orphaned, set_key};
+use super::{Checks, Saving};
 use crate::error::{Error, Result};
 use crate::hashing::FastSet;
+use crate::query::Side;
 use crate::registry::{
     AnyRow, Draft, DraftState, Identity, RowRef, Serial, SerialSet, Store, Work, stop_if,
 };
-use crate::schema::{AssociationSpec, Dependent, Hop, Schema, Via};
-
-/// One association of one record.
-#[derive(Clone, Copy)]
-pub struct Side {
-    pub holder: &'static Schema,
-    pub association: usize,
-    pub owner: Serial,
-    pub owner_id: u64,
-}
+use crate::schema::{AssociationSpec, Dependent, Hop, Via};
 
 /// The three kinds of association that can be changed.
 enum Shape {
@@ -134,7 +126,7 @@ impl Side {
                         .child_key()
                         .into_iter()
                         .for_each(|key| join.set_foreign_key(key, Some(self.owner_id)));
-                    initialize(&mut *join);
+
                     joins.create(Saving::new(work, Checks::All), join)?;
                 }
             }
@@ -184,8 +176,21 @@ impl Side {
                 (_, None) if !hop.spec.optional => {
                     return Err(orphaned(&work.store(), hop, self.owner_id, member));
                 }
-                (Some(key), _) => nullify(work, hop.holder, member, key)?,
+                (Some(key), _) => set_key(work, hop.holder, member, key, None)?,
             }
+        }
+        Ok(())
+    }
+
+    /// Links or unlinks a member with no check, hook or `dependent`.
+    #[cfg(feature = "json")]
+    pub fn force(self, work: &Work<'_>, member: Serial, linked: bool) -> Result<()> {
+        match self.shape(work)? {
+            Shape::Children(hop, key) => {
+                set_key(work, hop.holder, member, key, linked.then_some(self.owner_id))?
+            }
+            Shape::List(hop) => work.set_link(hop, self.owner, member, linked),
+            Shape::Joined { .. } => {}
         }
         Ok(())
     }

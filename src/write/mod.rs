@@ -8,13 +8,11 @@ mod record;
 mod save;
 mod validate;
 
-#[cfg(feature = "json")]
-pub use keys::add_missing_owner;
-pub use link::Side;
 pub use record::{initialize, save_draft, validate_copy};
 pub use save::{Checks, Saving};
 
 use crate::error::Result;
+use crate::query::Side;
 use crate::registry::{AnyDraft, Handle, Registry, RowRef, Work, run_hooks};
 use crate::schema::{Schema, Stage};
 use std::any::Any;
@@ -34,6 +32,18 @@ fn run_draft_hooks(
         return Ok(());
     }
     run_hooks(registry, (schema, draft.state().id), stage, draft.builder(), extra)
+}
+
+fn ensure_initialized(
+    registry: &Registry,
+    schema: &'static Schema,
+    draft: &mut dyn AnyDraft,
+) -> Result<()> {
+    if schema.has_hook(Stage::AfterInitialize) && !draft.state().initialized {
+        run_draft_hooks(registry, schema, Stage::AfterInitialize, draft, &mut ())?;
+        draft.state_mut().initialized = true;
+    }
+    Ok(())
 }
 
 /// Runs the hooks of a stage that takes the record, and returns it as they leave it.

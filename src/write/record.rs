@@ -2,21 +2,18 @@
 
 use super::destroy::destroy;
 use super::validate::{Nesting, check_depth, validate};
-use super::{Change, Checks, Saving, run_draft_hooks};
+use super::{Change, Checks, Saving, ensure_initialized};
 use crate::error::Result;
 use crate::registry::{
     AnyDraft, AnyRow, Draft, DraftState, Handle, Member, Pending, Registry, RowRef, Work,
 };
-use crate::schema::{Schema, Stage};
+use crate::schema::Schema;
+use std::convert::Infallible;
 
-/// Runs after_initialize on a draft whose attributes have been assigned.
+/// Runs after_initialize now, for a builder that the user gets to see.
 pub fn initialize(draft: &mut dyn AnyDraft) {
-    let DraftState { schema, registry, .. } = draft.state();
-    if schema.has_hook(Stage::AfterInitialize) {
-        let outcome: Result<()> =
-            run_draft_hooks(&registry.clone(), schema, Stage::AfterInitialize, draft, &mut ());
-        draft.state_mut().uninitialized = outcome.is_err();
-    }
+    // If hooks are nested too deep for it, saving tries again and can report that.
+    _ = ensure_initialized(&draft.state().registry.clone(), draft.state().schema, draft);
 }
 
 pub fn save_draft(draft: Draft, checks: Checks) -> Result<Handle> {
@@ -29,13 +26,12 @@ pub fn save_draft(draft: Draft, checks: Checks) -> Result<Handle> {
 /// Validates a copy, so that hooks leave the builder itself as it is.
 pub fn validate_copy(builder: &dyn AnyDraft) -> Result<()> {
     let mut copy: Draft = duplicate(builder, 0)?;
-    let (schema, registry): (&Schema, Registry) =
-        (copy.state().schema, copy.state().registry.clone());
-    let mut check = |work: &Work<'_>| validate(work, &mut *copy, Nesting::default());
-    match registry.check_writable(schema.name) {
-        Ok(()) => registry.write(schema.name, check),
-        Err(_) => check(&registry.open()),
-    }
+    let registry: Registry = copy.state().registry.clone();
+    // As an `Err` either way, so that what the hooks wrote is undone.
+    let Err(verdict) = registry.transaction_with(|| -> Result<Infallible, Result<()>> {
+        Err(validate(&registry.open(), &mut *copy, Nesting::default()))
+    });
+    verdict
 }
 
 fn duplicate(source: &dyn AnyDraft, depth: usize) -> Result<Draft> {
@@ -45,7 +41,7 @@ fn duplicate(source: &dyn AnyDraft, depth: usize) -> Result<Draft> {
     let copied_state: DraftState = DraftState {
         id: state.id,
         base: state.base.clone(),
-        uninitialized: state.uninitialized,
+        initialized: state.initialized,
         ..DraftState::new(schema, state.registry.clone())
     };
     let mut copy: Draft = copied_state.into_draft(Some(&source));

@@ -2,7 +2,7 @@
 
 use super::keys::{KeyCheck, check_keys};
 use super::validate::{Nesting, absorb, check_depth, member_path, refuse_if_any, settle, validate};
-use super::{Side, latest_or, run_draft_hooks, run_record_hooks};
+use super::{Side, ensure_initialized, latest_or, run_draft_hooks, run_record_hooks};
 use crate::error::{Error, Result};
 use crate::failures::Errors;
 use crate::registry::{AnyDraft, Draft, DraftState, Header, Member, Pending, RowRef, Serial, Work};
@@ -16,9 +16,6 @@ pub enum Checks {
     All,
     /// Only what keeps references whole.
     Unchecked,
-    /// All, but the caller checks later that owners exist, and may have given the timestamps.
-    #[cfg_attr(not(feature = "json"), allow(dead_code))]
-    Loading,
 }
 
 #[derive(Clone, Copy)]
@@ -51,9 +48,10 @@ impl<'w> Saving<'w> {
         };
         self.check_ready(state)?;
         let writes_before: usize = self.work.journal_len();
+        ensure_initialized(self.work.registry, schema, &mut *draft)?;
         if self.checks != Checks::Unchecked && !was_validated {
             let nesting: Nesting =
-                Nesting { depth: self.depth, keys: self.key_check(), replaces: false };
+                Nesting { depth: self.depth, keys: self.key_check(), ..Nesting::default() };
             validate(self.work, &mut *draft, nesting)?;
         }
         run_draft_hooks(self.work.registry, schema, Stage::BeforeSave, &mut *draft, &mut ())?;
@@ -75,11 +73,12 @@ impl<'w> Saving<'w> {
             .collect();
 
         let mut row: RowRef = self.write(schema, draft)?;
-        if !schema.associations.is_empty() {
-            for (spec, pending) in pending {
-                self.apply(Side::new(&*row, spec.slot), pending)?;
-            }
-            after_write(&row)?;
+        let writes_so_far: usize = self.work.journal_len();
+        for (spec, pending) in pending {
+            self.apply(Side::new(&*row, spec.slot), pending)?;
+        }
+        after_write(&row)?;
+        if self.work.journal_len() != writes_so_far {
             row = latest_or(self.work, row);
         }
         row = run_record_hooks(self.work, schema, after, row)?;
@@ -91,17 +90,13 @@ impl<'w> Saving<'w> {
     }
 
     fn key_check(self) -> KeyCheck {
-        let (all_optional, deferred) =
-            (self.checks == Checks::Unchecked, self.checks == Checks::Loading);
-        KeyCheck { trusted: None, all_optional, deferred }
+        KeyCheck { trusted: None, all_optional: self.checks == Checks::Unchecked }
     }
 
     fn check_ready(self, state: &DraftState) -> Result<()> {
         check_depth(state.schema, self.depth)?;
         state.schema.check_routes()?;
-        if state.uninitialized {
-            return Err(state.schema.hooks_too_deep());
-        }
+
         self.check_identity(state)
     }
 

@@ -1,7 +1,7 @@
 //! Validation: hooks, rules, foreign keys and nested records.
 
 use super::keys::{KeyCheck, check_keys};
-use super::run_draft_hooks;
+use super::{ensure_initialized, run_draft_hooks};
 use crate::error::{Error, Result};
 use crate::failures::Errors;
 use crate::registry::{AnyDraft, Member, Pending, Serial, Work};
@@ -16,6 +16,9 @@ pub struct Nesting {
     pub keys: KeyCheck,
     /// The record takes the place of others that are still there, so it may seem to clash with them.
     pub replaces: bool,
+    /// The id that a new parent is about to get. Rules see it in the trusted key; hooks, which might
+    /// look it up, see `None`.
+    pub future_parent: Option<u64>,
 }
 
 pub fn check_depth(schema: &Schema, depth: usize) -> Result<()> {
@@ -51,12 +54,15 @@ pub fn member_path(spec: &AssociationSpec, index: usize) -> String {
 pub fn validate(work: &Work<'_>, draft: &mut dyn AnyDraft, nesting: Nesting) -> Result<()> {
     let (schema, creating): (&Schema, bool) = (draft.state().schema, draft.state().base.is_none());
     check_depth(schema, nesting.depth)?;
+    ensure_initialized(work.registry, schema, draft)?;
     run_draft_hooks(work.registry, schema, Stage::BeforeValidation, draft, &mut ())?;
 
     let mut errors: Errors = Errors::default();
     if schema.keys_first {
         check_keys(work, draft, nesting.keys, &mut errors)?;
     }
+    let future_key: Option<usize> = nesting.future_parent.and(nesting.keys.trusted);
+    future_key.into_iter().for_each(|slot| draft.set_foreign_key(slot, nesting.future_parent));
     let mut context: Context = Context::new(schema, creating);
     run_draft_hooks(work.registry, schema, Stage::Rules, draft, &mut context)?;
     if let Some((slot, message)) = context.fault {
@@ -69,6 +75,7 @@ pub fn validate(work: &Work<'_>, draft: &mut dyn AnyDraft, nesting: Nesting) -> 
     let is_unique = |finding: &Finding| matches!(finding.unless, Some(Unless::Unique(_)));
     let due = context.findings.iter().filter(|&finding| !(nesting.replaces && is_unique(finding)));
     settle(work, draft, due, &mut errors);
+    future_key.into_iter().for_each(|slot| draft.set_foreign_key(slot, None));
     if !schema.keys_first {
         check_keys(work, draft, nesting.keys, &mut errors)?;
     }
@@ -121,8 +128,9 @@ fn validate_nested(
         return Ok(());
     }
     let schema: &Schema = parent.state().schema;
-    // Nested records are checked with the id that their parent is about to get.
-    let parent_id: Option<u64> = parent.state().id.or_else(|| work.store().next_id(schema));
+    let parent_id: Option<u64> = parent.state().base.as_ref().map(|row| row.id());
+    let future_parent: Option<u64> =
+        parent.state().id.or_else(|| work.store().next_id(schema)).filter(|_| parent_id.is_none());
     let parent_key: Option<usize> = match schema.route(spec.slot) {
         [hop] if hop.backward => hop.spec.key_slot(),
         _ => None,
@@ -132,8 +140,11 @@ fn validate_nested(
     for (index, member) in members.iter_mut().enumerate() {
         let Member::New(nested) = member else { continue };
         parent_key.into_iter().for_each(|slot| nested.set_foreign_key(slot, parent_id));
-        let outcome: Result<()> =
-            validate(work, &mut **nested, Nesting { depth, keys, replaces: *replaces });
+        let outcome: Result<()> = validate(
+            work,
+            &mut **nested,
+            Nesting { depth, keys, replaces: *replaces, future_parent },
+        );
         absorb(outcome, || member_path(spec, index), errors)?;
     }
     Ok(())

@@ -114,6 +114,12 @@ fn queries_on_an_association_stay_inside_it() -> Result<()> {
         Some(jo.clone())
     );
     assert_eq!(Pet::where_by(Pet::OWNER.is(&al)).create(|p| _ = p.name("Bo"))?.owner_id, Some(2));
+    let either = jo.pets().called("Rex").or(&jo.pets().called("Tom"));
+    assert_eq!(either.create(|p| _ = p.name("Or"))?.owner_id, Some(1));
+    assert_eq!(
+        al.pets().group_by(Pet::NAME)[0].1.create(|p| _ = p.name("Group"))?.owner_id,
+        Some(2)
+    );
     assert_eq!(Person::where_by(Person::PETS.is(&pets[2])).ids(), [2]);
     assert_eq!(Person::where_by(Person::PETS.matches(Pet::NAME.like("T%"))).ids(), [1]);
     Ok(())
@@ -178,11 +184,13 @@ fn a_has_one_has_at_most_one() -> Result<()> {
 fn through_follows_any_path_and_gives_each_record_once() -> Result<()> {
     let region = elsewhere::Region::new(|r| _ = r.name("North"))?;
     let (house, toy) = (House::new(|h| _ = h.region(&region))?, Toy::new(|_| {})?);
+    assert!(house.toys().is_empty());
     for name in ["Jo", "Al"] {
         let owner = house.people().create(|p| _ = p.name(name))?;
         owner.pets().create(|p| _ = p.name("Rex").toy(&toy))?;
     }
     assert_eq!((house.toys().ids(), Person::fetch(2)?.region()), (vec![1], Some(region.clone())));
+    assert!(!house.toys().is_empty());
     assert_eq!(House::where_by(House::TOYS.is(&toy)).count(), 1);
     let in_north = Person::REGION.matches(elsewhere::Region::NAME.eq("North"));
     assert_eq!(Pet::where_by(Pet::OWNER.matches(in_north)).ids(), [1, 2]);
@@ -241,6 +249,19 @@ fn nested_records_have_a_limit_of_depth() {
     assert!(matches!(Person::new(|p| descend(p.name("Jo"), 129)), Err(Error::TooDeep { .. })));
     Person::new(|p| descend(p.name("Jo"), 128)).unwrap();
     assert_eq!(Person::where_by(Person::MENTOR.exists()).count(), 128);
+}
+
+#[test]
+fn conditions_across_associations_nest_without_limit() -> Result<()> {
+    let (mut jo, mut al) = (person("Jo"), person("Al"));
+    jo.update(|p| p.mentor_id = Some(2))?;
+    al.update(|p| p.mentor_id = Some(1))?;
+    let mut condition = Person::ID.eq(1);
+    for _ in 0..20_001 {
+        condition = Person::MENTOR.matches(condition.clone().and(condition));
+    }
+    assert_eq!(Person::where_by(condition).ids(), [2]);
+    Ok(())
 }
 
 #[test]

@@ -49,7 +49,8 @@ fn records_that_cascade_to_each_other_are_destroyed_once() -> Result<()> {
 fn a_restriction_two_levels_down_saves_everything() -> Result<()> {
     let nodes = chain(3);
     let lock = nodes[2].locks().create(|_| {})?;
-    let message = "Node 3 cannot let go of its locks, which has `dependent: restrict`";
+    let message =
+        "Node 3 cannot be destroyed or let go of its locks: that has `dependent: restrict`";
     assert_eq!(refusal(nodes[0].destroy()), message);
     assert_eq!(refusal(Node::all().delete_all()), message);
     assert_eq!(refusal(nodes[2].locks().remove(&lock)), message);

@@ -163,3 +163,39 @@ fn a_cascade_that_grows_without_end_is_an_error() -> Result<()> {
     assert_eq!(hydra.heads().ids(), [1]);
     Ok(())
 }
+
+lazy_record! {
+    struct Folder {
+        attrs { name: String }
+        validates { name: [presence()], parent_id: [presence()] if |f| f.name == "inner" }
+        belongs_to { parent: Folder [optional] }
+        has_many { folders: Folder [inverse_of: parent] }
+        hooks {
+            after_initialize(_) { _ = Trace::new(|_| {}); }
+            before_validation(f) {
+                Trace::new(|_| {})?;
+                f.parent_id.map(Folder::fetch).transpose()?;
+            }
+        }
+    }
+    struct Trace {}
+}
+
+#[test]
+fn early_hooks_leave_nothing_behind_either() {
+    assert!(Folder::new(|_| {}).is_err());
+    assert_eq!(Trace::count(), 0);
+    let builder = Folder::build(|f| _ = f.name("a"));
+    assert_eq!((builder.validate().is_ok(), Trace::count()), (true, 1));
+}
+
+#[test]
+fn the_hooks_of_a_nested_record_run_in_its_parents_registry() -> Result<()> {
+    let nest =
+        |folder: &mut FolderBuilder| _ = folder.name("a").folders.build(|f| _ = f.name("inner"));
+    let root = lazy_record::isolate(|| Folder::new(nest))?;
+    let mut edit = root.edit();
+    nest(&mut edit);
+    assert_eq!((edit.save()?.folders().count(), Trace::count()), (2, 0));
+    Ok(())
+}

@@ -192,6 +192,79 @@ fn a_deserialized_builder_sets_only_what_anyone_may() -> Result<()> {
         refusal(read(r#"{"offices": [{"id": 1, "zip": "x"}]}"#).unwrap().save()),
         "Office 1 already exists"
     );
+    assert!(
+        read(r#"{"parent_id": 9, "parent": {}}"#)
+            .unwrap_err()
+            .to_string()
+            .contains("different records")
+    );
     assert!(read(r#"{"rank": 1, "rank": 2}"#).unwrap_err().to_string().contains("two keys"));
+    Ok(())
+}
+
+lazy_record! {
+    struct Member {
+        attrs { name: String, seen_boss: bool }
+        validates { name: [presence()] }
+        belongs_to { boss: Member [optional] }
+        has_one { card: Card [inverse_of: holder, dependent: destroy] }
+        has_many { staff: Member [inverse_of: boss], keys: Key [dependent: destroy] }
+        hooks { after_create(m) { let seen = m.boss().is_some(); m.update(|m| m.seen_boss = seen)?; } }
+        json {}
+    }
+    struct Card { attrs { code: String } belongs_to { holder: Member } json {} }
+    struct Key { attrs { code: String } json {} }
+}
+
+#[test]
+fn a_record_moves_between_owners_in_either_order() -> Result<()> {
+    let gives = r#"{"id": 1, "card": null, "keys": []}"#;
+    let takes = r#"{"id": 2, "name": "b", "card": {"id": 1}, "keys": [{"id": 1}]}"#;
+    for input in [format!("[{gives}, {takes}]"), format!("[{takes}, {gives}]")] {
+        lazy_record::reset();
+        load::<Member>(
+            r#"{"name": "a", "card": {"code": "c"}, "keys": [{"code": "k"}, {"code": "lost"}]}"#,
+        )?;
+        let heir = load::<Member>(input)?.fetch(2)?;
+        assert_eq!(
+            (heir.card().unwrap().code.as_str(), heir.keys().pluck(Key::CODE)),
+            ("c", vec!["k".into()])
+        );
+        assert_eq!((Card::count(), Key::count()), (1, 1));
+    }
+    load::<Member>(
+        r#"[{"id": 2, "keys": [{"id": 1}]}, {"id": 1, "boss": {"id": 2, "keys": []}}]"#,
+    )?;
+    assert_eq!(Key::count(), 0, "mentioned, but in the end on no list");
+    Ok(())
+}
+
+#[test]
+fn a_key_may_name_only_what_exists_or_what_the_input_gives_that_id() -> Result<()> {
+    for input in [
+        r#"[{"id": 7, "name": "a", "boss_id": 8}, {"name": "b"}]"#,
+        r#"[{"name": "b"}, {"id": 7, "name": "a", "boss_id": 8}]"#,
+    ] {
+        assert!(refusal(load::<Member>(input)).ends_with("boss_id must exist"));
+    }
+    let forward =
+        load::<Member>(r#"[{"id": 1, "name": "a", "boss_id": 2}, {"id": 2, "name": "b"}]"#)?;
+    assert_eq!(
+        forward.pluck((Member::BOSS_ID, Member::SEEN_BOSS)),
+        [(Some(2), false), (None, false)]
+    );
+    assert!(load::<Member>(r#"[{"id": 5, "name": ""}]"#).is_err());
+    assert!(Member::new(|m| _ = m.name("c").boss_id(5)).is_err(), "a failed load promises nothing");
+    Ok(())
+}
+
+#[test]
+fn an_embedded_owner_may_embed_the_record_in_turn() -> Result<()> {
+    let input = r#"{"id": 5, "name": "a", "boss": {"id": 1, "name": "b", "boss": {"id": 5}, "staff": [{"id": 5}]}}"#;
+    load::<Member>(input)?;
+    assert_eq!(
+        Member::all().pluck((Member::ID, Member::BOSS_ID, Member::SEEN_BOSS)),
+        [(1, Some(5), false), (5, Some(1), true)]
+    );
     Ok(())
 }

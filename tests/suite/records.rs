@@ -217,6 +217,8 @@ fn timestamps_move_forward() {
     note.update(|n| _ = n.text("more")).unwrap();
     assert!(*note.created_at() == created && *note.updated_at() > created);
     assert_eq!(Note::where_by(Note::UPDATED_AT.gt(created)).count(), 1);
+    Note::new(|n| _ = n.created_at(created + std::time::Duration::from_secs(9))).unwrap();
+    assert_eq!(Note::all().order_str("created_at DESC").unwrap().ids(), [2, 1]);
 }
 
 #[test]

@@ -4,10 +4,11 @@ use super::comparison::{Comparison, Rule, fit};
 use super::lexer::{Mistake, Token, tokenize};
 use crate::error::{Error, Result};
 use crate::query::{Filter, Like, SortKey};
-use crate::schema::{ColumnInfo, Kind, Schema};
+use crate::schema::{ColumnInfo, Kind, Role, Schema, compare};
 use crate::value::Value;
 use std::ops::Bound::{Excluded, Included, Unbounded};
 use std::sync::Arc;
+use std::time::SystemTime;
 
 const MAX_BYTES: usize = 64 * 1024;
 const MAX_DEPTH: usize = 64;
@@ -214,7 +215,7 @@ impl<'t> Parser<'t> {
     fn sort_key(&mut self) -> Result<SortKey, Mistake> {
         let offset: usize = self.peek(0).offset;
         let (slot, column): (usize, &ColumnInfo) = self.attribute()?;
-        if column.kind() == Kind::Other {
+        if column.kind() == Kind::Other && column.role != Role::Timestamp {
             let name: &str = column.name;
             return Err((
                 offset,
@@ -222,6 +223,12 @@ impl<'t> Parser<'t> {
             ));
         }
         let descending: bool = !self.accept(&["asc"]) && self.accept(&["desc"]);
-        Ok(SortKey { slot, compare: |_, _| None, descending, prune: |_, _, mask, _, _| mask })
+        // `compare` serves only types that are not scalars, which leaves the timestamps.
+        Ok(SortKey {
+            slot,
+            compare: compare::<SystemTime>,
+            descending,
+            prune: |_, _, mask, _, _| mask,
+        })
     }
 }
