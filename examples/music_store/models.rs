@@ -32,7 +32,13 @@ lazy_record! {
     }
 
     pub struct Track {
-        attrs { name: String, composer: Option<String>, milliseconds: u32, bytes: u32, unit_price: f64 }
+        attrs {
+            name: String,
+            composer: Option<String>,
+            milliseconds: u32,
+            bytes: u32,
+            unit_price: f64,
+        }
         validates { name: [presence()], unit_price: [greater_than(0.0)] }
         belongs_to { album: Album, genre: Genre, media_type: MediaType }
         has_one { artist: Artist [through: album.artist] }
@@ -72,7 +78,13 @@ lazy_record! {
     }
 
     pub struct Customer {
-        attrs { first_name: String, last_name: String, company: Option<String>, state: Option<String>, country: String }
+        attrs {
+            first_name: String,
+            last_name: String,
+            company: Option<String>,
+            state: Option<String>,
+            country: String,
+        }
         belongs_to { support_rep: Employee [optional] }
         has_many {
             invoices: Invoice [inverse_of: customer, dependent: restrict],

@@ -4,7 +4,9 @@
 #[macro_export]
 macro_rules! __lazy_record_association {
     (belongs_to $Model:ident $Builder:ident $docs:tt $name:ident $NAME:ident $key:ident $Target:ty) => {
-        $crate::__lazy_record_association! { @reader $Model $docs $name member $NAME $crate::__private::Option<$Target> }
+        $crate::__lazy_record_association! {
+            @reader $Model $docs $name member $NAME $crate::__private::Option<$Target>
+        }
 
         impl $Builder {
             /// Sets the owner, and with it the foreign key. It takes a reference or `None`.
@@ -15,7 +17,9 @@ macro_rules! __lazy_record_association {
         }
     };
     (has_one $Model:ident $Builder:ident $docs:tt $name:ident $NAME:ident $create:ident $Target:ty) => {
-        $crate::__lazy_record_association! { @reader $Model $docs $name member $NAME $crate::__private::Option<$Target> }
+        $crate::__lazy_record_association! {
+            @reader $Model $docs $name member $NAME $crate::__private::Option<$Target>
+        }
 
         impl $Model {
             /// Creates the associated record, in place of the present one.
@@ -39,7 +43,9 @@ macro_rules! __lazy_record_association {
         }
     };
     (has_many $Model:ident $Builder:ident $docs:tt $name:ident $NAME:ident $unused:ident $Target:ty) => {
-        $crate::__lazy_record_association! { @reader $Model $docs $name members $NAME $crate::Collection<$Target> }
+        $crate::__lazy_record_association! {
+            @reader $Model $docs $name members $NAME $crate::Collection<$Target>
+        }
 
         impl $Builder {
             /// Sets the associated records, from a relation or any iterator, and lets the others go.

@@ -108,18 +108,29 @@ macro_rules! __lazy_record_attributes {
         #[doc(hidden)]
         impl $crate::__private::AnyDraft for $Builder {
             fn field(&self, slot: usize) -> &dyn $crate::__private::Any {
-                [&self.__state as &dyn $crate::__private::Any, $(&self.$name,)* $(&self.$link.__pending,)*][slot]
+                [
+                    &self.__state as &dyn $crate::__private::Any,
+                    $(&self.$name,)*
+                    $(&self.$link.__pending,)*
+                ][slot]
             }
 
             fn field_mut(&mut self, slot: usize) -> &mut dyn $crate::__private::Any {
-                [&mut self.__state as &mut dyn $crate::__private::Any, $(&mut self.$name,)* $(&mut self.$link.__pending,)*][slot]
+                [
+                    &mut self.__state as &mut dyn $crate::__private::Any,
+                    $(&mut self.$name,)*
+                    $(&mut self.$link.__pending,)*
+                ][slot]
             }
 
             fn builder(&mut self) -> &mut dyn $crate::__private::Any {
                 self
             }
 
-            fn finish(self: $crate::__private::Box<Self>, header: $crate::__private::Header) -> $crate::__private::RowRef {
+            fn finish(
+                self: $crate::__private::Box<Self>,
+                header: $crate::__private::Header,
+            ) -> $crate::__private::RowRef {
                 let attrs = $Attrs { $($name: self.$name),* };
                 $crate::__private::Arc::new($crate::__private::Row::<$Model> { header, attrs })
             }

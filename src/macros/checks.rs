@@ -37,7 +37,9 @@ macro_rules! __lazy_record_check {
         }
     };
 
-    (above_attrs [cfg $condition:tt]) => { $crate::__lazy_record_check! { no_cfg attrs [cfg $condition] } };
+    (above_attrs [cfg $condition:tt]) => {
+        $crate::__lazy_record_check! { no_cfg attrs [cfg $condition] }
+    };
     (above_attrs [derive($($($segment:ident)::+),* $(,)?)]) => {
         $($($crate::__lazy_record_derive! { attrs $segment })+)*
     };

@@ -12,7 +12,10 @@ macro_rules! __lazy_record_hooks {
             $($($crate::__lazy_record_hook!($kind $Builder $parameters { $($body)* }),)*)?
                 ];
 
-        $(fn __rules(_builder: &mut dyn $crate::__private::Any, _context: &mut dyn $crate::__private::Any) -> $crate::Result<()> {
+        $(fn __rules(
+            _builder: &mut dyn $crate::__private::Any,
+            _context: &mut dyn $crate::__private::Any,
+        ) -> $crate::Result<()> {
             #[allow(unused_imports)]
             use $crate::__private::names::*;
             let _builder: &$Builder = $crate::__private::cast_mut(_builder);
@@ -31,19 +34,45 @@ macro_rules! __lazy_record_hooks {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __lazy_record_hook {
-    (after_initialize $($hook:tt)*) => { $crate::__lazy_record_hook!(@builder AfterInitialize plain $($hook)*) };
-    (before_validation $($hook:tt)*) => { $crate::__lazy_record_hook!(@builder BeforeValidation may_fail $($hook)*) };
-    (after_validation $($hook:tt)*) => { $crate::__lazy_record_hook!(@builder AfterValidation may_fail $($hook)*) };
-    (before_save $($hook:tt)*) => { $crate::__lazy_record_hook!(@builder BeforeSave may_fail $($hook)*) };
-    (before_create $($hook:tt)*) => { $crate::__lazy_record_hook!(@builder BeforeCreate may_fail $($hook)*) };
-    (before_update $($hook:tt)*) => { $crate::__lazy_record_hook!(@builder BeforeUpdate may_fail $($hook)*) };
-    (after_create $($hook:tt)*) => { $crate::__lazy_record_hook!(@record AfterCreate may_fail [mut] $($hook)*) };
-    (after_update $($hook:tt)*) => { $crate::__lazy_record_hook!(@record AfterUpdate may_fail [mut] $($hook)*) };
-    (after_save $($hook:tt)*) => { $crate::__lazy_record_hook!(@record AfterSave may_fail [mut] $($hook)*) };
-    (before_destroy $($hook:tt)*) => { $crate::__lazy_record_hook!(@record BeforeDestroy may_fail [mut] $($hook)*) };
-    (after_destroy $($hook:tt)*) => { $crate::__lazy_record_hook!(@record AfterDestroy may_fail [mut] $($hook)*) };
-    (after_commit $($hook:tt)*) => { $crate::__lazy_record_hook!(@record AfterCommit plain [] $($hook)*) };
-    (after_rollback $($hook:tt)*) => { $crate::__lazy_record_hook!(@record AfterRollback plain [] $($hook)*) };
+    (after_initialize $($hook:tt)*) => {
+        $crate::__lazy_record_hook!(@builder AfterInitialize plain $($hook)*)
+    };
+    (before_validation $($hook:tt)*) => {
+        $crate::__lazy_record_hook!(@builder BeforeValidation may_fail $($hook)*)
+    };
+    (after_validation $($hook:tt)*) => {
+        $crate::__lazy_record_hook!(@builder AfterValidation may_fail $($hook)*)
+    };
+    (before_save $($hook:tt)*) => {
+        $crate::__lazy_record_hook!(@builder BeforeSave may_fail $($hook)*)
+    };
+    (before_create $($hook:tt)*) => {
+        $crate::__lazy_record_hook!(@builder BeforeCreate may_fail $($hook)*)
+    };
+    (before_update $($hook:tt)*) => {
+        $crate::__lazy_record_hook!(@builder BeforeUpdate may_fail $($hook)*)
+    };
+    (after_create $($hook:tt)*) => {
+        $crate::__lazy_record_hook!(@record AfterCreate may_fail [mut] $($hook)*)
+    };
+    (after_update $($hook:tt)*) => {
+        $crate::__lazy_record_hook!(@record AfterUpdate may_fail [mut] $($hook)*)
+    };
+    (after_save $($hook:tt)*) => {
+        $crate::__lazy_record_hook!(@record AfterSave may_fail [mut] $($hook)*)
+    };
+    (before_destroy $($hook:tt)*) => {
+        $crate::__lazy_record_hook!(@record BeforeDestroy may_fail [mut] $($hook)*)
+    };
+    (after_destroy $($hook:tt)*) => {
+        $crate::__lazy_record_hook!(@record AfterDestroy may_fail [mut] $($hook)*)
+    };
+    (after_commit $($hook:tt)*) => {
+        $crate::__lazy_record_hook!(@record AfterCommit plain [] $($hook)*)
+    };
+    (after_rollback $($hook:tt)*) => {
+        $crate::__lazy_record_hook!(@record AfterRollback plain [] $($hook)*)
+    };
     (validate $Builder:ident ($builder:tt, $errors:tt $(,)?) $body:tt) => {
         $crate::__lazy_record_hook!(@hook Validate plain subject extra $body {
             #[allow(unused_variables)]
@@ -52,7 +81,9 @@ macro_rules! __lazy_record_hook {
         })
     };
     (validate $($mistake:tt)*) => {
-        $crate::__lazy_record_mistake! { "`validate` takes two parameters, without types: `validate(p, errors) { … }`" }
+        $crate::__lazy_record_mistake! {
+            "`validate` takes two parameters, without types: `validate(p, errors) { … }`"
+        }
     };
     ($unknown:ident $($mistake:tt)*) => {
         $crate::__lazy_record_mistake! {
@@ -62,7 +93,9 @@ macro_rules! __lazy_record_hook {
     };
 
     (@rules $validates:tt) => {
-        $crate::__private::Hook { stage: $crate::__private::Stage::Rules, run: <Self as $crate::Model>::__rules }
+        $crate::__private::Hook {
+            stage: $crate::__private::Stage::Rules, run: <Self as $crate::Model>::__rules
+        }
     };
     (@builder $Stage:ident $form:ident $Builder:ident ($builder:tt $(,)?) $body:tt) => {
         $crate::__lazy_record_hook!(@hook $Stage $form subject _extra $body {
@@ -91,6 +124,8 @@ macro_rules! __lazy_record_hook {
     // In a closure of its own, a bare `return` works and `?` does not compile.
     (@plain $body:tt) => { $crate::__private::call(|| $body) };
     (@$($mistake:tt)*) => {
-        $crate::__lazy_record_mistake! { "this hook takes one parameter, without a type, as in `before_save(p) { … }`" }
+        $crate::__lazy_record_mistake! {
+            "this hook takes one parameter, without a type, as in `before_save(p) { … }`"
+        }
     };
 }

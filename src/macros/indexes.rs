@@ -6,7 +6,9 @@ macro_rules! __lazy_record_indexes {
     ($Model:ident) => { &[] };
     ($Model:ident { $($name:ident $([$($option:tt)*])?),* $(,)? }) => {
         $crate::__private::paste!(&[$(
-            $crate::__lazy_record_indexes!(@index [$($($option)*)?] (__Attribute::$name as usize, $Model::[<$name:upper>]))
+            $crate::__lazy_record_indexes!(
+                @index [$($($option)*)?] (__Attribute::$name as usize, $Model::[<$name:upper>])
+            )
         ),*])
     };
     (@index [] $arguments:tt) => { $crate::__private::hashed_index $arguments };

@@ -22,7 +22,9 @@ macro_rules! __lazy_record_json {
 #[macro_export]
 macro_rules! __lazy_record_json {
     (@spec $Model:ident) => { $crate::__private::Option::None };
-    (@spec $Model:ident { $($name:ident : $key:literal),* $(,)? }) => { $crate::__private::Option::Some(&__JSON) };
+    (@spec $Model:ident { $($name:ident : $key:literal),* $(,)? }) => {
+        $crate::__private::Option::Some(&__JSON)
+    };
     (@spec $($mistake:tt)*) => { $crate::__private::Option::None };
     (@field $type:ty) => { $crate::__private::JsonField::of::<$type>() };
     (@field $type:ty, $default:expr) => { $crate::__private::JsonField::with_default::<$type>() };
@@ -48,7 +50,9 @@ macro_rules! __lazy_record_json {
                 let _attrs = self.0.attrs();
                 #[allow(unused_mut)]
                 let mut writer = $crate::__private::RecordWriter::begin(serializer, &__SCHEMA, self.0.id())?;
-                $($crate::__lazy_record_json! { @write $Role writer.field(__Attribute::$name as usize, &_attrs.$name)?; })*
+                $($crate::__lazy_record_json! {
+                    @write $Role writer.field(__Attribute::$name as usize, &_attrs.$name)?;
+                })*
                 writer.end()
             }
         }

@@ -40,7 +40,9 @@ macro_rules! __lazy_record_members {
         $($crate::__lazy_record_builder_name! { $name })*
         $crate::__lazy_record_members! {
             $head
-            [$($field)* $({ [$([$($doc)*])*] ReadOnly () (pub) $name [<$name:upper>] $type [$($default)?] })*]
+            [$($field)* $({
+                [$([$($doc)*])*] ReadOnly () (pub) $name [<$name:upper>] $type [$($default)?]
+            })*]
             $links [$($other)* $(getter { [$([$($doc)*])*] $name $type })*] $($rest)*
         }
     };
@@ -49,14 +51,22 @@ macro_rules! __lazy_record_members {
             $head
             [
                 $($field)*
-                { [] Timestamp () (pub) created_at CREATED_AT $crate::__private::SystemTime [$crate::__private::UNIX_EPOCH] }
-                { [] Timestamp () (pub) updated_at UPDATED_AT $crate::__private::SystemTime [$crate::__private::UNIX_EPOCH] }
+                {
+                    [] Timestamp () (pub) created_at CREATED_AT $crate::__private::SystemTime [$crate::__private::UNIX_EPOCH]
+                }
+                {
+                    [] Timestamp () (pub) updated_at UPDATED_AT $crate::__private::SystemTime [$crate::__private::UNIX_EPOCH]
+                }
             ]
             $links
             [
                 $($other)*
-                getter { [[doc = "When the record was created."]] created_at $crate::__private::SystemTime }
-                getter { [[doc = "When the record was last saved."]] updated_at $crate::__private::SystemTime }
+                getter {
+                    [[doc = "When the record was created."]] created_at $crate::__private::SystemTime
+                }
+                getter {
+                    [[doc = "When the record was last saved."]] updated_at $crate::__private::SystemTime
+                }
             ]
             $($rest)*
         }
@@ -87,7 +97,9 @@ macro_rules! __lazy_record_members {
         $($crate::__lazy_record_builder_name! { $name })*
         $crate::__lazy_record_members! {
             $head
-            [$($field)* $({ [$([$($doc)*])*] Private ($vis) ($vis) $name [<$name:upper>] $type [$($default)?] })*]
+            [$($field)* $({
+                [$([$($doc)*])*] Private ($vis) ($vis) $name [<$name:upper>] $type [$($default)?]
+            })*]
             $links $other $($rest)*
         }
     };
@@ -121,7 +133,11 @@ macro_rules! __lazy_record_members {
     ($head:tt $fields:tt $links:tt [$($other:tt)*] $section:ident [$entries:tt] $($rest:tt)*) => {
         $crate::__lazy_record_left_over! {
             $section $entries
-            { $crate::__lazy_record_members! { $head $fields $links [$($other)* $section $entries] $($rest)* } }
+            {
+                $crate::__lazy_record_members! {
+                    $head $fields $links [$($other)* $section $entries] $($rest)*
+                }
+            }
         }
     };
 }
@@ -130,12 +146,24 @@ macro_rules! __lazy_record_members {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __lazy_record_left_over {
-    (attrs $entries:tt $go_on:tt) => { $crate::__lazy_record_left_over! { @attributes attrs $entries } };
-    (readonly $entries:tt $go_on:tt) => { $crate::__lazy_record_left_over! { @attributes readonly $entries } };
-    (private $entries:tt $go_on:tt) => { $crate::__lazy_record_left_over! { @attributes private $entries } };
-    (belongs_to $entries:tt $go_on:tt) => { $crate::__lazy_record_left_over! { @associations belongs_to } };
-    (has_one $entries:tt $go_on:tt) => { $crate::__lazy_record_left_over! { @associations has_one } };
-    (has_many $entries:tt $go_on:tt) => { $crate::__lazy_record_left_over! { @associations has_many } };
+    (attrs $entries:tt $go_on:tt) => {
+        $crate::__lazy_record_left_over! { @attributes attrs $entries }
+    };
+    (readonly $entries:tt $go_on:tt) => {
+        $crate::__lazy_record_left_over! { @attributes readonly $entries }
+    };
+    (private $entries:tt $go_on:tt) => {
+        $crate::__lazy_record_left_over! { @attributes private $entries }
+    };
+    (belongs_to $entries:tt $go_on:tt) => {
+        $crate::__lazy_record_left_over! { @associations belongs_to }
+    };
+    (has_one $entries:tt $go_on:tt) => {
+        $crate::__lazy_record_left_over! { @associations has_one }
+    };
+    (has_many $entries:tt $go_on:tt) => {
+        $crate::__lazy_record_left_over! { @associations has_many }
+    };
     (options { $($option:tt)* } $go_on:tt) => {
         $crate::__lazy_record_mistake! {
             "unknown option `" [$($option)*] "`: the only one is `options { timestamps }`"

@@ -5,8 +5,14 @@
 macro_rules! __lazy_record_model {
     (
         $docs:tt $vis:tt $Model:ident $Attrs:ident $Builder:ident $Relation:ident $derives:tt $order:tt
-        [$({ $doc:tt $Role:ident $field_vis:tt ($($column_vis:tt)*) $name:ident $NAME:ident $type:ty [$($default:expr)?] })*]
-        [$({ $link_doc:tt $kind:ident $link_vis:tt $Field:ident $link:ident $LINK:ident $partner:ident $Target:ty [$($option:tt)*] })*]
+        [$({
+            $doc:tt $Role:ident $field_vis:tt ($($column_vis:tt)*)
+            $name:ident $NAME:ident $type:ty [$($default:expr)?]
+        })*]
+        [$({
+            $link_doc:tt $kind:ident $link_vis:tt $Field:ident
+            $link:ident $LINK:ident $partner:ident $Target:ty [$($option:tt)*]
+        })*]
         [
             $(getter $getter:tt)* $(validates $validates:tt)? $(hooks $hooks:tt)? $(indexes $indexes:tt)?
             $(scopes $scopes:tt)? $(methods { $($methods:tt)* })? $(lazy $lazy:tt)? $(json $json:tt)?
@@ -19,7 +25,9 @@ macro_rules! __lazy_record_model {
         }
         $crate::__lazy_record_relation! { $vis $Model $Relation }
         $($crate::__lazy_record_getter! { $Model $Attrs $getter })*
-        $($crate::__lazy_record_association! { $kind $Model $Builder $link_doc $link $LINK $partner $Target })*
+        $($crate::__lazy_record_association! {
+            $kind $Model $Builder $link_doc $link $LINK $partner $Target
+        })*
         $($crate::__lazy_record_scopes! { $Model $Relation $scopes })?
         $(impl $Model { $($methods)* })?
         $($crate::__lazy_record_lazy! { $Model $lazy })?
@@ -35,11 +43,16 @@ macro_rules! __lazy_record_model {
                 /// The column of the id.
                 pub const ID: $crate::Column<Self, u64> =
                     $crate::__private::column(0, <$crate::__private::Probe<u64>>::HASH);
-                // The second braces make rustdoc print `{ _ }`, and not our helper.
                 $(
                     /// The column of the attribute with this name.
-                    $($column_vis)* const $NAME: $crate::Column<Self, $type, {{ <$crate::__private::Probe<$type>>::OPTIONAL }}> =
-                        $crate::__private::column(__Attribute::$name as usize, <$crate::__private::Probe<$type>>::HASH);
+                    $($column_vis)* const $NAME: $crate::Column<
+                        Self,
+                        $type,
+                        { <$crate::__private::Probe<$type>>::OPTIONAL },
+                    > = $crate::__private::column(
+                        __Attribute::$name as usize,
+                        <$crate::__private::Probe<$type>>::HASH,
+                    );
                 )*
                 $(
                     /// The association with this name, for conditions and joins.
@@ -101,7 +114,8 @@ macro_rules! __lazy_record_model {
                 fn __attribute<'r, __R>(
                     _attrs: &'r $Attrs,
                     _slot: usize,
-                    read: impl $crate::__private::Copy + $crate::__private::FnOnce(&'r dyn $crate::__private::Any) -> __R,
+                    read: impl $crate::__private::Copy
+                        + $crate::__private::FnOnce(&'r dyn $crate::__private::Any) -> __R,
                 ) -> __R {
                     $(if _slot == __Attribute::$name as usize { return read(&_attrs.$name); })*
                     $crate::__private::mismatch()

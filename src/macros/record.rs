@@ -30,7 +30,10 @@ macro_rules! __lazy_record_record {
 
             /// The records for which the closure is true.
             pub fn where_<'a>(
-                predicate: impl $crate::__private::Fn(&Self) -> bool + $crate::__private::Send + $crate::__private::Sync + 'a,
+                predicate: impl $crate::__private::Fn(&Self) -> bool
+                    + $crate::__private::Send
+                    + $crate::__private::Sync
+                    + 'a,
             ) -> $Relation<'a> {
                 $crate::__private::where_::<Self>(predicate)
             }

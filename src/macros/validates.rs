@@ -6,7 +6,9 @@ macro_rules! __lazy_record_validates {
     ($Builder:ident $builder:ident $context:ident {
         $($($name:ident),+ : [$($rules:tt)*] $(if $condition:expr)?),* $(,)?
     }) => {
-        $($crate::__lazy_record_rules! { $Builder $builder $context [$($name)+] [$($rules)*] $($condition)? })*
+        $($crate::__lazy_record_rules! {
+            $Builder $builder $context [$($name)+] [$($rules)*] $($condition)?
+        })*
     };
     ($($mistake:tt)*) => {
         $crate::__lazy_record_mistake! {

@@ -1,7 +1,7 @@
 //! The results of a relation that are made from its columns.
 
 use super::{Column, MaybeOption, Model, Relation};
-use crate::query::Totals;
+use crate::query::{Query, Totals};
 use crate::registry::{AnyRow, RowRef};
 use crate::schema::{cast, compare};
 use std::cmp::Ordering;
@@ -15,6 +15,17 @@ fn value<T: MaybeOption<OPTIONAL>, const OPTIONAL: bool>(
     slot: usize,
 ) -> Option<T::Value> {
     cast::<T>(row?.field(slot)).value().cloned()
+}
+
+fn extreme<T, const OPTIONAL: bool>(
+    query: &Query<'_>,
+    slot: usize,
+    side: Ordering,
+) -> Option<T::Value>
+where
+    T: MaybeOption<OPTIONAL, Value: PartialOrd>,
+{
+    value::<T, OPTIONAL>(query.extreme(slot, compare::<T::Value>, side), slot)
 }
 
 /// # Columns
@@ -84,9 +95,7 @@ impl<'a, M: Model> Relation<'a, M> {
     where
         T: MaybeOption<OPTIONAL, Value: PartialOrd>,
     {
-        let row: Option<RowRef> =
-            self.__query.extreme(column.slot, compare::<T::Value>, Ordering::Less);
-        value::<T, OPTIONAL>(row, column.slot)
+        extreme::<T, OPTIONAL>(&self.__query, column.slot, Ordering::Less)
     }
 
     /// The greatest value. NaN sorts last, so it is the maximum if there is one.
@@ -97,9 +106,7 @@ impl<'a, M: Model> Relation<'a, M> {
     where
         T: MaybeOption<OPTIONAL, Value: PartialOrd>,
     {
-        let row: Option<RowRef> =
-            self.__query.extreme(column.slot, compare::<T::Value>, Ordering::Greater);
-        value::<T, OPTIONAL>(row, column.slot)
+        extreme::<T, OPTIONAL>(&self.__query, column.slot, Ordering::Greater)
     }
 
     /// The commonest value that is not `None`; of several, the first seen.
