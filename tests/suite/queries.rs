@@ -154,6 +154,7 @@ fn an_index_changes_neither_a_result_nor_its_order() {
     assert_eq!(Indexed::where_by(Indexed::SIZE.ge(1)).pluck(Indexed::SIZE), [3, 2]);
     Indexed::fetch(2).unwrap().update(|i| i.size = 9).unwrap();
     assert_eq!(Indexed::all().order(Indexed::SIZE).pluck(Indexed::SIZE), [2, 3, 9]);
+    assert_eq!(Indexed::where_by(Indexed::SIZE.in_range(3..=3)).ids(), [1]);
     assert!(Indexed::where_by(Indexed::SIZE.gt(3).and(Indexed::SIZE.lt(3))).is_empty());
 }
 
