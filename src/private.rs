@@ -10,6 +10,7 @@ pub use crate::schema::{
     AssociationSpec, Dependent, Field, Hook, LayoutCell, Role, Schema, Stage, Via, cast_mut,
     mismatch,
 };
+pub use crate::write::validate_copy;
 pub use paste::paste;
 pub use std::any::Any;
 pub use std::borrow::Borrow;

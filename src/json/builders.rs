@@ -6,8 +6,8 @@ use super::node::Node;
 use super::object::{Object, each_member};
 use super::place::Place;
 use crate::error::Result;
-use crate::model::Model;
-use crate::registry::{AnyDraft, Draft, DraftSource, DraftState, Member, Pending, Registry};
+use crate::model::{Model, blank_builder};
+use crate::registry::{AnyDraft, Draft, DraftState, Member, Pending, Registry};
 use crate::schema::{Role, Schema};
 use crate::write::initialize;
 use serde::de::{Deserializer, Error as _, MapAccess, Visitor};
@@ -18,8 +18,7 @@ pub fn deserialize_builder<'de, M: Model, D: Deserializer<'de>>(
     input: D,
 ) -> Result<M::Builder, D::Error> {
     let text: String = input.deserialize_map(ObjectAsText)?;
-    let state: DraftState = DraftState::new(M::__schema(), Registry::current());
-    let mut builder: M::Builder = M::__builder(&mut DraftSource::new(None, state));
+    let mut builder: M::Builder = blank_builder::<M>();
     for object in documents(&text).map_err(D::Error::custom)? {
         fill(&mut builder, object, Place::TOP).map_err(D::Error::custom)?;
     }

@@ -98,13 +98,6 @@ impl Mapping {
         Ok(Self { schema, spec, keys: spec.keys.get_or_try_init(|| keys(schema, spec.renames))? })
     }
 
-    pub fn name(self, slot: usize) -> &'static str {
-        self.schema
-            .columns()
-            .get(slot)
-            .map_or_else(|| self.schema.association(slot).name(), |column| column.name)
-    }
-
     /// The slot that a key stands for, and whether it is spelt exactly so.
     pub fn slot_of(self, key: &str) -> Result<Option<(usize, bool)>, String> {
         if let Some(slot) = self.keys.iter().position(|known| known.text == key) {
@@ -113,9 +106,11 @@ impl Mapping {
         let folded: String = fold(key).collect();
         let mut alike = (0..self.keys.len()).filter(|&slot| self.keys[slot].folded == folded);
         match (alike.next(), alike.next()) {
-            (Some(one), Some(other)) => {
-                Err(format!("this key could mean `{}` or `{}`", self.name(one), self.name(other)))
-            }
+            (Some(one), Some(other)) => Err(format!(
+                "this key could mean `{}` or `{}`",
+                self.schema.slot_name(one),
+                self.schema.slot_name(other)
+            )),
             (slot, _) => Ok(slot.map(|slot| (slot, false))),
         }
     }
@@ -126,12 +121,10 @@ fn misdeclared(schema: &Schema, message: String) -> Error {
 }
 
 fn keys(schema: &'static Schema, renames: &[(usize, &'static str)]) -> Result<Vec<Key>> {
-    let columns = schema.columns().iter().map(|column| column.name);
     let is_id_taken: bool = renames.iter().any(|(_, key)| fold(key).eq("id".chars()));
     let mut keys: Vec<Key> = Vec::new();
-    for (slot, name) in
-        columns.chain(schema.associations.iter().map(|spec| spec.name())).enumerate()
-    {
+    for slot in 0..schema.columns().len() + schema.associations.len() {
+        let name: &str = schema.slot_name(slot);
         let mut own = renames.iter().filter(|rename| rename.0 == slot).map(|rename| rename.1);
         let renamed: Option<&str> = own.next();
         let text: &str =

@@ -96,7 +96,7 @@ impl Departures {
 
 fn is_ownerless(store: &Store, side: Side, member: Serial) -> bool {
     let unowned = |hop: &Hop| {
-        store.row(hop.end(), member).is_some() && !store.reaches_any(&[hop.reversed()], member)
+        store.row(hop.end(), member).is_some() && !store.has_neighbour(hop.reversed(), member)
     };
     side.holder.route(side.association).first().is_some_and(unowned)
 }

@@ -48,7 +48,7 @@ impl<'t> Object<'t> {
         });
         if let Some([first, second]) = entries.windows(2).find(|pair| pair[0].slot == pair[1].slot)
         {
-            let name: &str = mapping.name(first.slot);
+            let name: &str = schema.slot_name(first.slot);
             return Err(place.error(
                 schema,
                 format!("two keys, {:?} and {:?}, stand for `{name}`", first.key, second.key),
@@ -151,7 +151,7 @@ impl<'t> Object<'t> {
             Some(_) if id.is_none() => {}
             Some(given) if Some(given) != id => {
                 let (name, implied): (&str, u64) =
-                    (self.mapping.name(slot), id.unwrap_or_default());
+                    (self.schema().slot_name(slot), id.unwrap_or_default());
                 return Err(place.error(
                     self.mapping.schema,
                     format!("`{name}` is {given}, but the nesting says {implied}"),

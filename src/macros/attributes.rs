@@ -77,7 +77,7 @@ macro_rules! __lazy_record_attributes {
             /// If the record is invalid, or a hook refuses.
             #[inline]
             pub fn validate(&self) -> $crate::Result<()> {
-                $crate::__private::validate(self)
+                $crate::__private::validate_copy(self)
             }
 
             /// The version that is being edited; `None` for a new record.

@@ -6,7 +6,7 @@ use super::storage::Row;
 use crate::error::Result;
 use crate::registry::{AnyDraft, Draft, DraftSource, DraftState, Handle, Header, Registry, RowRef};
 use crate::schema::{Fields, Schema, cast_mut, mismatch};
-use crate::write::{Checks, initialize, save_draft, validate_copy};
+use crate::write::{Checks, initialize, save_draft};
 use std::any::Any;
 use std::convert::identity;
 use std::fmt;
@@ -23,6 +23,11 @@ pub(super) fn blank(schema: &'static Schema) -> Draft {
     DraftState::blank(schema, Registry::current())
 }
 
+pub(crate) fn blank_builder<M: Model>() -> M::Builder {
+    let state: DraftState = DraftState::new(M::__schema(), Registry::current());
+    M::__builder(&mut DraftSource::new(None, state))
+}
+
 pub fn create<M: Model>(assign: impl FnOnce(&mut M::Builder)) -> Result<M> {
     let mut draft: Draft = blank(M::__schema());
     assign(cast_mut(draft.builder()));
@@ -30,8 +35,7 @@ pub fn create<M: Model>(assign: impl FnOnce(&mut M::Builder)) -> Result<M> {
 }
 
 pub fn build<M: Model>(assign: impl FnOnce(&mut M::Builder)) -> M::Builder {
-    let state: DraftState = DraftState::new(M::__schema(), Registry::current());
-    let mut builder: M::Builder = M::__builder(&mut DraftSource::new(None, state));
+    let mut builder: M::Builder = blank_builder::<M>();
     assign(&mut builder);
     initialize(&mut builder);
     builder
@@ -40,10 +44,6 @@ pub fn build<M: Model>(assign: impl FnOnce(&mut M::Builder)) -> M::Builder {
 pub fn save<M: Model>(builder: M::Builder, validated: bool) -> Result<M> {
     let checks: Checks = if validated { Checks::All } else { Checks::Unchecked };
     adopt_saved(save_draft(Box::new(builder), checks))
-}
-
-pub fn validate(builder: &dyn AnyDraft) -> Result<()> {
-    validate_copy(builder)
 }
 
 pub fn saved_record<M: Model>(builder: &dyn AnyDraft) -> Option<M> {

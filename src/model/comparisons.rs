@@ -1,5 +1,5 @@
-//! The tests behind a column's conditions. They depend on the attribute's type, not on the model,
-//! so all models share them.
+//! The tests behind a column's conditions. They depend on the attribute's type alone, so models
+//! share them. Only the loops of `Inlined` and `prune` are compiled for each model that uses them.
 
 use super::storage::select_by_field;
 use super::{MaybeOption, Model};

@@ -29,7 +29,7 @@ pub use results::Iter;
 pub mod support {
     pub use super::association::{association, create_member, inverse_of, member, step};
     pub use super::builder::{
-        build, create, debug_attrs, inspect_builder, new_attrs, save, saved_record, validate,
+        build, create, debug_attrs, inspect_builder, new_attrs, save, saved_record,
     };
     pub use super::collection::members;
     pub use super::column::{column, hashed_index, sorted_index};
@@ -47,12 +47,13 @@ pub mod support {
     pub use super::storage::{Row, factory};
 }
 
+#[cfg(feature = "json")]
+pub(crate) use builder::blank_builder;
 pub(crate) use record::adopt;
 
 use crate::query::Query;
 use crate::registry::{AnyDraft, DraftSource, Event, Observer, Registry};
 use crate::schema::{Hook, Schema};
-
 use std::any::Any;
 use std::ops::{Deref, DerefMut};
 

@@ -4,7 +4,6 @@ use super::builder::blank;
 use super::{Model, OptionalRecord};
 use crate::registry::{Draft, Identity, Member, Pending};
 use crate::schema::cast_mut;
-
 use std::borrow::Borrow;
 use std::fmt;
 use std::marker::PhantomData;
@@ -26,7 +25,6 @@ pub struct PendingOne<M> {
 fn nested<M: Model>(assign: impl FnOnce(&mut M::Builder)) -> Member {
     let mut draft: Draft = blank(M::__schema());
     assign(cast_mut(draft.builder()));
-
     Member::New(draft)
 }
 

@@ -19,10 +19,7 @@ pub enum Plan<'s> {
 impl Run<'_> {
     pub fn explain(&self, order: &[SortKey]) -> String {
         let schema = self.query.schema;
-        let index_on = |slot: usize| match schema.columns().get(slot) {
-            Some(column) => format!("index on {}.{}", schema.name, column.name),
-            None => format!("index on {}.{}", schema.name, schema.association(slot).name()),
-        };
+        let index_on = |slot: usize| format!("index on {}.{}", schema.name, schema.slot_name(slot));
         let access: String = match (self.plan(order, self.query.window), &self.query.source) {
             (Plan::Walk(_, key), _) => return format!("{}, read in order", index_on(key.slot)),
             (Plan::Read(_, Some(slot)), _) => index_on(slot),

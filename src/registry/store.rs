@@ -79,6 +79,10 @@ impl Store {
         }
     }
 
+    pub fn has_neighbour(&self, hop: Hop, start: Serial) -> bool {
+        self.follow(hop, start, &mut |_| ControlFlow::Break(())).is_break()
+    }
+
     /// Whether `end` is one hop from `start`.
     pub fn connects(&self, hop: Hop, start: Serial, end: Serial) -> bool {
         let (from, to): (Serial, Serial) = if hop.backward { (end, start) } else { (start, end) };

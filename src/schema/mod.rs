@@ -123,6 +123,11 @@ impl Schema {
         &self.associations[self.association_index(slot)]
     }
 
+    /// The name of the attribute or association in a slot.
+    pub(crate) fn slot_name(&'static self, slot: usize) -> &'static str {
+        self.columns().get(slot).map_or_else(|| self.association(slot).name(), |column| column.name)
+    }
+
     pub(crate) fn route(&'static self, slot: usize) -> &'static [Hop] {
         &self.layout().routes[self.association_index(slot)]
     }

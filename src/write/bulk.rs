@@ -53,7 +53,6 @@ impl Query<'_> {
             let mut draft: Draft = DraftState::blank(self.schema, self.registry.clone());
             self.preset(&mut *draft);
             change(draft.builder());
-
             let saving: Saving<'_> = Saving::new(work, Checks::All);
             let Some(side) = self.side else { return saving.save(draft) };
             if side.spec().single {

@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::hashing::FastSet;
 use crate::query::Side;
 use crate::registry::{
-    AnyRow, Draft, DraftState, Identity, RowRef, Serial, SerialSet, Store, Work, stop_if,
+    AnyRow, Draft, DraftState, Identity, RowRef, Serial, SerialSet, Store, Work,
 };
 use crate::schema::{AssociationSpec, Dependent, Hop, Via};
 
@@ -126,7 +126,6 @@ impl Side {
                         .child_key()
                         .into_iter()
                         .for_each(|key| join.set_foreign_key(key, Some(self.owner_id)));
-
                     joins.create(Saving::new(work, Checks::All), join)?;
                 }
             }
@@ -217,5 +216,5 @@ fn is_full(store: &Store, hop: Hop, start: Serial) -> bool {
     } else {
         hop.spec.single
     };
-    is_single && store.follow(hop, start, &mut |_| stop_if(true)).is_break()
+    is_single && store.has_neighbour(hop, start)
 }

@@ -96,7 +96,6 @@ impl<'w> Saving<'w> {
     fn check_ready(self, state: &DraftState) -> Result<()> {
         check_depth(state.schema, self.depth)?;
         state.schema.check_routes()?;
-
         self.check_identity(state)
     }
 
