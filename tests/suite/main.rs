@@ -13,6 +13,8 @@ mod queries;
 mod random_operations;
 mod records;
 mod registries;
+#[cfg(feature = "json")]
+mod released_json;
 mod rules;
 mod text_queries;
 mod threads;
