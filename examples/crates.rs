@@ -42,7 +42,7 @@ lazy_record! {
 }
 
 fn main() -> ExitCode {
-    let manifest: String = std::env::args()
+    let manifest = std::env::args()
         .nth(1)
         .unwrap_or_else(|| concat!(env!("CARGO_MANIFEST_DIR"), "/Cargo.toml").to_owned());
     if let Err(error) = load(&manifest) {
@@ -54,8 +54,8 @@ fn main() -> ExitCode {
 }
 
 fn load(manifest: &str) -> Result<(), Box<dyn Error>> {
-    let arguments: [&str; 4] = ["metadata", "--format-version=1", "--manifest-path", manifest];
-    let output: Output = Command::new(env!("CARGO")).args(arguments).output()?;
+    let arguments = ["metadata", "--format-version=1", "--manifest-path", manifest];
+    let output = Command::new(env!("CARGO")).args(arguments).output()?;
     if !output.status.success() {
         return Err(String::from_utf8_lossy(&output.stderr).trim().into());
     }

@@ -19,7 +19,7 @@ pub fn hash_of(value: &impl Hash) -> u64 {
 /// Multiplies to 128 bits and folds the halves, which spreads every input bit.
 #[inline]
 fn fold(word: u64) -> u64 {
-    let wide: u128 = u128::from(word) * 0x9E37_79B9_7F4A_7C15;
+    let wide = u128::from(word) * 0x9E37_79B9_7F4A_7C15;
     wide as u64 ^ (wide >> 64) as u64
 }
 

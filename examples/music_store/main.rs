@@ -19,7 +19,7 @@ fn main() -> ExitCode {
 }
 
 fn load() -> Result<(), Box<dyn Error>> {
-    let data: Vec<u8> = match std::env::args().nth(1) {
+    let data = match std::env::args().nth(1) {
         Some(path) => {
             std::fs::read(&path).map_err(|error| format!("cannot read {path}: {error}"))?
         }
@@ -29,7 +29,7 @@ fn load() -> Result<(), Box<dyn Error>> {
 }
 
 fn report() -> Result<(), Box<dyn Error>> {
-    let without_albums: usize = Artist::all().where_not(Artist::ALBUMS.exists()).count();
+    let without_albums = Artist::all().where_not(Artist::ALBUMS.exists()).count();
     println!(
         "{} tracks; {} artists, {without_albums} with no album",
         Track::count(),

@@ -17,8 +17,8 @@ use std::fmt;
 pub fn deserialize_builder<'de, M: Model, D: Deserializer<'de>>(
     input: D,
 ) -> Result<M::Builder, D::Error> {
-    let text: String = input.deserialize_map(ObjectAsText)?;
-    let mut builder: M::Builder = blank_builder::<M>();
+    let text = input.deserialize_map(ObjectAsText)?;
+    let mut builder = blank_builder::<M>();
     for object in documents(&text).map_err(D::Error::custom)? {
         fill(&mut builder, object, Place::TOP).map_err(D::Error::custom)?;
     }
@@ -27,14 +27,14 @@ pub fn deserialize_builder<'de, M: Model, D: Deserializer<'de>>(
 }
 
 fn fill(draft: &mut dyn AnyDraft, node: Node<'_>, place: Place<'_>) -> Result<()> {
-    let schema: &Schema = draft.state().schema;
-    let object: Object<'_> = Object::read(schema, node, place)?;
+    let schema = draft.state().schema;
+    let object = Object::read(schema, node, place)?;
     draft.state_mut().id = object.id;
     object.assign(draft, place, Role::is_assignable)?;
     for nested @ (spec, _) in object.associations() {
-        let mut members: Vec<Member> = Vec::new();
+        let mut members = Vec::new();
         each_member(schema, nested, place, &mut |node, place| {
-            let mut member: Draft = DraftState::blank((spec.target)(), Registry::current());
+            let mut member = DraftState::blank((spec.target)(), Registry::current());
             fill(&mut *member, node, place).map(|()| members.push(Member::New(member)))
         })?;
         if let (Some(key), [Member::New(owner)]) = (spec.key_slot(), &members[..]) {
@@ -63,7 +63,7 @@ impl<'de> Visitor<'de> for ObjectAsText {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<String, A::Error> {
-        let mut entries: Vec<String> = Vec::new();
+        let mut entries = Vec::new();
         while let Some((key, value)) = map.next_entry::<String, Value>()? {
             entries.push(format!("{}:{value}", Value::String(key)));
         }

@@ -39,10 +39,10 @@ fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<Cow<'static, str>, St
 /// The values at the top level: one, or one for each line of JSON Lines.
 pub fn documents(text: &str) -> Result<Vec<Node<'_>>, String> {
     check_depth(text)?;
-    let mut documents: Vec<Node<'_>> = Vec::new();
+    let mut documents = Vec::new();
     // Files that were joined have a byte-order mark at each seam.
     let is_filler = |c: char| c.is_ascii_whitespace() || c == '\u{FEFF}';
-    let mut rest: &str = text.trim_start_matches(is_filler);
+    let mut rest = text.trim_start_matches(is_filler);
     while !rest.is_empty() {
         let mut stream = serde_json::Deserializer::from_str(rest).into_iter::<IgnoredAny>();
         if let Some(Err(error)) = stream.next() {
@@ -60,15 +60,14 @@ pub fn documents(text: &str) -> Result<Vec<Node<'_>>, String> {
 
 /// serde_json counts from the start of `rest`, and the user from the start of the text.
 fn syntax_error(text: &str, rest: &str, error: &serde_json::Error) -> String {
-    let before: &str = &text[..text.len() - rest.len()];
-    let line: usize = line_of(before.as_bytes()) + error.line().saturating_sub(1);
-    let indent: usize =
-        if error.line() == 1 { before.rsplit('\n').next().map_or(0, str::len) } else { 0 };
-    let message: String = error.to_string();
-    let cause: &str = message.split(" at line ").next().unwrap_or(&message);
-    let found: &str = rest.lines().nth(error.line().saturating_sub(1)).unwrap_or_default();
-    let start: usize = error.column().saturating_sub(1);
-    let hint: &str = match found.get(start..).and_then(|from| from.chars().next()) {
+    let before = &text[..text.len() - rest.len()];
+    let line = line_of(before.as_bytes()) + error.line().saturating_sub(1);
+    let indent = if error.line() == 1 { before.rsplit('\n').next().map_or(0, str::len) } else { 0 };
+    let message = error.to_string();
+    let cause = message.split(" at line ").next().unwrap_or(&message);
+    let found = rest.lines().nth(error.line().saturating_sub(1)).unwrap_or_default();
+    let start = error.column().saturating_sub(1);
+    let hint = match found.get(start..).and_then(|from| from.chars().next()) {
         _ if error.is_eof() => "; the input is cut off",
         Some('/' | '#') => "; JSON has no comments",
         Some('\'' | '‘' | '“' | '”') => "; JSON needs straight double quotes",
@@ -83,7 +82,7 @@ fn syntax_error(text: &str, rest: &str, error: &serde_json::Error) -> String {
 }
 
 fn check_depth(text: &str) -> Result<(), String> {
-    let (bytes, mut at, mut depth): (&[u8], usize, usize) = (text.as_bytes(), 0, 0);
+    let (bytes, mut at, mut depth) = (text.as_bytes(), 0, 0);
     while let Some(byte) = bytes.get(at) {
         match byte {
             b'"' => at += string_length(&bytes[at..]) - 1,

@@ -121,7 +121,7 @@ fn misdeclared(schema: &Schema, message: String) -> Error {
 }
 
 fn keys(schema: &'static Schema, renames: &[(usize, &'static str)]) -> Result<Vec<Key>> {
-    let is_id_taken: bool = renames.iter().any(|(_, key)| fold(key).eq("id".chars()));
+    let is_id_taken = renames.iter().any(|(_, key)| fold(key).eq("id".chars()));
     let mut keys: Vec<Key> = Vec::new();
     for slot in 0..schema.columns().len() + schema.associations.len() {
         let name: &str = schema.slot_name(slot);

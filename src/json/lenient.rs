@@ -66,7 +66,7 @@ impl<'t> Deserializer<'t> for Lenient<'t> {
     type Error = Mistake;
 
     fn deserialize_any<V: Visitor<'t>>(self, visitor: V) -> Outcome<V::Value> {
-        let raw: &str = self.0.raw();
+        let raw = self.0.raw();
         match self.0.shape() {
             Shape::Null => visitor.visit_unit(),
             Shape::Bool => self.deserialize_bool(visitor),
@@ -79,8 +79,8 @@ impl<'t> Deserializer<'t> for Lenient<'t> {
             Shape::Text => self.deserialize_str(visitor),
             Shape::Object => visitor.visit_map(self.entries(&[])),
             Shape::Array => {
-                let mut items: Items<'t> = Items { children: self.0.children(), taken: 0 };
-                let value: V::Value = visitor.visit_seq(&mut items)?;
+                let mut items = Items { children: self.0.children(), taken: 0 };
+                let value = visitor.visit_seq(&mut items)?;
                 match items.children.count() {
                     0 => Ok(value),
                     more => {
@@ -156,7 +156,7 @@ impl<'t> Deserializer<'t> for Lenient<'t> {
         match (self.0.shape(), self.0.entries().next()) {
             (Shape::Text, _) => visitor.visit_enum(self.0.text()?.into_deserializer()),
             (Shape::Object, Some((name, content))) if self.0.entries().count() == 1 => {
-                let step: String = format!(".{}", name.text()?);
+                let step = format!(".{}", name.text()?);
                 visitor
                     .visit_enum(Variant { name, content })
                     .map_err(|mistake| mistake.under(&step))
@@ -226,8 +226,7 @@ impl<'t> MapAccess<'t> for Entries<'t> {
     }
 
     fn next_value_seed<S: DeserializeSeed<'t>>(&mut self, seed: S) -> Outcome<S::Value> {
-        let value: Node<'t> =
-            self.children.next().ok_or_else(|| "a key has no value".to_owned())?;
+        let value = self.children.next().ok_or_else(|| "a key has no value".to_owned())?;
         seed.deserialize(Lenient(value)).map_err(|mistake| mistake.under(&format!(".{}", self.key)))
     }
 }

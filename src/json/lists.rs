@@ -41,20 +41,18 @@ impl Departures {
         nested: (&AssociationSpec, &Entry<'_>),
         place: Place<'_>,
     ) -> Result<()> {
-        let present: Vec<Serial> =
-            work.store().members(side.holder.route(side.association), side.owner);
+        let present = work.store().members(side.holder.route(side.association), side.owner);
         if present.is_empty() {
             return Ok(());
         }
-        let (target, here): (&Schema, Place<'_>) =
-            ((nested.0.target)(), Place::Key(&place, &nested.1.key));
+        let (target, here) = ((nested.0.target)(), Place::Key(&place, &nested.1.key));
         let mut kept: FastSet<Serial> = FastSet::default();
         each_member(side.holder, nested, place, &mut |node, place| {
-            let id: Option<u64> = Object::read(target, node, place)?.id;
+            let id = Object::read(target, node, place)?.id;
             kept.extend(id.and_then(|id| work.store().serial_of(target, id)));
             Ok(())
         })?;
-        let can_move: bool = !matches!(nested.0.via, Via::Through(_));
+        let can_move = !matches!(nested.0.via, Via::Through(_));
         let release = || -> Result<()> {
             for member in present {
                 if can_move

@@ -18,23 +18,23 @@ type Visitor<'v, 't> = &'v mut dyn FnMut(Node<'t>, Place<'_>) -> Result<()>;
 
 pub fn load(schema: &'static Schema, input: &[u8], pointer: &str) -> Result<Query<'static>> {
     let refuse = |message: String| Place::TOP.error(schema, message);
-    let text: Cow<'_, str> = decode(input).map_err(refuse)?;
-    let mut prefix: String = String::new();
-    let mut documents: Vec<Node<'_>> = documents(&text).map_err(refuse)?;
+    let text = decode(input).map_err(refuse)?;
+    let mut prefix = String::new();
+    let mut documents = documents(&text).map_err(refuse)?;
     for document in &mut documents {
         (*document, prefix) = follow(*document, pointer).map_err(refuse)?;
     }
-    let registry: Registry = Registry::current();
-    let serials: Vec<Serial> = registry.write(schema.name, |work| {
-        let mut survey: Survey = Survey::default();
+    let registry = Registry::current();
+    let serials = registry.write(schema.name, |work| {
+        let mut survey = Survey::default();
         each_record(&documents, &prefix, &mut |node, place| {
             survey.top_level(&work.store(), schema, node, place)
         })?;
-        let (promise, departures): (Promise<'_>, Departures) = survey.finish(work);
-        let mut loader: Loader<'_, '_> = Loader { work, promise, departures, waiting: Vec::new() };
-        let mut serials: Vec<Serial> = Vec::new();
+        let (promise, departures) = survey.finish(work);
+        let mut loader = Loader { work, promise, departures, waiting: Vec::new() };
+        let mut serials = Vec::new();
         each_record(&documents, &prefix, &mut |node, place| {
-            let object: Object<'_> = Object::read(schema, node, place)?;
+            let object = Object::read(schema, node, place)?;
             loader.load(&object, place, None).map(|row| serials.push(row.serial()))
         })?;
         loader.departures.finish(work).map(|()| serials)
@@ -43,12 +43,12 @@ pub fn load(schema: &'static Schema, input: &[u8], pointer: &str) -> Result<Quer
 }
 
 fn each_record<'t>(documents: &[Node<'t>], prefix: &str, visit: Visitor<'_, 't>) -> Result<()> {
-    let root: Place<'_> = Place::Root(prefix);
+    let root = Place::Root(prefix);
     match documents {
         [only] if only.shape() != Shape::Array => visit(*only, root),
         _ => (documents.iter())
             .flat_map(|&document| {
-                let is_array: bool = document.shape() == Shape::Array;
+                let is_array = document.shape() == Shape::Array;
                 is_array
                     .then(|| document.children())
                     .into_iter()
@@ -85,7 +85,7 @@ impl<'t> Loader<'_, 't> {
             waiting.mentions.push((object, place.to_string(), side));
             return Ok(id);
         }
-        let row: RowRef = self.load(&object, place, side)?;
+        let row = self.load(&object, place, side)?;
         if let Some(side) = side {
             self.departures.cancel(side, row.serial());
             side.attach_record(self.work, &row.identity())
@@ -100,10 +100,10 @@ impl<'t> Loader<'_, 't> {
         place: Place<'_>,
         side: Option<Side>,
     ) -> Result<RowRef> {
-        let schema: &Schema = object.schema();
-        let id: Option<u64> = object.id.filter(|&id| self.work.is_promised(schema, id));
+        let schema = object.schema();
+        let id = object.id.filter(|&id| self.work.is_promised(schema, id));
         self.waiting.push(Waiting { schema, id, mentions: Vec::new() });
-        let mut keys: Vec<(usize, Option<u64>)> = Vec::new();
+        let mut keys = Vec::new();
         for nested @ (spec, _) in object.associations() {
             let Some(key) = spec.key_slot() else { continue };
             let mut owner: Option<u64> = None;
@@ -114,9 +114,9 @@ impl<'t> Loader<'_, 't> {
             keys.push((key, owner));
         }
         keys.extend(side.and_then(|side| Some((side.child_key()?, Some(side.owner_id)))));
-        let waiting: Option<Waiting<'t>> = self.waiting.pop();
+        let waiting = self.waiting.pop();
 
-        let row: RowRef = self.save(object, &keys, place)?;
+        let row = self.save(object, &keys, place)?;
         for (mention, place, side) in waiting.into_iter().flat_map(|waiting| waiting.mentions) {
             self.embed(mention, Place::Root(&place), side)?;
         }
@@ -130,9 +130,9 @@ impl<'t> Loader<'_, 't> {
         keys: &[(usize, Option<u64>)],
         place: Place<'_>,
     ) -> Result<RowRef> {
-        let (work, schema): (&Work<'_>, &Schema) = (self.work, object.schema());
-        let known: Option<RowRef> = object.id.and_then(|id| work.store().find(schema, id));
-        let mut draft: Draft = match &known {
+        let (work, schema) = (self.work, object.schema());
+        let known = object.id.and_then(|id| work.store().find(schema, id));
+        let mut draft = match &known {
             Some(row) => DraftState::edit(row, work.registry.clone()),
             None => DraftState::blank(schema, work.registry.clone()),
         };
@@ -143,8 +143,8 @@ impl<'t> Loader<'_, 't> {
         for &(key, id) in keys {
             object.imply_key(&mut *draft, key, id, place)?;
         }
-        let mut is_located: bool = false;
-        let saved: Result<RowRef> = Saving::new(work, Checks::All).save_with(draft, &mut |row| {
+        let mut is_located = false;
+        let saved = Saving::new(work, Checks::All).save_with(draft, &mut |row| {
             self.promise.kept(schema, row.id());
             (object.associations().filter(|(spec, _)| spec.key_slot().is_none()))
                 .try_for_each(|nested| self.fill(Side::new(&**row, nested.0.slot), nested, place))

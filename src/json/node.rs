@@ -20,7 +20,7 @@ pub enum Shape {
 
 /// The length of the string at the start, with its quotes; or of all, if it has no end.
 pub fn string_length(bytes: &[u8]) -> usize {
-    let mut at: usize = 1;
+    let mut at = 1;
     while let Some(&byte) = bytes.get(at) {
         if byte == b'"' {
             return at + 1;
@@ -31,7 +31,7 @@ pub fn string_length(bytes: &[u8]) -> usize {
 }
 
 fn value_length(bytes: &[u8]) -> usize {
-    let (mut at, mut depth): (usize, usize) = (0, 0);
+    let (mut at, mut depth) = (0, 0);
     while let Some(byte) = bytes.get(at) {
         match byte {
             b'"' => at += string_length(&bytes[at..]) - 1,
@@ -75,7 +75,7 @@ impl<'t> Node<'t> {
     }
 
     pub fn entries(self) -> impl Iterator<Item = (Self, Self)> {
-        let mut children: Children<'t> = self.children();
+        let mut children = self.children();
         std::iter::from_fn(move || children.next().zip(children.next()))
     }
 
@@ -92,7 +92,7 @@ impl<'t> Node<'t> {
 
     pub fn mismatch(self, expected: &str) -> String {
         const SHOWN: usize = 60;
-        let found: String = match self.shape() {
+        let found = match self.shape() {
             Shape::Object => "an object".to_owned(),
             Shape::Array => "an array".to_owned(),
             _ if self.0.chars().nth(SHOWN).is_some() => {

@@ -19,7 +19,7 @@ impl<'t> Digits<'t> {
     fn parse(text: &'t str) -> Option<Self> {
         let is_digits =
             |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
-        let unsigned: &str = text.strip_prefix('-').unwrap_or(text);
+        let unsigned = text.strip_prefix('-').unwrap_or(text);
         let (mantissa, exponent) = match unsigned.split_once(['e', 'E']) {
             Some((mantissa, exponent)) => (mantissa, Some(exponent.parse::<i32>().ok()?.into())),
             None => (unsigned, None),
@@ -27,7 +27,7 @@ impl<'t> Digits<'t> {
         let (whole, fraction) =
             mantissa.split_once('.').map_or((mantissa, None), |(a, b)| (a, Some(b)));
         // A leading zero marks a code, such as a postcode, that a number would not keep.
-        let is_valid: bool = is_digits(whole)
+        let is_valid = is_digits(whole)
             && (whole == "0" || !whole.starts_with('0'))
             && fraction.is_none_or(is_digits);
         is_valid.then_some(Self { whole, fraction: fraction.unwrap_or_default(), exponent })
@@ -46,9 +46,9 @@ impl<'t> Digits<'t> {
             (self.whole.len() as i64 + self.exponent.unwrap_or(0)).try_into().ok()?;
         let mut digits = self.whole.bytes().chain(self.fraction.bytes()).map(|digit| digit - b'0');
         let mut magnitude: u128 = 0;
-        let mut is_padded: bool = false;
+        let mut is_padded = false;
         for _ in 0..point {
-            let digit: Option<u8> = digits.next();
+            let digit = digits.next();
             is_padded |= digit.is_none();
             magnitude = magnitude.checked_mul(10)?.checked_add(digit.unwrap_or(0).into())?;
         }
@@ -71,8 +71,8 @@ where
     T: TryFrom<u128> + TryFrom<i128> + Display,
 {
     let read = || -> Option<T> {
-        let text: Cow<'_, str> = unquoted(node)?;
-        let digits: Digits<'_> = Digits::parse(&text)?;
+        let text = unquoted(node)?;
+        let digits = Digits::parse(&text)?;
         // In much of the world "1.000" is a thousand.
         if node.shape() == Shape::Text && digits.fraction.len() == 3 && digits.whole.len() <= 3 {
             return None;
@@ -91,25 +91,23 @@ pub fn float<T: FromStr + Into<f64> + Display + Copy>(
     name: &str,
 ) -> Result<T, String> {
     let read = || -> Option<T> {
-        let text: Cow<'_, str> = unquoted(node)?;
+        let text = unquoted(node)?;
         let number: T = text.parse().ok()?;
         if matches!(&*text, "NaN" | "Infinity" | "-Infinity") {
             return Some(number);
         }
-        let (digits, wide): (Digits<'_>, f64) = (Digits::parse(&text)?, number.into());
+        let (digits, wide) = (Digits::parse(&text)?, number.into());
         // A fraction is rounded by its nature; an integer that is not kept has lost digits.
-        let is_integer: bool = digits.fraction.is_empty() && digits.exponent.is_none();
-        let is_kept: bool =
-            !is_integer || number.to_string() == text || format!("{wide:.0}") == text;
+        let is_integer = digits.fraction.is_empty() && digits.exponent.is_none();
+        let is_kept = !is_integer || number.to_string() == text || format!("{wide:.0}") == text;
         (is_kept && wide.is_finite() && (wide != 0.0 || digits.is_zero())).then_some(number)
     };
     read().ok_or_else(|| refusal(node, &format!("a number that an {name} can hold")))
 }
 
 fn refusal(node: Node<'_>, expected: &str) -> String {
-    let text: Cow<'_, str> =
-        unquoted(node).filter(|_| node.shape() == Shape::Text).unwrap_or_default();
-    let hint: &str = if !text.starts_with(|c: char| c.is_ascii_digit() || c == '-') {
+    let text = unquoted(node).filter(|_| node.shape() == Shape::Text).unwrap_or_default();
+    let hint = if !text.starts_with(|c: char| c.is_ascii_digit() || c == '-') {
         ""
     } else if text.contains([',', ' ', '\'', '\u{A0}']) || text.ends_with(".000") {
         "; its separator is ambiguous: write no thousands, and a point for decimals"

@@ -26,13 +26,13 @@ pub struct Object<'t> {
 
 impl<'t> Object<'t> {
     pub fn read(schema: &'static Schema, node: Node<'t>, place: Place<'_>) -> Result<Self> {
-        let mapping: Mapping = Mapping::of(schema, place)?;
+        let mapping = Mapping::of(schema, place)?;
         if node.shape() != Shape::Object {
             return Err(place.error(schema, node.mismatch("an object")));
         }
-        let mut entries: Vec<Entry<'t>> = Vec::with_capacity(mapping.keys.len());
+        let mut entries = Vec::with_capacity(mapping.keys.len());
         for (key, value) in node.entries() {
-            let key: Cow<'t, str> = key.text().map_err(|message| place.error(schema, message))?;
+            let key = key.text().map_err(|message| place.error(schema, message))?;
             let found = mapping
                 .slot_of(&key)
                 .map_err(|message| Place::Key(&place, &key).error(schema, message))?;
@@ -48,17 +48,16 @@ impl<'t> Object<'t> {
         });
         if let Some([first, second]) = entries.windows(2).find(|pair| pair[0].slot == pair[1].slot)
         {
-            let name: &str = schema.slot_name(first.slot);
+            let name = schema.slot_name(first.slot);
             return Err(place.error(
                 schema,
                 format!("two keys, {:?} and {:?}, stand for `{name}`", first.key, second.key),
             ));
         }
-        let id: Option<u64> = match entries.first() {
+        let id = match entries.first() {
             Some(Entry { slot: ID_SLOT, key, value, .. }) if value.shape() != Shape::Null => {
                 Some(integer(*value, (0, u64::MAX)).map_err(|message| {
-                    let advice: &str =
-                        "give any other id to an attribute, as in `json { uid: \"id\" }`";
+                    let advice = "give any other id to an attribute, as in `json { uid: \"id\" }`";
                     Place::Key(&place, key)
                         .error(schema, format!("{message} (the record's `id`; {advice})"))
                 })?)
@@ -79,15 +78,14 @@ impl<'t> Object<'t> {
     /// The foreign keys that are given as integers, with the models that they name.
     pub fn foreign_keys(&self) -> impl Iterator<Item = (&'static Schema, u64)> {
         self.mapping.schema.associations.iter().filter_map(|spec| {
-            let entry: &Entry<'_> =
-                self.entries.iter().find(|entry| Some(entry.slot) == spec.key_slot())?;
-            let is_given: bool = entry.value.shape() != Shape::Null;
+            let entry = self.entries.iter().find(|entry| Some(entry.slot) == spec.key_slot())?;
+            let is_given = entry.value.shape() != Shape::Null;
             Some(((spec.target)(), is_given.then(|| integer(entry.value, (0, u64::MAX)))?.ok()?))
         })
     }
 
     pub fn associations(&self) -> impl Iterator<Item = (&'static AssociationSpec, &Entry<'t>)> {
-        let schema: &Schema = self.mapping.schema;
+        let schema = self.mapping.schema;
         let entries = self.entries.iter().filter(|entry| entry.slot > schema.fields.len());
         entries.map(|entry| (schema.association(entry.slot), entry))
     }
@@ -99,7 +97,7 @@ impl<'t> Object<'t> {
         place: Place<'_>,
         may_set: fn(Role) -> bool,
     ) -> Result<()> {
-        let schema: &Schema = self.mapping.schema;
+        let schema = self.mapping.schema;
         let mut defaults: Option<Draft> = None;
         for Entry { slot, key, value, .. } in
             self.entries.iter().filter(|entry| entry.slot != ID_SLOT)
@@ -123,14 +121,14 @@ impl<'t> Object<'t> {
                     );
                 }
                 None if column.role == Role::Private => {
-                    let message: String = format!(
+                    let message = format!(
                         "expected a value of the type of `{}`, which is private",
                         column.name
                     );
                     return Err(Place::Key(&place, key).error(schema, message));
                 }
                 None => {
-                    let message: String = format!("{message} (attribute `{}`)", column.name);
+                    let message = format!("{message} (attribute `{}`)", column.name);
                     return Err(Place::Key(&place, &format!("{key}{below}")).error(schema, message));
                 }
             }
@@ -150,8 +148,7 @@ impl<'t> Object<'t> {
             // An association that was not sent along is often `null` beside its key.
             Some(_) if id.is_none() => {}
             Some(given) if Some(given) != id => {
-                let (name, implied): (&str, u64) =
-                    (self.schema().slot_name(slot), id.unwrap_or_default());
+                let (name, implied) = (self.schema().slot_name(slot), id.unwrap_or_default());
                 return Err(place.error(
                     self.mapping.schema,
                     format!("`{name}` is {given}, but the nesting says {implied}"),
@@ -170,7 +167,7 @@ pub fn each_member<'t>(
     place: Place<'_>,
     visit: &mut dyn FnMut(Node<'t>, Place<'_>) -> Result<()>,
 ) -> Result<()> {
-    let place: Place<'_> = Place::Key(&place, &entry.key);
+    let place = Place::Key(&place, &entry.key);
     match (entry.value.shape(), spec.single) {
         (Shape::Null, true) => Ok(()),
         (Shape::Object, true) => visit(entry.value, place),
@@ -180,7 +177,7 @@ pub fn each_member<'t>(
             .enumerate()
             .try_for_each(|(index, item)| visit(item, Place::Index(&place, index))),
         (_, single) => {
-            let message: String = entry.value.mismatch(if single {
+            let message = entry.value.mismatch(if single {
                 "an object or null"
             } else {
                 "an array of objects"

@@ -21,16 +21,15 @@ pub struct RecordWriter<S: Serializer> {
 
 impl<S: Serializer> RecordWriter<S> {
     pub fn begin(serializer: S, schema: &'static Schema, id: u64) -> Result<Self, S::Error> {
-        let mapping: Mapping = Mapping::of(schema, Place::TOP).map_err(S::Error::custom)?;
-        let is_text: bool = serializer.is_human_readable();
-        let output: S::SerializeStruct =
-            serializer.serialize_struct(schema.name, schema.visible().count())?;
-        let mut writer: Self = Self { output, mapping, is_text };
+        let mapping = Mapping::of(schema, Place::TOP).map_err(S::Error::custom)?;
+        let is_text = serializer.is_human_readable();
+        let output = serializer.serialize_struct(schema.name, schema.visible().count())?;
+        let mut writer = Self { output, mapping, is_text };
         writer.field(ID_SLOT, &id).map(|()| writer)
     }
 
     pub fn field<T: Serialize + Any>(&mut self, slot: usize, value: &T) -> Result<(), S::Error> {
-        let key: &str = self.mapping.keys[slot].text;
+        let key = self.mapping.keys[slot].text;
         match self.is_text.then(|| word_for(self.mapping.schema.column(slot).read(value))).flatten()
         {
             Some(word) => self.output.serialize_field(key, word),
@@ -75,7 +74,7 @@ impl Includes {
             return Err(Place::TOP
                 .error(schema, format!("a path may have at most {LONGEST_PATH} associations")));
         }
-        let mut level: &mut Self = self;
+        let mut level = self;
         for name in path.split('.') {
             let Some(spec) = schema.association_named(name) else {
                 let known: Vec<&str> = schema.associations.iter().map(|spec| spec.name()).collect();
@@ -85,7 +84,7 @@ impl Includes {
                 ));
             };
             schema = Mapping::of((spec.target)(), Place::TOP)?.schema;
-            let place: usize =
+            let place =
                 level.0.iter().position(|(slot, _)| *slot == spec.slot).unwrap_or(level.0.len());
             if place == level.0.len() {
                 level.0.push((spec.slot, Self::default()));
@@ -97,7 +96,7 @@ impl Includes {
 
     fn write(&self, record: &Handle, store: &Store) -> Result<String> {
         let mapping @ Mapping { schema, .. } = Mapping::of(record.row.schema(), Place::TOP)?;
-        let mut text: String = (mapping.spec.write)(record.clone())
+        let mut text = (mapping.spec.write)(record.clone())
             .map_err(|error| Place::TOP.error(schema, error.to_string()))?;
         text.pop();
         for (slot, inner) in &self.0 {
@@ -108,7 +107,7 @@ impl Includes {
             .filter_map(|member| store.share((spec.target)(), member))
             .map(|row| inner.write(&Handle { row, registry: record.registry.clone() }, store))
             .collect::<Result<_>>()?;
-            let value: String = if spec.single {
+            let value = if spec.single {
                 members.into_iter().next().unwrap_or_else(|| "null".to_owned())
             } else {
                 format!("[{}]", members.join(","))
@@ -120,7 +119,7 @@ impl Includes {
 }
 
 pub fn to_string_with(record: &Handle, associations: &[&str]) -> Result<String> {
-    let mut includes: Includes = Includes::default();
+    let mut includes = Includes::default();
     associations.iter().try_for_each(|path| includes.add(record.row.schema(), path))?;
     record.registry.read(|store| includes.write(record, store))
 }

@@ -27,11 +27,11 @@ impl Place<'_> {
 
     /// Adds this place to the error of a write.
     pub fn locate(self, schema: &Schema, error: Error) -> Error {
-        let place: String = self.to_string();
+        let place = self.to_string();
         match error {
             Error::Invalid { .. } if place.is_empty() => error,
             Error::Invalid { model, errors: nested } => {
-                let mut errors: Errors = Errors::default();
+                let mut errors = Errors::default();
                 errors.add_nested(&place, nested);
                 Error::Invalid { model, errors }
             }

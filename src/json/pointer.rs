@@ -7,7 +7,7 @@ use std::borrow::Cow;
 
 /// The value at a JSON pointer, and its place.
 pub fn follow<'t>(mut node: Node<'t>, pointer: &str) -> Result<(Node<'t>, String), String> {
-    let mut place: String = String::new();
+    let mut place = String::new();
     if !pointer.is_empty() && !pointer.starts_with('/') {
         return Err(format!(
             "the pointer {pointer:?} must start with a slash, as in \"/data/items\""

@@ -42,7 +42,7 @@ impl Survey {
         node: Node<'_>,
         place: Place<'_>,
     ) -> Result<Option<u64>> {
-        let object: Object<'_> = Object::read(schema, node, place)?;
+        let object = Object::read(schema, node, place)?;
         if let Some(id) = object.id {
             let (_, highest) = self.highest_ids.entry(schema.number()).or_insert((schema, id));
             *highest = id.max(*highest);
@@ -52,7 +52,7 @@ impl Survey {
             };
         }
         for (target, id) in object.foreign_keys() {
-            let highest: &mut u64 = self.highest_keys.entry(target.number()).or_default();
+            let highest = self.highest_keys.entry(target.number()).or_default();
             *highest = id.max(*highest);
         }
         for nested @ (spec, _) in object.associations() {

@@ -35,7 +35,7 @@ where
 impl<'a, M: Model> Relation<'a, M> {
     /// The values of a column, or of a tuple of columns.
     pub fn pluck<C: Columns<M>>(&self, columns: C) -> Vec<C::Values> {
-        let mut values: Vec<C::Values> = Vec::new();
+        let mut values = Vec::new();
         self.__query.each_row(&mut |row| values.push(columns.read(row)));
         values
     }

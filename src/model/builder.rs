@@ -24,25 +24,25 @@ pub(super) fn blank(schema: &'static Schema) -> Draft {
 }
 
 pub(crate) fn blank_builder<M: Model>() -> M::Builder {
-    let state: DraftState = DraftState::new(M::__schema(), Registry::current());
+    let state = DraftState::new(M::__schema(), Registry::current());
     M::__builder(&mut DraftSource::new(None, state))
 }
 
 pub fn create<M: Model>(assign: impl FnOnce(&mut M::Builder)) -> Result<M> {
-    let mut draft: Draft = blank(M::__schema());
+    let mut draft = blank(M::__schema());
     assign(cast_mut(draft.builder()));
     adopt_saved(save_draft(draft, Checks::All))
 }
 
 pub fn build<M: Model>(assign: impl FnOnce(&mut M::Builder)) -> M::Builder {
-    let mut builder: M::Builder = blank_builder::<M>();
+    let mut builder = blank_builder::<M>();
     assign(&mut builder);
     initialize(&mut builder);
     builder
 }
 
 pub fn save<M: Model>(builder: M::Builder, validated: bool) -> Result<M> {
-    let checks: Checks = if validated { Checks::All } else { Checks::Unchecked };
+    let checks = if validated { Checks::All } else { Checks::Unchecked };
     adopt_saved(save_draft(Box::new(builder), checks))
 }
 
@@ -67,13 +67,13 @@ impl<M: Model> Fields for AttrsBySlot<'_, M> {
 /// need not list every attribute twice more.
 pub fn new_attrs<M: Model>(original: Option<&M::Attrs>) -> M::Attrs {
     let original: Option<AttrsBySlot<'_, M>> = original.map(AttrsBySlot);
-    let row: RowRef = loose_row(M::__schema(), original.as_ref().map(|attrs| attrs as &dyn Fields));
+    let row = loose_row(M::__schema(), original.as_ref().map(|attrs| attrs as &dyn Fields));
     Arc::into_inner(Row::<M>::typed(row)).unwrap_or_else(|| mismatch()).attrs
 }
 
 fn loose_row(schema: &'static Schema, original: Option<&dyn Fields>) -> RowRef {
-    let registry: Registry = Registry::current();
-    let header: Header = Header::new(0, 0, &registry);
+    let registry = Registry::current();
+    let header = Header::new(0, 0, &registry);
     DraftState::new(schema, registry).into_draft(original).finish(header)
 }
 

@@ -248,7 +248,7 @@ impl<M> Copy for Order<M> {}
 
 impl<M: Model> fmt::Debug for Order<M> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let direction: &str = if self.0.descending { "DESC" } else { "ASC" };
+        let direction = if self.0.descending { "DESC" } else { "ASC" };
         write!(f, "{} {direction}", M::__schema().column(self.0.slot).name)
     }
 }

@@ -77,12 +77,12 @@ impl<T: MaybeOption<OPTIONAL> + PartialOrd, const OPTIONAL: bool> Test for Betwe
     #[inline]
     fn passes(&self, field: &dyn Any) -> bool {
         let field: &T = cast(field);
-        let above: bool = match &self.0.0 {
+        let above = match &self.0.0 {
             Bound::Included(low) => field >= low,
             Bound::Excluded(low) => field > low,
             Bound::Unbounded => true,
         };
-        let below: bool = match &self.0.1 {
+        let below = match &self.0.1 {
             Bound::Included(high) => field <= high,
             Bound::Excluded(high) => field < high,
             Bound::Unbounded => true,
@@ -173,8 +173,7 @@ pub fn like<T, const OPTIONAL: bool>(slot: usize, pattern: &str) -> Filter
 where
     T: MaybeOption<OPTIONAL, Value: AsRef<str>>,
 {
-    let test: Matches =
-        Matches(Like::new(pattern), |field| Some(cast::<T>(field).value()?.as_ref()));
+    let test = Matches(Like::new(pattern), |field| Some(cast::<T>(field).value()?.as_ref()));
     Filter::test(slot, Arc::new(test))
 }
 
@@ -197,8 +196,7 @@ where
 {
     let Some(cutoff) = cast::<T>(cutoff).value() else { return mask };
     select_by_field::<M>(slots, slot, mask, |field| {
-        let order: Option<Ordering> =
-            cast::<T>(field).value().and_then(|value| value.partial_cmp(cutoff));
+        let order = cast::<T>(field).value().and_then(|value| value.partial_cmp(cutoff));
         (order != Some(losing[0])) & (order != Some(losing[1]))
     })
 }

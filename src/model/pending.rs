@@ -23,13 +23,13 @@ pub struct PendingOne<M> {
 }
 
 fn nested<M: Model>(assign: impl FnOnce(&mut M::Builder)) -> Member {
-    let mut draft: Draft = blank(M::__schema());
+    let mut draft = blank(M::__schema());
     assign(cast_mut(draft.builder()));
     Member::New(draft)
 }
 
 pub(super) fn replacement<M: Model>(records: impl IntoIterator<Item: Borrow<M>>) -> Pending {
-    let mut members: Vec<Member> = Vec::new();
+    let mut members = Vec::new();
     for record in records {
         members.push(Member::Saved(record.borrow().untyped().identity()));
     }
@@ -49,8 +49,8 @@ pub fn assign_one<M: Model>(
     record: impl OptionalRecord<M>,
 ) -> Option<u64> {
     field.__pending = Pending { replaces: true, members: Vec::new() };
-    let record: Identity = record.record()?.untyped().identity();
-    let id: u64 = record.id;
+    let record = record.record()?.untyped().identity();
+    let id = record.id;
     field.__pending.members.push(Member::Saved(record));
     Some(id)
 }

@@ -54,8 +54,8 @@ pub fn fetch<M: Model>(id: u64) -> Result<M> {
 }
 
 fn find_handle(schema: &'static Schema, id: u64) -> Option<Handle> {
-    let registry: Registry = Registry::current();
-    let row: RowRef = registry.peek(|store| store.find(schema, id))?;
+    let registry = Registry::current();
+    let row = registry.peek(|store| store.find(schema, id))?;
     Some(Handle { row, registry })
 }
 
@@ -77,7 +77,7 @@ pub fn lazy<'r, M: Model, T: Any + Send + Sync>(
     method: &'static str,
     compute: impl FnOnce() -> T,
 ) -> &'r T {
-    let header: &Header = &record.row.header;
+    let header = &record.row.header;
     cast(match header.memo.get(method) {
         Some(value) => value,
         None => header.memo.insert(method, Box::new(header.registry().enter(compute))),
@@ -132,7 +132,7 @@ impl<M: Model> Record<M> {
     /// A builder that starts from this version. Its `save` fails with [`Error::Stale`] if the
     /// record has changed since.
     pub fn edit(&self) -> M::Builder {
-        let state: DraftState = DraftState::editing(self.row.clone(), self.registry());
+        let state = DraftState::editing(self.row.clone(), self.registry());
         M::__builder(&mut DraftSource::new(Some(&self.untyped()), state))
     }
 

@@ -111,7 +111,7 @@ pub(super) fn select<M: Model>(
     let Some(Slots(records)) = slots.downcast_ref::<Slots<M>>() else { mismatch() };
     let mut selected: u64 = 0;
     while mask != 0 {
-        let place: u32 = mask.trailing_zeros();
+        let place = mask.trailing_zeros();
         mask &= mask - 1;
         if let Some(record) = &records[place as usize] {
             selected |= u64::from(accepts(record)) << place;

@@ -44,8 +44,8 @@ impl Query<'_> {
     }
 
     pub fn totals(&self, slot: usize) -> Totals {
-        let column: &ColumnInfo = self.schema.column(slot);
-        let mut totals: Totals = Totals::default();
+        let column = self.schema.column(slot);
+        let mut totals = Totals::default();
         self.each_row(&mut |row| {
             match column.read(row.field(slot)) {
                 // No more than 2^63 values of at most 64 bits.
@@ -60,7 +60,7 @@ impl Query<'_> {
 
     /// The first row with the least, or the greatest, value that is not `None`.
     pub fn extreme(&self, slot: usize, compare: CompareFn, side: Ordering) -> Option<RowRef> {
-        let column: &ColumnInfo = self.schema.column(slot);
+        let column = self.schema.column(slot);
         self.with_rows(|store, rows| {
             let values = rows.into_iter().map(|row| (column.read(row.field(slot)), row));
             let (_, row) = values.filter(|(value, _)| !value.is_nil()).reduce(|best, next| {
@@ -72,14 +72,14 @@ impl Query<'_> {
 
     /// The first row of each group, and the serials of all of it; in the order first seen.
     pub fn groups(&self, Grouping { slot, equal, hash }: Grouping) -> Vec<(RowRef, Vec<Serial>)> {
-        let column: &ColumnInfo = self.schema.column(slot);
+        let column = self.schema.column(slot);
         self.with_rows(|store, rows| {
             let mut groups: Vec<(Datum<'_>, Vec<Serial>)> = Vec::new();
             let mut by_hash: FastMap<u64, Vec<usize>> = FastMap::default();
             for row in rows {
-                let value: Datum<'_> = column.read(row.field(slot));
-                let key: u64 = hash.map_or_else(|| value.hash(|_| 1), |hash| hash(row.field(slot)));
-                let alike: &mut Vec<usize> = by_hash.entry(key).or_default();
+                let value = column.read(row.field(slot));
+                let key = hash.map_or_else(|| value.hash(|_| 1), |hash| hash(row.field(slot)));
+                let alike = by_hash.entry(key).or_default();
                 match alike.iter().find(|&&group| groups[group].0.same(value, equal)) {
                     Some(&group) => groups[group].1.push(row.serial()),
                     None => {
@@ -96,8 +96,8 @@ impl Query<'_> {
 
     /// The first row with the commonest value that is not `None`.
     pub fn mode(&self, grouping: Grouping) -> Option<RowRef> {
-        let column: &ColumnInfo = self.schema.column(grouping.slot);
-        let mut groups: Vec<(RowRef, Vec<Serial>)> = self.groups(grouping);
+        let column = self.schema.column(grouping.slot);
+        let mut groups = self.groups(grouping);
         groups.retain(|(first, _)| !column.read(first.field(grouping.slot)).is_nil());
         groups.into_iter().rev().max_by_key(|(_, all)| all.len()).map(|(first, _)| first)
     }

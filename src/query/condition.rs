@@ -47,8 +47,7 @@ impl Related {
     }
 
     pub fn inner(&self) -> impl Iterator<Item = &Arc<Self>> {
-        let filter: Option<&Filter> =
-            if let Target::Matches(filter) = &self.target { Some(filter) } else { None };
+        let filter = if let Target::Matches(filter) = &self.target { Some(filter) } else { None };
         filter.into_iter().flat_map(|filter| &filter.clauses).flat_map(Clause::related)
     }
 }
@@ -60,7 +59,7 @@ impl Drop for Related {
             released.extend(related.inner().cloned());
             related.target = Target::Matches(Filter::default());
         }
-        let mut released: Vec<Arc<Self>> = Vec::new();
+        let mut released = Vec::new();
         release(self, &mut released);
         while let Some(next) = released.pop() {
             Arc::into_inner(next).iter_mut().for_each(|last_use| release(last_use, &mut released));
@@ -135,7 +134,7 @@ impl Filter {
     }
 
     pub fn related(schema: &'static Schema, association: usize, target: Target) -> Self {
-        let mut related: Related = Related { schema, association, target, depth: 0 };
+        let mut related = Related { schema, association, target, depth: 0 };
         related.depth = 1 + related.inner().map(|inner| inner.depth).max().unwrap_or(0);
         Self::of(Clause::Leaf(Leaf::Related(Arc::new(related))))
     }
@@ -152,7 +151,7 @@ impl Filter {
     }
 
     pub(super) fn ids(ids: &[u64]) -> Self {
-        let mut sorted: Vec<u64> = ids.to_vec();
+        let mut sorted = ids.to_vec();
         sorted.sort_unstable();
         Self::test(ID_SLOT, Arc::new(Ids(sorted)))
     }
@@ -170,7 +169,7 @@ impl Filter {
     }
 
     pub fn negated(self) -> Self {
-        let mut steps: Vec<Step> = self.into_steps();
+        let mut steps = self.into_steps();
         steps.push(Step::Not);
         Self::of(Clause::Postfix(steps))
     }

@@ -35,7 +35,7 @@ impl Rows<'_> {
     }
 
     pub fn into_vec(self) -> Vec<Serial> {
-        let mut serials: Vec<Serial> = Vec::new();
+        let mut serials = Vec::new();
         match self {
             Self::Set(set) => set.append_to(&mut serials),
             Self::Sorted(sorted) => serials = sorted,
@@ -55,7 +55,7 @@ impl<'s> Finder<'s> {
     pub fn by_equality(&self, filter: &Filter, mut budget: usize) -> Option<Found<'s>> {
         let mut best: Option<Found<'s>> = None;
         for leaf in filter.leaves() {
-            let found: Option<Found<'s>> = match leaf {
+            let found = match leaf {
                 Leaf::Test(slot, test) => (test.lookup(self.table.schema.column(*slot)))
                     .and_then(|lookup| self.look_up(*slot, &lookup, budget))
                     .map(|rows| Found { rows, slot: *slot }),
@@ -82,14 +82,14 @@ impl<'s> Finder<'s> {
         budget: usize,
     ) -> Option<Found<'s>> {
         for slot in self.ranged_slots(filter) {
-            let budget: usize = best.as_ref().map_or(budget, |found| found.rows.len());
+            let budget = best.as_ref().map_or(budget, |found| found.rows.len());
             best = self.in_range(slot, self.range(filter, slot), budget).or(best);
         }
         best
     }
 
     fn look_up(&self, slot: usize, lookup: &Lookup<'_>, budget: usize) -> Option<Rows<'s>> {
-        let values: &[Datum<'_>] = match lookup {
+        let values = match lookup {
             Lookup::Equal(value) => std::slice::from_ref(value),
             Lookup::Among(values) => values,
             Lookup::Between(..) => return None,
@@ -98,7 +98,7 @@ impl<'s> Finder<'s> {
             let serials = values.iter().filter_map(|&id| self.table.serial_of(as_id(id)?));
             return Some(Rows::unsorted(serials.collect()));
         }
-        let mut serials: Vec<Serial> = Vec::new();
+        let mut serials = Vec::new();
         for &value in values {
             match self.rows_equal_to(slot, value)? {
                 Some(set) if values.len() == 1 => return Some(Rows::Set(set)),
@@ -112,7 +112,7 @@ impl<'s> Finder<'s> {
 
     /// `None` if no index can tell; `Some(None)` if one tells that there are no such rows.
     fn rows_equal_to(&self, slot: usize, value: Datum<'_>) -> Option<Option<&'s SerialSet>> {
-        let schema: &Schema = self.table.schema;
+        let schema = self.table.schema;
         if let Some(spec) = schema.associations.iter().find(|spec| spec.key_slot() == Some(slot)) {
             let keys = self.table.keys(spec.slot);
             return Some(match value {
@@ -129,17 +129,17 @@ impl<'s> Finder<'s> {
     /// Walks the association backward, from its one record or from those that an index gives.
     fn by_association(&self, related: &Related, worth_a_search: bool) -> Option<Rows<'s>> {
         let store = self.matcher.store;
-        let route: &[Hop] = related.schema.route(related.association);
-        let ends: Vec<Serial> = match (&related.target, route) {
+        let route = related.schema.route(related.association);
+        let ends = match (&related.target, route) {
             (Target::Is(record), _) if !record.lives_in(self.matcher.registry) => Vec::new(),
             (Target::Is(record), [hop]) if !hop.backward && hop.spec.key_slot().is_some() => {
-                let children: Option<&SerialSet> = store.children(hop.reversed(), record.serial);
+                let children = store.children(hop.reversed(), record.serial);
                 return Some(children.map_or(Rows::Sorted(Vec::new()), Rows::Set));
             }
             _ if !worth_a_search || related.is_deep() => return None,
             (Target::Is(record), _) => vec![record.serial],
             (Target::Matches(filter), _) => {
-                let table: &Table = store.table(route.last()?.end())?;
+                let table = store.table(route.last()?.end())?;
                 let indexes = table.usable_indexes();
                 let finder = Finder { matcher: self.matcher, table, indexes: indexes.as_deref() };
                 finder.best(filter, usize::MAX)?.rows.into_vec()
@@ -154,7 +154,7 @@ impl<'s> Finder<'s> {
 
     fn range_of<'t>(&self, leaf: &'t Leaf) -> Option<(usize, Range<'t>)> {
         let Leaf::Test(slot, test) = leaf else { return None };
-        let index: &SortedIndex = self.sorted(*slot)?;
+        let index = self.sorted(*slot)?;
         let Lookup::Between(low, high) = test.lookup(self.table.schema.column(*slot))? else {
             return None;
         };
@@ -176,7 +176,7 @@ impl<'s> Finder<'s> {
 
     /// What all the ranges on one attribute leave of it.
     pub fn range<'t>(&self, filter: &'t Filter, slot: usize) -> Range<'t> {
-        let mut range: Range<'t> = (Bound::Unbounded, Bound::Unbounded);
+        let mut range = (Bound::Unbounded, Bound::Unbounded);
         let Some(index) = self.sorted(slot) else { return range };
         for (_, (low, high)) in
             filter.leaves().filter_map(|leaf| self.range_of(leaf)).filter(|found| found.0 == slot)
@@ -190,8 +190,8 @@ impl<'s> Finder<'s> {
     }
 
     fn in_range(&self, slot: usize, range: Range<'_>, budget: usize) -> Option<Found<'s>> {
-        let mut serials: Vec<Serial> = Vec::new();
-        let walk: ControlFlow<()> = self.sorted(slot)?.each_value(range, false, &mut |set| {
+        let mut serials = Vec::new();
+        let walk = self.sorted(slot)?.each_value(range, false, &mut |set| {
             if serials.len() + set.len() >= budget {
                 return ControlFlow::Break(());
             }

@@ -35,16 +35,16 @@ impl<'s> Matcher<'s> {
     }
 
     pub fn meets(&self, filter: &Filter, schema: &'static Schema, serial: Serial) -> bool {
-        let block: Block = Block::of(serial);
-        let page: Option<&Page> = self.store.table(schema).and_then(|table| table.page(block.page));
+        let block = Block::of(serial);
+        let page = self.store.table(schema).and_then(|table| table.page(block.page));
         page.is_some_and(|page| self.select(filter, page, block) != 0)
     }
 
     fn select_by_steps(&self, steps: &[Step], page: &Page, block: Block) -> u64 {
-        let mut stack: [u64; usize::BITS as usize] = [0; usize::BITS as usize];
-        let mut top: usize = 0;
+        let mut stack = [0; usize::BITS as usize];
+        let mut top = 0;
         for step in steps {
-            let (place, mask): (usize, u64) = match step {
+            let (place, mask) = match step {
                 Step::Leaf(leaf) => (top + 1, self.select_by_leaf(leaf, page, block)),
                 Step::Nothing => (top + 1, 0),
                 Step::Not => (top, block.mask & !stack[top]),
@@ -65,10 +65,10 @@ impl<'s> Matcher<'s> {
 
     /// Answers the deep levels for every row, innermost first, so that none has to recurse far.
     fn answer_from_within(&self, outermost: &Related) {
-        let mut waiting: Vec<(&Related, bool)> = vec![(outermost, false)];
+        let mut waiting = vec![(outermost, false)];
         while let Some((related, has_inner_answers)) = waiting.pop() {
             let Target::Matches(filter) = &related.target else { continue };
-            let target: &Schema = (related.schema.association(related.association).target)();
+            let target = (related.schema.association(related.association).target)();
             if has_inner_answers {
                 _ = self.store.table(target).map(|table| {
                     table.each_block(false, &mut |block| {
@@ -91,7 +91,7 @@ impl<'s> Matcher<'s> {
         if related.is_deep() {
             self.answer_from_within(related);
         }
-        let route: &[Hop] = related.schema.route(related.association);
+        let route = related.schema.route(related.association);
         match (&related.target, route) {
             (Target::Is(record), _) if !record.lives_in(self.registry) => false,
             (Target::Is(record), [hop]) => self.store.connects(*hop, owner, record.serial),
@@ -102,7 +102,7 @@ impl<'s> Matcher<'s> {
                 self.store.follow(*hop, owner, &mut stop_at_match).is_break()
             }
             (Target::Matches(filter), _) => {
-                let target: &Schema = (related.schema.association(related.association).target)();
+                let target = (related.schema.association(related.association).target)();
                 let members: Vec<Serial> = self.store.members(route, owner);
                 members.into_iter().any(|member| self.member_meets(related, filter, target, member))
             }

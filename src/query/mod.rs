@@ -62,8 +62,8 @@ impl Query<'static> {
 
 impl<'a> Query<'a> {
     pub(crate) fn new(registry: Registry, schema: &'static Schema, source: Source<'a>) -> Self {
-        let (filter, window): (Filter, Window) = (Filter::default(), Window::WHOLE);
-        let side: Option<Side> = if let Source::Members(side) = source { Some(side) } else { None };
+        let (filter, window) = (Filter::default(), Window::WHOLE);
+        let side = if let Source::Members(side) = source { Some(side) } else { None };
         Self {
             registry,
             schema,
@@ -77,7 +77,7 @@ impl<'a> Query<'a> {
     }
 
     pub fn with_predicate(&self, predicate: Box<dyn Predicate + 'a>) -> Self {
-        let mut query: Self = self.clone();
+        let mut query = self.clone();
         query.predicates.push(predicate.into());
         query
     }
@@ -88,7 +88,7 @@ impl<'a> Query<'a> {
     }
 
     pub fn with_text(self, text: &str, values: &[Value]) -> Result<Self> {
-        let filter: Filter = text::parse_condition(self.schema, text, values)?;
+        let filter = text::parse_condition(self.schema, text, values)?;
         Ok(self.with_filter(filter))
     }
 
@@ -131,7 +131,7 @@ impl<'a> Query<'a> {
     }
 
     pub fn or(&self, other: &Self) -> Self {
-        let source: Source<'a> = Source::union(self.clone(), other.clone());
+        let source = Source::union(self.clone(), other.clone());
         Self {
             side: self.side.filter(|_| self.side == other.side),
             ..Self::new(self.registry.clone(), self.schema, source)
@@ -148,14 +148,14 @@ impl<'a> Query<'a> {
     }
 
     fn one(&self, pick: &dyn Fn(&Run<'_>) -> Option<Serial>) -> Option<Handle> {
-        let row: Option<RowRef> =
+        let row =
             self.registry.read(|store| store.share(self.schema, pick(&Run::new(store, self)?)?));
         Some(self.handle(row?))
     }
 
     pub fn rows(&self) -> Vec<RowRef> {
         self.registry.read(|store| {
-            let serials: Vec<Serial> = self.serials(store);
+            let serials = self.serials(store);
             store.table(self.schema).map_or(Vec::new(), |table| table.share_all(&serials))
         })
     }
@@ -183,7 +183,7 @@ impl<'a> Query<'a> {
         if index >= self.window.limit {
             return None;
         }
-        let offset: usize = self.window.offset.saturating_add(index);
+        let offset = self.window.offset.saturating_add(index);
         self.one(&|run| run.select(&self.order, Window { offset, limit: 1, ..self.window }).pop())
     }
 
@@ -211,14 +211,14 @@ impl<'a> Query<'a> {
 
     pub fn fetch_many(&self, ids: &[u64]) -> Result<Vec<Handle>> {
         self.registry.read(|store| {
-            let mut found: Vec<Serial> = if self.window.is_whole() {
+            let mut found = if self.window.is_whole() {
                 self.clone().unordered().with_filter(Filter::ids(ids)).serials(store)
             } else {
                 self.serials(store)
             };
             found.sort_unstable();
             let fetch = |&id: &u64| -> Result<Handle> {
-                let row: Option<RowRef> = store.find(self.schema, id);
+                let row = store.find(self.schema, id);
                 (row.filter(|row| found.binary_search(&row.serial()).is_ok()))
                     .map(|row| self.handle(row))
                     .ok_or(Error::NotFound { model: self.schema.name, id: Some(id) })
@@ -229,15 +229,15 @@ impl<'a> Query<'a> {
 
     /// A left join with one association.
     pub fn joined(&self, association: usize) -> Vec<(Handle, Option<Handle>)> {
-        let target: &Schema = (self.schema.association(association).target)();
-        let mut pairs: Vec<(Handle, Option<Handle>)> = Vec::new();
+        let target = (self.schema.association(association).target)();
+        let mut pairs = Vec::new();
         self.registry.read(|store| {
             let handle = |schema: &'static Schema, serial: Serial| {
                 Some(self.handle(store.share(schema, serial)?))
             };
             for owner in self.serials(store) {
-                let members: Vec<Serial> = store.members(self.schema.route(association), owner);
-                let alone: Option<Option<Handle>> = members.is_empty().then_some(None);
+                let members = store.members(self.schema.route(association), owner);
+                let alone = members.is_empty().then_some(None);
                 for member in members.into_iter().map(|member| handle(target, member)).chain(alone)
                 {
                     pairs.extend(handle(self.schema, owner).map(|owner| (owner, member)));

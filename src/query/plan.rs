@@ -20,7 +20,7 @@ impl Run<'_> {
     pub fn explain(&self, order: &[SortKey]) -> String {
         let schema = self.query.schema;
         let index_on = |slot: usize| format!("index on {}.{}", schema.name, schema.slot_name(slot));
-        let access: String = match (self.plan(order, self.query.window), &self.query.source) {
+        let access = match (self.plan(order, self.query.window), &self.query.source) {
             (Plan::Walk(_, key), _) => return format!("{}, read in order", index_on(key.slot)),
             (Plan::Read(_, Some(slot)), _) => index_on(slot),
             _ if self.query.filter.is_nothing() => "nothing to read".to_owned(),
@@ -42,12 +42,12 @@ impl Run<'_> {
     }
 
     pub fn plan(&self, order: &[SortKey], window: Window) -> Plan<'_> {
-        let (filter, finder): (&Filter, Finder<'_>) = (&self.query.filter, self.finder());
+        let (filter, finder) = (&self.query.filter, self.finder());
         if window.limit == 0 || filter.is_nothing() {
             return Plan::Read(Candidates::Serials(Cow::Borrowed(&[])), None);
         }
-        let source: Candidates<'_> = self.source(order, window);
-        let budget: usize = match source {
+        let source = self.source(order, window);
+        let budget = match source {
             Candidates::Table => return self.plan_on_table(order, window),
             Candidates::Set(set) => set.len(),
             Candidates::Listed(listed) => listed.serials.len(),
@@ -62,10 +62,10 @@ impl Run<'_> {
     }
 
     fn plan_on_table(&self, order: &[SortKey], window: Window) -> Plan<'_> {
-        let (filter, finder): (&Filter, Finder<'_>) = (&self.query.filter, self.finder());
-        let found: Option<Found<'_>> = finder.by_equality(filter, usize::MAX);
+        let (filter, finder) = (&self.query.filter, self.finder());
+        let found = finder.by_equality(filter, usize::MAX);
         if found.is_none() {
-            let ranged: Vec<usize> = finder.ranged_slots(filter);
+            let ranged = finder.ranged_slots(filter);
             match order.first() {
                 Some(&key) if ranged.is_empty() || ranged.contains(&key.slot) => {
                     if let Some(index) = finder.sorted(key.slot) {
@@ -93,11 +93,11 @@ impl Run<'_> {
     /// from an index for that would cost more than the result is worth.
     fn fills_at_once(&self, window: Window) -> bool {
         const PAGES_TRIED: usize = 4;
-        let tried: usize = PAGES_TRIED * PAGE_SIZE;
+        let tried = PAGES_TRIED * PAGE_SIZE;
         if window.end() > tried || self.table.len() <= tried {
             return false;
         }
-        let (mut pages, mut matches): (usize, usize) = (0, 0);
+        let (mut pages, mut matches) = (0, 0);
         _ = self.table.each_block(window.reversed, &mut |block| {
             let select = |page: &Page| self.matcher.select(&self.query.filter, page, block);
             matches += self.table.page(block.page).map_or(0, select).count_ones() as usize;
@@ -108,8 +108,8 @@ impl Run<'_> {
     }
 
     fn source(&self, order: &[SortKey], window: Window) -> Candidates<'_> {
-        let store: &Store = self.matcher.store;
-        let serials: Vec<Serial> = match (&self.query.source, self.union_result) {
+        let store = self.matcher.store;
+        let serials = match (&self.query.source, self.union_result) {
             (Source::All, _) => return Candidates::Table,
             (Source::Listed(listed), _) => return Candidates::Listed(listed),
             (Source::Union(_), Some(result)) => return Candidates::Serials(Cow::Borrowed(result)),
@@ -118,11 +118,11 @@ impl Run<'_> {
             }
             (Source::Union(union), None) => union.serials(store, Window::WHOLE),
             (&Source::Members(Side { holder, association, owner, .. }), _) => {
-                let route: &[Hop] = holder.route(association);
+                let route = holder.route(association);
                 match *route {
                     [hop] if hop.spec.key_slot().is_none() => match store.table(hop.holder) {
                         Some(table) => {
-                            let links: &Links = table.links(hop.spec.slot);
+                            let links = table.links(hop.spec.slot);
                             return Candidates::List { links, from: owner, backward: hop.backward };
                         }
                         None => Vec::new(),

@@ -41,8 +41,8 @@ pub struct Run<'s> {
 impl<'s> Run<'s> {
     /// `None` if the model has no table yet, and so no records.
     pub fn new(store: &'s Store, query: &'s Query<'s>) -> Option<Self> {
-        let table: &Table = store.table(query.schema)?;
-        let matcher: Matcher<'_> = Matcher::new(store, &query.registry);
+        let table = store.table(query.schema)?;
+        let matcher = Matcher::new(store, &query.registry);
         Some(Self { query, table, indexes: table.usable_indexes(), matcher, union_result: None })
     }
 
@@ -51,7 +51,7 @@ impl<'s> Run<'s> {
     }
 
     pub fn count(&self, window: Window) -> usize {
-        let mut count: usize = 0;
+        let mut count = 0;
         match self.plan(&[], window) {
             Plan::Read(Candidates::Table, _) if self.query.is_unfiltered() => {
                 count = self.table.len()
@@ -68,7 +68,7 @@ impl<'s> Run<'s> {
     }
 
     pub fn select(&self, order: &[SortKey], window: Window) -> Vec<Serial> {
-        let mut serials: Vec<Serial> = Vec::new();
+        let mut serials = Vec::new();
         match self.plan(order, window) {
             Plan::Read(rows, _) => self.collect(&rows, order, window, &mut serials),
             Plan::Walk(index, key) => {
@@ -92,7 +92,7 @@ impl<'s> Run<'s> {
         window: Window,
         serials: &mut Vec<Serial>,
     ) {
-        let wanted: usize = window.end() - serials.len();
+        let wanted = window.end() - serials.len();
         if let Candidates::Set(set) = rows {
             if order.is_empty()
                 && !window.reversed
@@ -107,7 +107,7 @@ impl<'s> Run<'s> {
                 serials.extend(block.split_off(wanted, window.reversed).serials(window.reversed));
             });
         }
-        let mut sorter: Sorter<'_> = Sorter::new(self.query.schema, order, wanted);
+        let mut sorter = Sorter::new(self.query.schema, order, wanted);
         self.each_match(rows, window.reversed, usize::MAX, &mut |page, block| {
             sorter.offer(page, block, window.reversed);
         });
@@ -129,8 +129,8 @@ impl<'s> Run<'s> {
             block.mask = self.matcher.select(&self.query.filter, page, block);
             while block.mask != 0 && wanted > 0 {
                 // A closure is never called for a row beyond the last one that is needed.
-                let size: usize = if predicates.is_empty() { PAGE_SIZE } else { wanted };
-                let mut part: Block = block.split_off(size, reversed);
+                let size = if predicates.is_empty() { PAGE_SIZE } else { wanted };
+                let mut part = block.split_off(size, reversed);
                 for predicate in predicates {
                     part.mask = predicate.select(page.slots.as_any(), part.mask);
                 }

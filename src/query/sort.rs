@@ -32,9 +32,8 @@ impl<'s> Sorter<'s> {
     pub fn offer(&mut self, page: &'s Page, mut block: Block, reversed: bool) {
         if let Some(cutoff) = self.cutoff {
             let SortKey { slot, descending, prune, .. } = self.order[0];
-            let worse: Ordering = if descending { Ordering::Less } else { Ordering::Greater };
-            let losing: [Ordering; 2] =
-                [worse, if self.order.len() == 1 { Ordering::Equal } else { worse }];
+            let worse = if descending { Ordering::Less } else { Ordering::Greater };
+            let losing = [worse, if self.order.len() == 1 { Ordering::Equal } else { worse }];
             block.mask =
                 prune(page.slots.as_any(), slot, block.mask, cutoff.row.field(slot), losing);
         }
@@ -44,7 +43,7 @@ impl<'s> Sorter<'s> {
     }
 
     fn offer_row(&mut self, serial: Serial, row: &'s dyn AnyRow) {
-        let item: Item<'s> = Item { first: self.read(row, self.order[0]), row, serial };
+        let item = Item { first: self.read(row, self.order[0]), row, serial };
         if self.cutoff.is_some_and(|cutoff| self.compare(&item, &cutoff).is_ge()) {
             return;
         }
@@ -67,7 +66,7 @@ impl<'s> Sorter<'s> {
     #[inline]
     fn compare(&self, left: &Item<'s>, right: &Item<'s>) -> Ordering {
         let directed = |key: SortKey, left: Datum<'_>, right: Datum<'_>| {
-            let ascending: Ordering = left.sort_order(right, key.compare);
+            let ascending = left.sort_order(right, key.compare);
             if key.descending { ascending.reverse() } else { ascending }
         };
         self.order[1..].iter().fold(
@@ -82,14 +81,14 @@ impl<'s> Sorter<'s> {
 
     /// A merge sort of our own, because std's may panic if a user's `PartialOrd` is not total.
     fn sort(&mut self) {
-        let mut items: Vec<Item<'s>> = std::mem::take(&mut self.items);
-        let mut merged: Vec<Item<'s>> = Vec::with_capacity(items.len());
-        let mut width: usize = 1;
+        let mut items = std::mem::take(&mut self.items);
+        let mut merged = Vec::with_capacity(items.len());
+        let mut width = 1;
         while width < items.len() {
             for pair in items.chunks(2 * width) {
                 let (mut left, mut right) = pair.split_at(width.min(pair.len()));
                 while let ([first_left, ..], [first_right, ..]) = (left, right) {
-                    let from: &mut &[Item<'s>] = if self.compare(first_right, first_left).is_lt() {
+                    let from = if self.compare(first_right, first_left).is_lt() {
                         &mut right
                     } else {
                         &mut left

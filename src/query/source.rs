@@ -52,10 +52,10 @@ pub struct Union<'a> {
 
 impl<'a> Source<'a> {
     pub(super) fn union(left: Query<'a>, right: Query<'a>) -> Self {
-        let is_foreign: bool = left.registry != right.registry;
-        let spans_registries: bool =
+        let is_foreign = left.registry != right.registry;
+        let spans_registries =
             is_foreign || left.source.spans_registries() || right.source.spans_registries();
-        let sides: Vec<Query<'a>> = if is_foreign { vec![left] } else { vec![left, right] };
+        let sides = if is_foreign { vec![left] } else { vec![left, right] };
         Self::Union(Arc::new(Union { sides, spans_registries }))
     }
 
@@ -88,9 +88,9 @@ impl Query<'_> {
 impl<'a> Union<'a> {
     /// The sides, with those that are nothing but another union opened up.
     fn parts(&self) -> Vec<&Query<'a>> {
-        let mut parts: Vec<&Query<'a>> = Vec::new();
+        let mut parts = Vec::new();
         let mut seen: FastSet<*const Self> = FastSet::default();
-        let mut unopened: Vec<&Self> = vec![self];
+        let mut unopened = vec![self];
         while let Some(union) = unopened.pop() {
             for side in &union.sides {
                 match side.source.as_union() {
@@ -107,18 +107,18 @@ impl<'a> Union<'a> {
     /// In the order of creation. Only the part that `wanted` describes is sure to be complete.
     pub(super) fn serials(&self, store: &Store, wanted: Window) -> Vec<Serial> {
         let mut results: FastMap<*const Self, Vec<Serial>> = FastMap::default();
-        let mut waiting: Vec<&Self> = vec![self];
+        let mut waiting = vec![self];
         while let Some(&union) = waiting.last() {
-            let parts: Vec<&Query<'a>> = union.parts();
-            let before: usize = waiting.len();
+            let parts = union.parts();
+            let before = waiting.len();
             let inner_unions = parts.iter().filter_map(|part| part.source.as_union());
             waiting
                 .extend(inner_unions.filter(|&inner| !results.contains_key(&(inner as *const _))));
             if waiting.len() > before {
                 continue;
             }
-            let wanted: Window = if before == 1 { wanted } else { Window::WHOLE };
-            let mut serials: Vec<Serial> = Vec::new();
+            let wanted = if before == 1 { wanted } else { Window::WHOLE };
+            let mut serials = Vec::new();
             for part in parts {
                 let Some(mut run) = Run::new(store, part) else { continue };
                 run.union_result = (part.source.as_union())

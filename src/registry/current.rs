@@ -27,7 +27,7 @@ fn replace_current(registry: Option<Registry>) -> Option<Registry> {
 
 /// Makes a fresh registry current, unless the thread is past the point of releasing one.
 fn install_fresh() -> Registry {
-    let fresh: Registry = Registry::new();
+    let fresh = Registry::new();
     if RELEASE_AT_EXIT.try_with(|_| ()).is_ok() {
         replace_current(Some(fresh.clone()));
     }
@@ -63,17 +63,17 @@ impl Registry {
 
     /// Makes this registry current for the closure, on any thread.
     pub fn enter<T>(&self, body: impl FnOnce() -> T) -> T {
-        let _entered: Entered = self.entered();
+        let _entered = self.entered();
         body()
     }
 
     /// Makes this registry current each time the future is polled, on any executor.
     pub fn enter_async<F: Future>(&self, future: F) -> impl Future<Output = F::Output> + use<F> {
-        let mut registry: Self = self.clone();
+        let mut registry = self.clone();
         async move {
             let mut future = pin!(future);
             poll_fn(|task| {
-                let _entered: Entered = registry.entered();
+                let _entered = registry.entered();
                 let poll = future.as_mut().poll(task);
                 // A `reset` inside the future must outlast this poll.
                 registry = Self::current();
@@ -88,7 +88,7 @@ impl Registry {
     }
 
     pub(crate) fn enter_unless_current(&self) -> Option<Entered> {
-        let is_current: bool = CURRENT.with(|current| current.borrow().as_ref() == Some(self));
+        let is_current = CURRENT.with(|current| current.borrow().as_ref() == Some(self));
         (!is_current).then(|| self.entered())
     }
 }

@@ -93,7 +93,7 @@ impl DraftState {
     }
 
     pub(crate) fn editing(row: RowRef, registry: Registry) -> Self {
-        let (schema, id): (&Schema, u64) = (row.schema(), row.id());
+        let (schema, id) = (row.schema(), row.id());
         Self { id: Some(id), base: Some(row), initialized: true, ..Self::new(schema, registry) }
     }
 

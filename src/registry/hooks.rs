@@ -65,7 +65,7 @@ pub fn run_hooks(
         if !matches!(stage, Stage::AfterCommit | Stage::AfterRollback) {
             schema.check_depth()?;
         }
-        let _level: Level = Level::enter(registry);
+        let _level = Level::enter(registry);
         (hook.run)(subject, extra).map_err(|error| match error {
             Error::Aborted { model: None, reason, .. } => {
                 Error::Aborted { model: Some(schema.name), id, reason }

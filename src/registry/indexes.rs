@@ -18,7 +18,7 @@ pub struct Indexes {
 
 impl Indexes {
     pub(super) fn new(schema: &'static Schema) -> Self {
-        let mut indexes: Self = Self {
+        let mut indexes = Self {
             schema,
             hashed: Vec::new(),
             sorted: Vec::new(),
@@ -51,7 +51,7 @@ impl Indexes {
     }
 
     fn refile(&mut self, serial: Serial, old: Option<&dyn AnyRow>, new: Option<&dyn AnyRow>) {
-        let schema: &Schema = self.schema;
+        let schema = self.schema;
         self.stale = true;
         for (slot, hash, index) in &mut self.hashed {
             let key = |row: Option<&dyn AnyRow>| Some(row?.datum(schema, *slot).hash(*hash));
@@ -73,7 +73,7 @@ impl Indexes {
 
     fn rebuild(&mut self, table: &Table) {
         self.stale = true;
-        let mut fresh: Self = Self::new(self.schema);
+        let mut fresh = Self::new(self.schema);
         fresh.unique.extend(self.unique.iter().map(|old| (old.0.clone(), HashedIndex::default())));
         _ = table.each_block(false, &mut |block| {
             block.serials(false).for_each(|serial| fresh.refile(serial, None, table.row(serial)));
@@ -117,7 +117,7 @@ impl Table {
             }
             _ => ControlFlow::Continue(()),
         };
-        let indexes: Option<Ref<'_, Indexes>> = self.usable_indexes();
+        let indexes = self.usable_indexes();
         match indexes.as_ref().and_then(|indexes| indexes.unique(unique)) {
             Some(index) => {
                 index.get(hash).is_some_and(|rows| rows.each_serial(&mut stop_at_clash).is_break())
@@ -146,7 +146,7 @@ impl Unique {
     fn hash(&self, schema: &'static Schema, record: &dyn Fields) -> Option<u64> {
         let mut combined: u64 = 0;
         for (place, &(slot, _, hash)) in self.columns.iter().enumerate() {
-            let part: u64 = match schema.column(slot).read(record.field(slot)) {
+            let part = match schema.column(slot).read(record.field(slot)) {
                 Datum::Nil if place == 0 => return None,
                 Datum::Text(text) if place == 0 && self.ignore_case => hash_of(&fold_case(text)),
                 datum => datum.hash(hash),

@@ -30,7 +30,7 @@ impl Work<'_> {
 
     /// Makes automatic ids go on above `id`.
     pub fn reserve_id(&self, schema: &'static Schema, id: u64) {
-        let mut table: RefMut<'_, Table> = self.table_mut(schema);
+        let mut table = self.table_mut(schema);
         if id > table.highest_id {
             self.record(schema, Before::HighestId(table.highest_id));
             table.highest_id = id;
@@ -52,7 +52,7 @@ impl Work<'_> {
         if self.is_followed(schema, with_hooks) {
             schema.check_depth()?;
         }
-        let old: Option<RowRef> = self.table_mut(schema).put(serial, new);
+        let old = self.table_mut(schema).put(serial, new);
         self.record(schema, Before::Row { serial, old: old.clone(), with_hooks });
         if let Some(table) = self.store().table(schema) {
             table.reindex(serial, old.as_deref(), true);
@@ -62,12 +62,11 @@ impl Work<'_> {
 
     /// Puts `end` last on the stored list of a hop from `start`, or takes it off.
     pub fn set_link(&self, hop: Hop, start: Serial, end: Serial, linked: bool) {
-        let (owner, member): (Serial, Serial) =
-            if hop.backward { (end, start) } else { (start, end) };
-        let association: usize = hop.spec.slot;
-        let mut table: RefMut<'_, Table> = self.table_mut(hop.holder);
-        let new: Option<u64> = linked.then(|| table.links_mut(association).next_position());
-        let position: Option<u64> = table.links_mut(association).put(owner, member, new);
+        let (owner, member) = if hop.backward { (end, start) } else { (start, end) };
+        let association = hop.spec.slot;
+        let mut table = self.table_mut(hop.holder);
+        let new = linked.then(|| table.links_mut(association).next_position());
+        let position = table.links_mut(association).put(owner, member, new);
         self.record(hop.holder, Before::Link { association, owner, member, position });
     }
 
@@ -84,7 +83,7 @@ impl Work<'_> {
     }
 
     fn pop_after(&self, mark: usize) -> Option<Entry> {
-        let mut journal: RefMut<'_, Vec<Entry>> = self.session.journal.borrow_mut();
+        let mut journal = self.session.journal.borrow_mut();
         if journal.len() > mark { journal.pop() } else { None }
     }
 
@@ -95,9 +94,9 @@ impl Work<'_> {
 
     /// Returns the rows that it took out, to be dropped when the store is whole again.
     pub(super) fn undo_since(&self, mark: usize) -> Vec<RowRef> {
-        let mut undone: Vec<RowRef> = Vec::new();
+        let mut undone = Vec::new();
         while let Some(Entry { schema, before }) = self.pop_after(mark) {
-            let mut table: RefMut<'_, Table> = self.table_mut(schema);
+            let mut table = self.table_mut(schema);
             match before {
                 Before::HighestId(id) => table.highest_id = id,
                 Before::NotDoomed(serial) => table.set_doomed(serial, false),
@@ -105,7 +104,7 @@ impl Work<'_> {
                     table.links_mut(association).put(owner, member, position);
                 }
                 Before::Row { serial, old, .. } => {
-                    let newer: Option<RowRef> = table.put(serial, old);
+                    let newer = table.put(serial, old);
                     drop(table);
                     reindex_or_leave_stale(&self.store(), schema, serial, newer.as_ref());
                     undone.extend(newer);

@@ -34,7 +34,7 @@ impl Links {
 
     /// Puts a member at a position, or takes it off the list, and returns where it was.
     pub(super) fn put(&mut self, owner: Serial, member: Serial, new: Option<u64>) -> Option<u64> {
-        let old: Option<u64> = self.positions.remove(&(member, owner));
+        let old = self.positions.remove(&(member, owner));
         if let Some(position) = old {
             self.members.remove(&(owner, position));
         }

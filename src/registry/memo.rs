@@ -16,7 +16,7 @@ struct Node {
 
 impl Memo {
     pub fn get(&self, method: &str) -> Option<&dyn Any> {
-        let mut node: &Node = self.0.get()?;
+        let mut node = self.0.get()?;
         while node.method != method {
             node = node.next.0.get()?;
         }
@@ -25,9 +25,8 @@ impl Memo {
 
     /// Stores the value unless another thread was first, and returns the one that counts.
     pub fn insert(&self, method: &'static str, value: Box<dyn Any + Send + Sync>) -> &dyn Any {
-        let mut offered: Option<Box<Node>> =
-            Some(Box::new(Node { method, value, next: Self::default() }));
-        let mut link: &Self = self;
+        let mut offered = Some(Box::new(Node { method, value, next: Self::default() }));
+        let mut link = self;
         loop {
             offered = offered.and_then(|node| link.0.set(node).err());
             match link.0.get() {

@@ -56,7 +56,7 @@ impl Observers {
 impl Drop for Observer {
     fn drop(&mut self) {
         let Some(home) = self.home.upgrade() else { return };
-        let mut listeners: MutexGuard<'_, Vec<Weak<Listener>>> = home.contents.observers.lock();
+        let mut listeners = home.contents.observers.lock();
         listeners.retain(|listener| listener.as_ptr() != Arc::as_ptr(&self.listener));
         home.contents.observers.any.store(!listeners.is_empty(), Ordering::Release);
     }
@@ -78,25 +78,25 @@ pub(super) struct Notice {
 
 impl Registry {
     pub(crate) fn observe(&self, schema: &'static Schema, callback: Callback) -> Observer {
-        let listener: Arc<Listener> = Arc::new(Listener { schema, callback });
-        let mut listeners: MutexGuard<'_, Vec<Weak<Listener>>> = self.0.contents.observers.lock();
+        let listener = Arc::new(Listener { schema, callback });
+        let mut listeners = self.0.contents.observers.lock();
         listeners.push(Arc::downgrade(&listener));
         self.0.contents.observers.any.store(true, Ordering::Release);
         Observer { home: Arc::downgrade(&self.0), listener }
     }
 
     pub(super) fn deliver(&self, Notice { row, hook, event }: Notice) {
-        let (schema, id): (&Schema, u64) = (row.schema(), row.id());
-        let handle: Handle = Handle { row, registry: self.clone() };
+        let (schema, id) = (row.schema(), row.id());
+        let handle = Handle { row, registry: self.clone() };
         if let Some(stage) = hook {
             // The macro gives these hooks no way to fail.
             _ = run_hooks(self, (schema, Some(id)), stage, &mut handle.clone(), &mut ());
         }
         let Some(event) = event else { return };
-        let listeners: Vec<Weak<Listener>> = self.0.contents.observers.lock().clone();
+        let listeners = self.0.contents.observers.lock().clone();
         for listener in listeners.iter().filter_map(Weak::upgrade) {
             if listener.schema == schema {
-                let _level: Level = Level::enter(self);
+                let _level = Level::enter(self);
                 (listener.callback)(event, handle.clone());
             }
         }
@@ -113,8 +113,8 @@ impl Work<'_> {
 
     /// One notice for each record written since `mark`, in the order of their first writes.
     pub(super) fn notices_since(&self, mark: usize, committed: bool) -> Vec<Notice> {
-        let stage: Stage = if committed { Stage::AfterCommit } else { Stage::AfterRollback };
-        let observed: bool = committed && self.registry.0.contents.observers.any();
+        let stage = if committed { Stage::AfterCommit } else { Stage::AfterRollback };
+        let observed = committed && self.registry.0.contents.observers.any();
         let mut notices: Vec<Notice> = Vec::new();
         let mut places: FastMap<(usize, Serial), usize> = FastMap::default();
         let journal = self.session.journal.borrow();
@@ -123,15 +123,15 @@ impl Work<'_> {
             if !observed && !schema.has_hook(stage) {
                 continue;
             }
-            let current: Option<RowRef> = self.store().share(schema, *serial);
-            let hook: Option<Stage> = with_hooks.then_some(stage);
-            let event: Option<Event> = match (old, &current) {
+            let current = self.store().share(schema, *serial);
+            let hook = with_hooks.then_some(stage);
+            let event = match (old, &current) {
                 (None, Some(_)) => Some(Event::Created),
                 (Some(_), Some(_)) => Some(Event::Updated),
                 (Some(_), None) => Some(Event::Destroyed),
                 (None, None) => None,
             };
-            let key: (usize, Serial) = (schema.number(), *serial);
+            let key = (schema.number(), *serial);
             match (places.get(&key), current.or_else(|| old.clone())) {
                 // Created and destroyed: the entry that destroys it brings the row.
                 (None, None) => _ = places.insert(key, usize::MAX),
@@ -141,7 +141,7 @@ impl Work<'_> {
                     notices[place].hook = notices[place].hook.or(hook);
                 }
                 (seen, Some(row)) => {
-                    let event: Option<Event> = event.filter(|_| observed && seen.is_none());
+                    let event = event.filter(|_| observed && seen.is_none());
                     places.insert(key, notices.len());
                     notices.push(Notice { row, hook, event });
                 }

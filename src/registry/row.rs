@@ -79,7 +79,7 @@ impl dyn AnyRow + '_ {
 
     /// The current version of this record.
     pub fn latest(&self, store: &Store) -> Result<RowRef> {
-        let schema: &Schema = self.schema();
+        let schema = self.schema();
         let Some(row) = store.share(schema, self.serial()) else {
             return Err(Error::Destroyed { model: schema.name, id: self.id() });
         };

@@ -94,7 +94,7 @@ impl SerialSet {
                 *self = Self::Few(few);
             }
             Self::Few(few) if few.len < FEW => {
-                let place: usize = few.sorted[..few.len].partition_point(|&held| held < serial);
+                let place = few.sorted[..few.len].partition_point(|&held| held < serial);
                 few.sorted.copy_within(place..few.len, place + 1);
                 few.sorted[place] = serial;
                 few.len += 1;

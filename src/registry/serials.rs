@@ -30,7 +30,7 @@ impl Block {
 
     /// Splits off the first or the last `count` rows.
     pub fn split_off(&mut self, count: usize, from_end: bool) -> Self {
-        let whole: u64 = self.mask;
+        let whole = self.mask;
         if count >= self.len() {
             self.mask = 0;
         } else {
@@ -46,7 +46,7 @@ impl Block {
         if self.mask == 0 {
             return None;
         }
-        let bit: u32 = if from_end { self.mask.ilog2() } else { self.mask.trailing_zeros() };
+        let bit = if from_end { self.mask.ilog2() } else { self.mask.trailing_zeros() };
         self.mask ^= 1 << bit;
         Some(self.page * PAGE_SIZE as u64 + u64::from(bit))
     }

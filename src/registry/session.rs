@@ -44,9 +44,9 @@ pub(super) struct Session {
 pub type Promised = FastSet<(usize, u64)>;
 
 fn find_session(wanted: impl Fn(&Session) -> bool) -> Option<Rc<Session>> {
-    let mut session: Rc<Session> = INNERMOST.with(|innermost| innermost.borrow().clone())?;
+    let mut session = INNERMOST.with(|innermost| innermost.borrow().clone())?;
     while !wanted(&session) {
-        let outer: Rc<Session> = session.outer.borrow().clone()?;
+        let outer = session.outer.borrow().clone()?;
         session = outer;
     }
     Some(session)
@@ -77,7 +77,7 @@ impl Drop for Work<'_> {
         swap(&mut *lock, &mut *self.session.store.borrow_mut());
         INNERMOST.with(|innermost| innermost.replace(self.session.outer.take()));
         drop(lock);
-        let journal: Ref<'_, Vec<Entry>> = self.session.journal.borrow();
+        let journal = self.session.journal.borrow();
         if journal.is_empty() && journal.capacity() <= SPARE_JOURNAL_CAPACITY {
             _ = SPARE.try_with(|spare| spare.set(Some(Rc::clone(&self.session))));
         }
@@ -95,12 +95,12 @@ impl Registry {
     }
 
     pub(crate) fn open(&self) -> Work<'_> {
-        let _entered: Option<Entered> = self.enter_unless_current();
+        let _entered = self.enter_unless_current();
         if let Some(session) = self.session() {
             return Work { registry: self, session, lock: None, _entered };
         }
-        let mut lock: MutexGuard<'_, Box<Store>> = self.lock();
-        let session: Rc<Session> = SPARE.try_with(Cell::take).ok().flatten().unwrap_or_default();
+        let mut lock = self.lock();
+        let session = SPARE.try_with(Cell::take).ok().flatten().unwrap_or_default();
         swap(&mut *lock, &mut *session.store.borrow_mut());
         session.registry.set(self.0.number);
         session.first_younger.set(REGISTRIES_MADE.load(Ordering::Relaxed));
@@ -110,7 +110,7 @@ impl Registry {
 
     /// A read during which user code may run.
     pub(crate) fn read<T>(&self, body: impl FnOnce(&Store) -> T) -> T {
-        let work: Work<'_> = self.open();
+        let work = self.open();
         body(&work.store())
     }
 
@@ -123,8 +123,8 @@ impl Registry {
     }
 
     pub(crate) fn check_writable(&self, model: &'static str) -> Result<()> {
-        let number: u64 = self.0.number;
-        let obstacle: Option<Rc<Session>> = find_session(|session| {
+        let number = self.0.number;
+        let obstacle = find_session(|session| {
             if session.registry.get() == number {
                 session.store.try_borrow_mut().is_err()
             } else {

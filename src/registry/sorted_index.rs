@@ -33,7 +33,7 @@ enum Boxed {
 
 impl Key {
     fn datum(&self) -> (Datum<'_>, CompareFn) {
-        let datum: Datum<'_> = match self {
+        let datum = match self {
             Self::Nil => Datum::Nil,
             Self::Small(number) => Datum::Int((*number).into()),
             Self::Float(number) => Datum::Float(*number),
@@ -136,10 +136,9 @@ impl SortedIndex {
         descending: bool,
         visit: Visit<'_, &'s SerialSet>,
     ) -> ControlFlow<()> {
-        let (low, high): (Bound<Key>, Bound<Key>) =
-            (low.map(|datum| self.key(datum)), high.map(|datum| self.key(datum)));
+        let (low, high) = (low.map(|datum| self.key(datum)), high.map(|datum| self.key(datum)));
         // `range` panics on bounds that cross.
-        let crossed: bool = match (&low, &high) {
+        let crossed = match (&low, &high) {
             (Bound::Unbounded, _) | (_, Bound::Unbounded) => false,
             (Bound::Excluded(low), Bound::Excluded(high)) => low >= high,
             (
@@ -172,7 +171,7 @@ impl SortedIndex {
             }
         }
         let Some(new) = new else { return };
-        let entry: Entry<'_, Key, SerialSet> = self.rows.entry(self.key(new));
+        let entry = self.rows.entry(self.key(new));
         // The tree takes a value that it cannot order for an equal one, so this is where it shows.
         if matches!(new, Datum::Other(_))
             && new.compare(entry.key().datum().0, self.compare).is_none()

@@ -20,14 +20,14 @@ impl Store {
     }
 
     pub(super) fn table_mut(&mut self, schema: &'static Schema) -> &mut Table {
-        let number: usize = schema.number();
+        let number = schema.number();
         if self.tables.len() <= number {
             self.tables.resize_with(number + 1, || None);
         }
         self.tables[number].get_or_insert_with(|| {
             for spec in schema.associations {
                 if let Via::Key(_) | Via::List = spec.via {
-                    let hop: Hop = Hop { holder: schema, spec, backward: true };
+                    let hop = Hop { holder: schema, spec, backward: true };
                     self.referrers.entry(hop.start().number()).or_default().push(hop);
                 }
             }
@@ -52,7 +52,7 @@ impl Store {
     }
 
     pub fn find(&self, schema: &'static Schema, id: u64) -> Option<RowRef> {
-        let table: &Table = self.table(schema)?;
+        let table = self.table(schema)?;
         table.share(table.serial_of(id)?)
     }
 
@@ -85,7 +85,7 @@ impl Store {
 
     /// Whether `end` is one hop from `start`.
     pub fn connects(&self, hop: Hop, start: Serial, end: Serial) -> bool {
-        let (from, to): (Serial, Serial) = if hop.backward { (end, start) } else { (start, end) };
+        let (from, to) = if hop.backward { (end, start) } else { (start, end) };
         let Some(holder) = self.table(hop.holder) else { return false };
         match hop.spec.key_slot() {
             Some(slot) => (holder.row(from).zip(self.row((hop.spec.target)(), to)))
@@ -96,7 +96,7 @@ impl Store {
 
     /// The rows that are one hop from `start`, in their own order.
     pub fn neighbours(&self, hop: Hop, start: Serial) -> Vec<Serial> {
-        let mut found: Vec<Serial> = Vec::new();
+        let mut found = Vec::new();
         _ = self.follow(hop, start, &mut |serial| {
             found.push(serial);
             ControlFlow::Continue(())

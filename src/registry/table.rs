@@ -70,7 +70,7 @@ impl Table {
     }
 
     pub fn share_all(&self, serials: &[Serial]) -> Vec<RowRef> {
-        let mut rows: Vec<RowRef> = Vec::with_capacity(serials.len());
+        let mut rows = Vec::with_capacity(serials.len());
         for batch in serials.chunks(PAGE_SIZE) {
             // Plain reads wait for memory together, where atomic counts would wait one by one.
             black_box(
@@ -133,7 +133,7 @@ impl Table {
 
     /// The caller allocates the row next.
     pub(super) fn take_serial(&mut self) -> Serial {
-        let with_counts: usize = Factory::of(self.schema).row_size + 2 * size_of::<usize>();
+        let with_counts = Factory::of(self.schema).row_size + 2 * size_of::<usize>();
         self.reserve.make_room(with_counts, self.len);
         self.next_serial += 1;
         self.next_serial - 1
@@ -143,16 +143,16 @@ impl Table {
     /// foreign keys in step, but not `indexes`.
     pub(super) fn put(&mut self, serial: Serial, new: Option<RowRef>) -> Option<RowRef> {
         let Block { page: number, mask } = Block::of(serial);
-        let page: &mut Page = self.pages.entry(number).or_insert_with(|| {
+        let page = self.pages.entry(number).or_insert_with(|| {
             self.page_order.insert(number);
             Page { slots: (Factory::of(self.schema).new_slots)(), live: 0, regular: 0, doomed: 0 }
         });
-        let old: Option<RowRef> = if page.live & mask == 0 { None } else { page.share(serial) };
+        let old = if page.live & mask == 0 { None } else { page.share(serial) };
 
         for (spec, edges) in self.schema.associations.iter().zip(&mut self.edges) {
             if let Some(slot) = spec.key_slot() {
                 let key = |row: &Option<RowRef>| Some(row.as_ref()?.foreign_key(slot));
-                let (old, new): (Option<Option<u64>>, Option<Option<u64>>) = (key(&old), key(&new));
+                let (old, new) = (key(&old), key(&new));
                 edges.keys.refile(serial, old.flatten(), new.flatten());
                 match (old == Some(None), new == Some(None)) {
                     (false, true) => edges.without_key.insert(serial),

@@ -53,8 +53,8 @@ impl Registry {
     }
 
     fn atomically<T, E>(&self, body: impl FnOnce(&Work<'_>) -> Result<T, E>) -> Result<T, E> {
-        let work: Work<'_> = self.open();
-        let mark: usize = work.begin();
+        let work = self.open();
+        let mark = work.begin();
         // Caught, not guarded: after_rollback is user code, and must not run during unwinding.
         let outcome = catch_unwind(AssertUnwindSafe(|| body(&work)));
         work.end(mark, matches!(outcome, Ok(Ok(_))));
@@ -69,15 +69,15 @@ impl Work<'_> {
     }
 
     fn end(self, mark: usize, succeeded: bool) {
-        let still_open: usize = self.session.open_transactions.get() - 1;
+        let still_open = self.session.open_transactions.get() - 1;
         self.session.open_transactions.set(still_open);
         if succeeded && still_open > 0 {
             return;
         }
-        let notices: Vec<Notice> = self.notices_since(mark, succeeded);
-        let _undone: Vec<RowRef> = if succeeded { Vec::new() } else { self.undo_since(mark) };
+        let notices = self.notices_since(mark, succeeded);
+        let _undone = if succeeded { Vec::new() } else { self.undo_since(mark) };
         self.forget_since(mark);
-        let registry: &Registry = self.registry;
+        let registry = self.registry;
         drop(self);
         for notice in notices {
             registry.deliver(notice);

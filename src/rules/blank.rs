@@ -69,7 +69,7 @@ fn is_blank(value: &dyn Attribute) -> bool {
     if let Some(text) = value.as_any().downcast_ref::<String>() {
         return text.trim_start().is_empty();
     }
-    let mut seen: Opening = Opening(String::new());
+    let mut seen = Opening(String::new());
     write!(seen, "{value:?}").is_ok()
         && match seen.0.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
             Some(escaped) => is_escaped_space(escaped),
@@ -83,7 +83,7 @@ struct Opening(String);
 impl Write for Opening {
     fn write_str(&mut self, piece: &str) -> fmt::Result {
         self.0.push_str(piece);
-        let may_be_blank: bool =
+        let may_be_blank =
             self.0.starts_with('"') || "[]".starts_with(&self.0) || "{}".starts_with(&self.0);
         if may_be_blank { Ok(()) } else { Err(fmt::Error) }
     }
@@ -92,7 +92,7 @@ impl Write for Opening {
 fn is_escaped_space(mut escaped: &str) -> bool {
     loop {
         escaped = escaped.trim_start();
-        let after_space: Option<&str> = match escaped.strip_prefix("\\u{") {
+        let after_space = match escaped.strip_prefix("\\u{") {
             Some(code) => code.split_once('}').and_then(|(hex, rest)| {
                 char::from_u32(u32::from_str_radix(hex, 16).ok()?)?.is_whitespace().then_some(rest)
             }),

@@ -67,7 +67,7 @@ pub fn other_than<A>(operand: A) -> Equality<A> {
 
 impl<V: PartialEq, A: Operand<V>> Rule<V> for Equality<A> {
     fn check(&self, value: &V, context: &mut Context) {
-        let is_nan: bool = value.ne(value);
+        let is_nan = value.ne(value);
         if is_nan || self.operand.equals(value) != self.wanted {
             must_be(if self.wanted { "equal_to" } else { "other_than" }, &self.operand, context);
         }

@@ -34,7 +34,7 @@ pub fn length(range: impl RangeBounds<usize>) -> Length {
 
 impl Length {
     fn check_count(self, count: usize, unit: &str, context: &mut Context) {
-        let (code, problem, limit): (&str, &str, usize) = match self.maximum {
+        let (code, problem, limit) = match self.maximum {
             None => return context.misdeclared("no length is in the range of `length`".to_owned()),
             Some(maximum) if (self.minimum..=maximum).contains(&count) => return,
             Some(exact) if exact == self.minimum => {
@@ -43,7 +43,7 @@ impl Length {
             Some(_) if count < self.minimum => ("too_short", "too short (minimum is", self.minimum),
             Some(maximum) => ("too_long", "too long (maximum is", maximum),
         };
-        let plural: &str = if limit == 1 { "" } else { "s" };
+        let plural = if limit == 1 { "" } else { "s" };
         context.add_with_code(code, format!("is {problem} {limit} {unit}{plural})"));
     }
 }

@@ -39,7 +39,7 @@ impl<R, V> Configured<R, V> {
         if self.on_create != self.on_update && self.on_create != context.creating {
             return;
         }
-        let before: usize = context.findings.len();
+        let before = context.findings.len();
         check(context);
         if let Some(message) = &self.message {
             context.findings[before..]

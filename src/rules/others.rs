@@ -35,7 +35,7 @@ pub fn confirmation<M: Model, T: MaybeOption<OPTIONAL>, const OPTIONAL: bool>(
 impl<V: Any + PartialEq> Rule<V> for Confirmation<V> {
     fn check(&self, _: &V, context: &mut Context) {
         if is_own(self.schema, context) {
-            let message: String = format!("doesn't match {}", self.schema.column(self.slot).name);
+            let message = format!("doesn't match {}", self.schema.column(self.slot).name);
             context.report(
                 "confirmation",
                 message.into(),
@@ -85,7 +85,7 @@ impl Uniqueness {
         if self.scope.iter().all(|(schema, _)| is_own(schema, context)) {
             let scope = self.scope.iter().map(|&(_, column)| column);
             let columns = [(context.slot, equal, hash)].into_iter().chain(scope).collect();
-            let unique: Unique = Unique { columns, ignore_case: self.ignore_case };
+            let unique = Unique { columns, ignore_case: self.ignore_case };
             context.report(
                 "taken",
                 Cow::Borrowed("has already been taken"),

@@ -28,7 +28,7 @@ pub fn only_integer() -> Numericality {
 
 impl Numericality {
     fn check_text(self, text: &str, context: &mut Context) {
-        let unsigned: &str = text.strip_prefix(['-', '+']).unwrap_or(text);
+        let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text);
         if self.only_integer {
             if unsigned.is_empty() || !unsigned.bytes().all(|byte| byte.is_ascii_digit()) {
                 context.fail("not_an_integer", "must be an integer");
@@ -101,14 +101,13 @@ fn is_match(pattern: &str, text: &str, context: &mut Context) -> bool {
     const MOST_PATTERNS: usize = 4096;
     static COMPILED: Lazy<RwLock<HashMap<String, Arc<Regex>>>> = Lazy::new(RwLock::default);
 
-    let cached: Option<Arc<Regex>> =
-        COMPILED.read().unwrap_or_else(PoisonError::into_inner).get(pattern).cloned();
+    let cached = COMPILED.read().unwrap_or_else(PoisonError::into_inner).get(pattern).cloned();
     if let Some(regex) = cached {
         return regex.is_match(text);
     }
     match Regex::new(pattern) {
         Ok(regex) => {
-            let matches: bool = regex.is_match(text);
+            let matches = regex.is_match(text);
             let mut compiled = COMPILED.write().unwrap_or_else(PoisonError::into_inner);
             if compiled.len() >= MOST_PATTERNS {
                 compiled.clear();

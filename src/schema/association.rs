@@ -123,7 +123,7 @@ impl AssociationSpec {
     }
 
     pub(super) fn route(&'static self, holder: &'static Schema) -> Vec<Hop> {
-        let mut hops: Vec<Hop> = Vec::new();
+        let mut hops = Vec::new();
         self.expand(holder, &mut Vec::new(), &mut hops).map_or(Vec::new(), |()| hops)
     }
 
@@ -136,15 +136,15 @@ impl AssociationSpec {
         match self.via {
             Via::Key(_) | Via::List => hops.push(Hop { holder, spec: self, backward: false }),
             Via::Inverse(slot) => {
-                let holder: &Schema = (self.target)();
+                let holder = (self.target)();
                 hops.push(Hop { holder, spec: holder.association(slot), backward: true });
             }
             Via::Through(_) if expanding.contains(&std::ptr::from_ref(self)) => return None,
             Via::Through(path) => {
                 expanding.push(self);
-                let mut model: &Schema = holder;
+                let mut model = holder;
                 for step in path {
-                    let spec: &Self = model.association_named(step)?;
+                    let spec = model.association_named(step)?;
                     spec.expand(model, expanding, hops)?;
                     model = (spec.target)();
                 }
@@ -157,7 +157,7 @@ impl AssociationSpec {
 
 impl Schema {
     pub(crate) fn association_named(&self, name: &str) -> Option<&'static AssociationSpec> {
-        let name: &str = name.trim_start_matches("r#");
+        let name = name.trim_start_matches("r#");
         self.associations.iter().find(|spec| spec.name() == name)
     }
 }

@@ -60,7 +60,7 @@ pub struct ColumnInfo {
 impl ColumnInfo {
     pub(super) fn new(&Field(name, role, field_type): &Field) -> Self {
         let &FieldType { value_type, optional, peel } = field_type;
-        let scalar: Option<ScalarAccess> = scalar_access(value_type(), optional);
+        let scalar = scalar_access(value_type(), optional);
         Self { name: plain_name(name), role, optional, peel, scalar }
     }
 

@@ -5,7 +5,7 @@ use std::fmt::{self, Debug, Write};
 
 impl Schema {
     pub(crate) fn inspect(&'static self, id: Option<u64>, record: &dyn Fields) -> String {
-        let mut text: String = format!("#<{} id: ", self.name);
+        let mut text = format!("#<{} id: ", self.name);
         text += &id.map_or("nil".to_owned(), |id| id.to_string());
         for (slot, column) in self.visible().skip(1) {
             // Only a user's `Debug` can fail here, and what it wrote until then is all there is.
@@ -20,16 +20,16 @@ impl Schema {
         attrs: &dyn Fields,
         f: &mut fmt::Formatter<'_>,
     ) -> fmt::Result {
-        let mut output: fmt::DebugStruct<'_, '_> = f.debug_struct(&format!("{}Attrs", self.name));
+        let mut output = f.debug_struct(&format!("{}Attrs", self.name));
         for (slot, column) in self.visible().skip(1) {
-            let peeled: Option<&dyn Attribute> = (column.peel)(attrs.field(slot));
+            let peeled = (column.peel)(attrs.field(slot));
             let shown: &dyn Debug = match &peeled {
                 Some(value) if !column.optional => value,
                 _ => &peeled,
             };
             output.field(column.name, shown);
         }
-        let hides_some: bool = self.columns().iter().any(|column| column.role == Role::Private);
+        let hides_some = self.columns().iter().any(|column| column.role == Role::Private);
         if hides_some { output.finish_non_exhaustive() } else { output.finish() }
     }
 }

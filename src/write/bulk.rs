@@ -11,7 +11,7 @@ use crate::schema::mismatch;
 
 impl Side {
     pub fn members(owner: &dyn AnyRow, association: usize) -> Query<'static> {
-        let side: Self = Self::new(owner, association);
+        let side = Self::new(owner, association);
         Query::new(owner.header().registry(), (side.spec().target)(), Source::Members(side))
     }
 }
@@ -33,8 +33,7 @@ impl Query<'_> {
                 }
                 Leaf::Test(..) => {}
                 Leaf::Related(related) => {
-                    let key: Option<usize> =
-                        self.schema.association(related.association).key_slot();
+                    let key = self.schema.association(related.association).key_slot();
                     if let (Some(key), Target::Is(owner)) = (key, &related.target) {
                         draft.set_foreign_key(key, Some(owner.id));
                         draft.pending_mut(related.association).members =
@@ -49,11 +48,11 @@ impl Query<'_> {
     }
 
     pub fn create(&self, change: Change<'_>) -> Result<Handle> {
-        let row: RowRef = self.write(|work| {
-            let mut draft: Draft = DraftState::blank(self.schema, self.registry.clone());
+        let row = self.write(|work| {
+            let mut draft = DraftState::blank(self.schema, self.registry.clone());
             self.preset(&mut *draft);
             change(draft.builder());
-            let saving: Saving<'_> = Saving::new(work, Checks::All);
+            let saving = Saving::new(work, Checks::All);
             let Some(side) = self.side else { return saving.save(draft) };
             if side.spec().single {
                 side.keep_only(work, Default::default())?;
@@ -69,8 +68,8 @@ impl Query<'_> {
 
     pub fn update_all(&self, change: Change<'_>) -> Result<usize> {
         self.write(|work| {
-            let serials: Vec<Serial> = self.serials(&work.store());
-            let mut updated: usize = 0;
+            let serials = self.serials(&work.store());
+            let mut updated = 0;
             for serial in serials {
                 // The hooks of an earlier record may have destroyed this one.
                 let Some(row) = work.store().share(self.schema, serial) else { continue };
@@ -83,7 +82,7 @@ impl Query<'_> {
 
     pub fn destroy_all(&self, with_hooks: bool) -> Result<usize> {
         self.write(|work| {
-            let serials: Vec<Serial> = self.serials(&work.store());
+            let serials = self.serials(&work.store());
             destroy(work, self.schema, &serials, with_hooks).map(|()| serials.len())
         })
     }
@@ -100,7 +99,7 @@ impl Query<'_> {
 
     pub fn remove(&self, record: &Identity) -> Result<()> {
         self.change_members(|work, side| {
-            let member: Serial = record.locate(work.registry, &work.store())?;
+            let member = record.locate(work.registry, &work.store())?;
             side.detach(work, &[member])
         })
     }
@@ -115,7 +114,7 @@ impl Query<'_> {
                 Some(row) => Ok(Member::Saved(row.identity())),
                 None => Err(Error::NotFound { model: self.schema.name, id: Some(id) }),
             };
-            let members: Vec<Member> = ids.iter().map(member).collect::<Result<_>>()?;
+            let members = ids.iter().map(member).collect::<Result<_>>()?;
             self.replace(Pending { replaces: true, members })
         })
     }

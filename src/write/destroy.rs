@@ -35,7 +35,7 @@ pub fn destroy(
     roots: &[Serial],
     with_hooks: bool,
 ) -> Result<()> {
-    let mut cascade: Cascade<'_> =
+    let mut cascade =
         Cascade { work, with_hooks, tasks: Vec::new(), not_begun: 0, obstacles: Vec::new() };
     let mut roots = roots.iter();
     cascade.not_begun = roots.len();
@@ -59,7 +59,7 @@ pub fn set_key(
     id: Option<u64>,
 ) -> Result<()> {
     let Some(row) = work.store().share(schema, serial) else { return Ok(()) };
-    let mut draft: Draft = DraftState::edit(&row, work.registry.clone());
+    let mut draft = DraftState::edit(&row, work.registry.clone());
     draft.set_foreign_key(key, id);
     work.put(
         schema,
@@ -107,7 +107,7 @@ impl Cascade<'_> {
         }
         self.work.set_doomed(schema, serial, true);
         if schema.has_hook(Stage::BeforeDestroy) {
-            let row: Option<RowRef> = self.work.store().share(schema, serial);
+            let row = self.work.store().share(schema, serial);
             row.map_or(Ok(()), |row| self.run_hooks(schema, Stage::BeforeDestroy, row))?;
         }
         self.finish(record, 0)
@@ -115,7 +115,7 @@ impl Cascade<'_> {
 
     /// Dependents come first. It then looks again, because their hooks may have added more.
     fn finish(&mut self, record @ (schema, serial): Record, round: usize) -> Result<()> {
-        let dependents: Vec<Record> = self.dependents(record);
+        let dependents = self.dependents(record);
         if !dependents.is_empty() {
             if round == HOOK_DEPTH_LIMIT {
                 return Err(schema.hooks_too_deep());
@@ -136,8 +136,8 @@ impl Cascade<'_> {
     }
 
     fn dependents(&self, (schema, serial): Record) -> Vec<Record> {
-        let store: &Store = &self.work.store();
-        let mut dependents: Vec<Record> = Vec::new();
+        let store = &self.work.store();
+        let mut dependents = Vec::new();
         for (_, hop) in declared(schema, Dependent::Destroy) {
             let members =
                 store.neighbours(hop, serial).into_iter().map(|member| (hop.end(), member));
@@ -148,10 +148,9 @@ impl Cascade<'_> {
 
     /// Takes the record off every list, and deals with the foreign keys to it.
     fn release(&mut self, schema: &'static Schema, row: &RowRef) -> Result<()> {
-        let (work, serial, owner_id): (&Work<'_>, Serial, u64) =
-            (self.work, row.serial(), row.id());
+        let (work, serial, owner_id) = (self.work, row.serial(), row.id());
         for (spec, hop) in declared(schema, Dependent::Restrict) {
-            let restriction: Option<Side> = Some(Side::new(&**row, spec.slot));
+            let restriction = Some(Side::new(&**row, spec.slot));
             let members = work.store().neighbours(hop, serial).into_iter();
             self.obstacles.extend(members.map(|record| Obstacle {
                 hop,
@@ -162,14 +161,14 @@ impl Cascade<'_> {
         }
         let own_lists = (schema.associations.iter().filter(|spec| spec.is_stored_list()))
             .map(|spec| Hop { holder: schema, spec, backward: false });
-        let referrers: Vec<Hop> = work.store().referrers(schema).to_vec();
+        let referrers = work.store().referrers(schema).to_vec();
         for hop in own_lists.chain(referrers) {
-            let others: Vec<Serial> = work.store().neighbours(hop, serial);
+            let others = work.store().neighbours(hop, serial);
             let Some(key) = hop.spec.key_slot() else {
                 others.into_iter().for_each(|other| work.set_link(hop, serial, other, false));
                 continue;
             };
-            let nullifies: bool = hop.spec.optional
+            let nullifies = hop.spec.optional
                 || hop
                     .spec
                     .inverses(hop.holder)
@@ -190,7 +189,7 @@ impl Cascade<'_> {
 
     /// Waits until nothing more is to be destroyed, so the order of declarations does not matter.
     fn check_obstacles(&mut self) -> Result<()> {
-        let store: &Store = &self.work.store();
+        let store = &self.work.store();
         for Obstacle { hop, record, owner_id, restriction } in self.obstacles.drain(..) {
             if !is_untouched(store, (hop.end(), record)) {
                 continue;

@@ -19,14 +19,14 @@ pub fn check_keys(
     check: KeyCheck,
     errors: &mut Errors,
 ) -> Result<()> {
-    let state: &DraftState = draft.state();
+    let state = draft.state();
     for spec in state.schema.associations {
         let Some(slot) = spec.key_slot().filter(|&slot| check.trusted != Some(slot)) else {
             continue;
         };
-        let (target, store): (&Schema, &Store) = ((spec.target)(), &work.store());
-        let id: Option<u64> = draft.foreign_key(slot);
-        let exists: bool = match (draft.pending(spec.slot).members.last(), id) {
+        let (target, store) = ((spec.target)(), &work.store());
+        let id = draft.foreign_key(slot);
+        let exists = match (draft.pending(spec.slot).members.last(), id) {
             (Some(Member::New(_)), _) => continue,
             // The setter was given a record, and it must be that one, not another with its id.
             (Some(Member::Saved(owner)), Some(id)) if owner.id == id => {
@@ -34,7 +34,7 @@ pub fn check_keys(
                 store.row(target, owner.serial).is_some()
             }
             (_, Some(id)) => {
-                let is_own_id: bool = target == state.schema && state.id == Some(id);
+                let is_own_id = target == state.schema && state.id == Some(id);
                 is_own_id || store.serial_of(target, id).is_some() || work.is_promised(target, id)
             }
             (_, None) => spec.optional || check.all_optional,
@@ -46,7 +46,7 @@ pub fn check_keys(
                 "must exist".to_owned(),
             );
         } else if id.is_some_and(|id| is_second_of_one(store, state, spec, id)) {
-            let name: String = state.schema.column(slot).name.to_owned();
+            let name = state.schema.column(slot).name.to_owned();
             errors.push(name, "taken", "has already been taken".to_owned());
         }
     }
@@ -60,7 +60,7 @@ fn is_second_of_one(
     spec: &AssociationSpec,
     owner_id: u64,
 ) -> bool {
-    let own: Option<Serial> = state.base.as_ref().map(|row| row.serial());
+    let own = state.base.as_ref().map(|row| row.serial());
     spec.inverses(state.schema).any(|inverse| inverse.single)
         && (store.table(state.schema).and_then(|table| table.keys(spec.slot).get(owner_id)))
             .is_some_and(|holders| !own.is_some_and(|own| holders.contains(own)))

@@ -34,7 +34,7 @@ impl Side {
     }
 
     fn refusal(self, reason: &'static str) -> Error {
-        let (model, association): (&str, &str) = (self.holder.name, self.spec().name());
+        let (model, association) = (self.holder.name, self.spec().name());
         Error::Link { model, id: self.owner_id, association, reason }
     }
 
@@ -50,7 +50,7 @@ impl Side {
         if work.store().row(self.holder, self.owner).is_none() {
             return Err(Error::Destroyed { model: self.holder.name, id: self.owner_id });
         }
-        let shape: Option<Shape> = match (self.spec().via, self.holder.route(self.association)) {
+        let shape = match (self.spec().via, self.holder.route(self.association)) {
             (Via::Through(&[first, _]), &[to_joins, to_member]) if !to_member.backward => {
                 let joins = self.holder.association_named(first).filter(|spec| !spec.single);
                 joins.zip(to_member.spec.key_slot()).map(|(spec, key)| Shape::Joined {
@@ -91,19 +91,19 @@ impl Side {
             draft.set_foreign_key(key, Some(self.owner_id));
             return saving.save(draft);
         }
-        let row: RowRef = saving.save(draft)?;
+        let row = saving.save(draft)?;
         self.attach_record(saving.work, &row.identity()).map(|()| row)
     }
 
     /// Does nothing if the record is a member already.
     pub fn attach_record(self, work: &Work<'_>, record: &Identity) -> Result<()> {
-        let shape: Shape = self.shape(work)?;
-        let member: Serial = record.locate(work.registry, &work.store())?;
+        let shape = self.shape(work)?;
+        let member = record.locate(work.registry, &work.store())?;
         match shape {
             Shape::Children(hop, _) | Shape::List(hop)
                 if work.store().connects(hop, self.owner, member) => {}
             Shape::Children(_, key) => {
-                let row: Option<RowRef> = work.store().share(record.schema, member);
+                let row = work.store().share(record.schema, member);
                 if let Some(row) = row {
                     work.update(&row, &mut |draft| {
                         draft.set_foreign_key(key, Some(self.owner_id))
@@ -120,7 +120,7 @@ impl Side {
             }
             Shape::Joined { joins, to_joins, to_member, key } => {
                 if self.joins_to(&work.store(), to_joins, to_member, member).is_empty() {
-                    let mut join: Draft = DraftState::blank(to_joins.end(), work.registry.clone());
+                    let mut join = DraftState::blank(to_joins.end(), work.registry.clone());
                     join.set_foreign_key(key, Some(record.id));
                     joins
                         .child_key()
@@ -136,9 +136,9 @@ impl Side {
     /// The join records between the owner and one member, sought from the side that has fewer.
     fn joins_to(self, store: &Store, to_joins: Hop, to_member: Hop, member: Serial) -> Vec<Serial> {
         let count = |hop: Hop, start: Serial| store.children(hop, start).map_or(0, SerialSet::len);
-        let from_owner: bool = to_joins.spec.key_slot().is_some()
+        let from_owner = to_joins.spec.key_slot().is_some()
             && count(to_joins, self.owner) < count(to_member.reversed(), member);
-        let mut joins: Vec<Serial> = if from_owner {
+        let mut joins = if from_owner {
             store.neighbours(to_joins, self.owner)
         } else {
             store.neighbours(to_member.reversed(), member)
@@ -151,8 +151,8 @@ impl Side {
 
     /// Does nothing for a record that is not a member.
     pub fn detach(self, work: &Work<'_>, members: &[Serial]) -> Result<()> {
-        let shape: Shape = self.shape(work)?;
-        let (hop, key): (Hop, Option<usize>) = match shape {
+        let shape = self.shape(work)?;
+        let (hop, key) = match shape {
             Shape::Children(hop, key) => (hop, Some(key)),
             Shape::List(hop) => (hop, None),
             Shape::Joined { to_joins, to_member, .. } => {
@@ -162,7 +162,7 @@ impl Side {
                 return destroy(work, to_joins.end(), &joins, true);
             }
         };
-        let mut members: Vec<Serial> = members.to_vec();
+        let mut members = members.to_vec();
         members.retain(|&member| work.store().connects(hop, self.owner, member));
         let dependent: Option<Dependent> = self.spec().dependent;
         if dependent == Some(Dependent::Destroy) {
@@ -211,7 +211,7 @@ impl Side {
 
 /// Whether this end of a stored list is a `has_one` that has its one.
 fn is_full(store: &Store, hop: Hop, start: Serial) -> bool {
-    let is_single: bool = if hop.backward {
+    let is_single = if hop.backward {
         hop.spec.inverses(hop.holder).any(|spec| spec.single)
     } else {
         hop.spec.single

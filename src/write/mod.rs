@@ -56,13 +56,13 @@ fn run_record_hooks(
     if !schema.has_hook(stage) {
         return Ok(row);
     }
-    let mut handle: Handle = Handle { row: row.clone(), registry: work.registry.clone() };
+    let mut handle = Handle { row: row.clone(), registry: work.registry.clone() };
     run_hooks(work.registry, (schema, Some(row.id())), stage, &mut handle, &mut ())?;
     Ok(latest_or(work, row))
 }
 
 /// The current version of a record; or this one, if the record is gone.
 fn latest_or(work: &Work<'_>, row: RowRef) -> RowRef {
-    let latest: Option<RowRef> = work.store().share(row.schema(), row.serial());
+    let latest = work.store().share(row.schema(), row.serial());
     latest.unwrap_or(row)
 }

@@ -17,16 +17,15 @@ pub fn initialize(draft: &mut dyn AnyDraft) {
 }
 
 pub fn save_draft(draft: Draft, checks: Checks) -> Result<Handle> {
-    let (schema, registry): (&Schema, Registry) =
-        (draft.state().schema, draft.state().registry.clone());
-    let row: RowRef = registry.write(schema.name, |work| Saving::new(work, checks).save(draft))?;
+    let (schema, registry) = (draft.state().schema, draft.state().registry.clone());
+    let row = registry.write(schema.name, |work| Saving::new(work, checks).save(draft))?;
     Ok(Handle { row, registry })
 }
 
 /// Validates a copy, so that hooks leave the builder itself as it is.
 pub fn validate_copy(builder: &dyn AnyDraft) -> Result<()> {
-    let mut copy: Draft = duplicate(builder, 0)?;
-    let registry: Registry = copy.state().registry.clone();
+    let mut copy = duplicate(builder, 0)?;
+    let registry = copy.state().registry.clone();
     // As an `Err` either way, so that what the hooks wrote is undone.
     let Err(verdict) = registry.transaction_with(|| -> Result<Infallible, Result<()>> {
         Err(validate(&registry.open(), &mut *copy, Nesting::default()))
@@ -35,16 +34,16 @@ pub fn validate_copy(builder: &dyn AnyDraft) -> Result<()> {
 }
 
 fn duplicate(source: &dyn AnyDraft, depth: usize) -> Result<Draft> {
-    let state: &DraftState = source.state();
-    let schema: &Schema = state.schema;
+    let state = source.state();
+    let schema = state.schema;
     check_depth(schema, depth)?;
-    let copied_state: DraftState = DraftState {
+    let copied_state = DraftState {
         id: state.id,
         base: state.base.clone(),
         initialized: state.initialized,
         ..DraftState::new(schema, state.registry.clone())
     };
-    let mut copy: Draft = copied_state.into_draft(Some(&source));
+    let mut copy = copied_state.into_draft(Some(&source));
     for spec in schema.associations {
         let Pending { replaces, members } = source.pending(spec.slot);
         let members = members.iter().map(|member| match member {
@@ -64,7 +63,7 @@ impl Work<'_> {
         row: &RowRef,
         change: &mut dyn FnMut(&mut dyn AnyDraft),
     ) -> Result<RowRef> {
-        let mut draft: Draft = DraftState::edit(row, self.registry.clone());
+        let mut draft = DraftState::edit(row, self.registry.clone());
         change(&mut *draft);
         Saving::new(self, Checks::All).save(draft)
     }
@@ -73,13 +72,13 @@ impl Work<'_> {
 impl Registry {
     pub(crate) fn update(&self, row: &dyn AnyRow, change: Change<'_>) -> Result<RowRef> {
         self.write(row.schema().name, |work| {
-            let latest: RowRef = row.latest(&work.store())?;
+            let latest = row.latest(&work.store())?;
             work.update(&latest, &mut |draft| change(draft.builder()))
         })
     }
 
     pub(crate) fn destroy(&self, row: &dyn AnyRow) -> Result<()> {
-        let schema: &Schema = row.schema();
+        let schema = row.schema();
         self.write(schema.name, |work| {
             row.latest(&work.store())?;
             destroy(work, schema, &[row.serial()], true)

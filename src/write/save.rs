@@ -40,17 +40,17 @@ impl<'w> Saving<'w> {
         mut draft: Draft,
         after_write: &mut dyn FnMut(&RowRef) -> Result<()>,
     ) -> Result<RowRef> {
-        let state: &DraftState = draft.state();
-        let (schema, was_validated): (&Schema, bool) = (state.schema, state.validated.is_some());
-        let (before, after): (Stage, Stage) = match state.base {
+        let state = draft.state();
+        let (schema, was_validated) = (state.schema, state.validated.is_some());
+        let (before, after) = match state.base {
             None => (Stage::BeforeCreate, Stage::AfterCreate),
             Some(_) => (Stage::BeforeUpdate, Stage::AfterUpdate),
         };
         self.check_ready(state)?;
-        let writes_before: usize = self.work.journal_len();
+        let writes_before = self.work.journal_len();
         ensure_initialized(self.work.registry, schema, &mut *draft)?;
         if self.checks != Checks::Unchecked && !was_validated {
-            let nesting: Nesting =
+            let nesting =
                 Nesting { depth: self.depth, keys: self.key_check(), ..Nesting::default() };
             validate(self.work, &mut *draft, nesting)?;
         }
@@ -58,11 +58,10 @@ impl<'w> Saving<'w> {
         run_draft_hooks(self.work.registry, schema, before, &mut *draft, &mut ())?;
 
         self.save_owners(schema, &mut *draft)?;
-        let may_have_changed: bool =
-            [Stage::Validate, Stage::AfterValidation, Stage::BeforeSave, before]
-                .iter()
-                .any(|&stage| schema.has_hook(stage));
-        let has_written: bool = self.work.journal_len() != writes_before;
+        let may_have_changed = [Stage::Validate, Stage::AfterValidation, Stage::BeforeSave, before]
+            .iter()
+            .any(|&stage| schema.has_hook(stage));
+        let has_written = self.work.journal_len() != writes_before;
         if may_have_changed || has_written || was_validated || self.checks == Checks::Unchecked {
             self.check_again(schema, &mut *draft)?;
         }
@@ -72,8 +71,8 @@ impl<'w> Saving<'w> {
             .filter(|(_, pending)| pending.replaces || !pending.members.is_empty())
             .collect();
 
-        let mut row: RowRef = self.write(schema, draft)?;
-        let writes_so_far: usize = self.work.journal_len();
+        let mut row = self.write(schema, draft)?;
+        let writes_so_far = self.work.journal_len();
         for (spec, pending) in pending {
             self.apply(Side::new(&*row, spec.slot), pending)?;
         }
@@ -101,7 +100,7 @@ impl<'w> Saving<'w> {
 
     /// A new record's id must be free, and an edit must be of the current version.
     fn check_identity(self, state: &DraftState) -> Result<()> {
-        let model: &str = state.schema.name;
+        let model = state.schema.name;
         match (&state.base, state.id) {
             (None, Some(id)) if self.work.store().serial_of(state.schema, id).is_some() => {
                 Err(Error::DuplicateId { model, id })
@@ -117,10 +116,10 @@ impl<'w> Saving<'w> {
 
     /// Saves the new records that `belongs_to` names.
     fn save_owners(self, schema: &'static Schema, draft: &mut dyn AnyDraft) -> Result<()> {
-        let mut errors: Errors = Errors::default();
+        let mut errors = Errors::default();
         for spec in schema.associations {
             let Some(slot) = spec.key_slot() else { continue };
-            let members: &mut Vec<Member> = &mut draft.pending_mut(spec.slot).members;
+            let members = &mut draft.pending_mut(spec.slot).members;
             match members.pop() {
                 Some(Member::New(owner)) => {
                     let saved =
@@ -135,23 +134,23 @@ impl<'w> Saving<'w> {
 
     /// Hooks, or records saved since, may have undone what validation found.
     fn check_again(self, schema: &'static Schema, draft: &mut dyn AnyDraft) -> Result<()> {
-        let mut errors: Errors = Errors::default();
-        let unique: Vec<Finding> = draft.state_mut().validated.take().unwrap_or_default();
+        let mut errors = Errors::default();
+        let unique = draft.state_mut().validated.take().unwrap_or_default();
         settle(self.work, draft, unique.iter(), &mut errors);
         check_keys(self.work, draft, self.key_check(), &mut errors)?;
         refuse_if_any(schema, errors)
     }
 
     fn write(self, schema: &'static Schema, mut draft: Draft) -> Result<RowRef> {
-        let state: &DraftState = draft.state();
+        let state = draft.state();
         // Hooks and nested records may have taken the id, or changed the record.
         if !schema.hooks.is_empty() || !schema.associations.is_empty() {
             self.check_identity(state)?;
         }
-        let (id, serial): (u64, Serial) = match &state.base {
+        let (id, serial) = match &state.base {
             Some(base) => (base.id(), base.serial()),
             None => {
-                let id: Option<u64> = state.id.or_else(|| self.work.store().next_id(schema));
+                let id = state.id.or_else(|| self.work.store().next_id(schema));
                 let Some(id) = id else { return Err(Error::IdsExhausted { model: schema.name }) };
                 self.work.reserve_id(schema, id);
                 (id, self.work.take_serial(schema))
@@ -160,16 +159,15 @@ impl<'w> Saving<'w> {
         if let Some(slots) = schema.timestamps() {
             self.stamp(&mut *draft, slots);
         }
-        let row: RowRef = draft.finish(Header::new(id, serial, self.work.registry));
+        let row = draft.finish(Header::new(id, serial, self.work.registry));
         self.work.put(schema, serial, Some(row.clone()), true)?;
         Ok(row)
     }
 
     fn stamp(self, draft: &mut dyn AnyDraft, (created_at, updated_at): (usize, usize)) {
-        let now: SystemTime = SystemTime::now();
-        let previous: Option<SystemTime> =
-            draft.state().base.as_ref().map(|base| *cast(base.field(updated_at)));
-        let is_given: bool = draft.state().gives_updated_at;
+        let now = SystemTime::now();
+        let previous = draft.state().base.as_ref().map(|base| *cast(base.field(updated_at)));
+        let is_given = draft.state().gives_updated_at;
         for slot in [created_at, updated_at] {
             let time: &mut SystemTime = cast_mut(draft.field_mut(slot));
             match previous {
@@ -195,9 +193,9 @@ impl<'w> Saving<'w> {
             });
             side.keep_only(self.work, saved.collect::<Result<_>>()?)?;
         }
-        let mut errors: Errors = Errors::default();
+        let mut errors = Errors::default();
         for (index, member) in members.into_iter().enumerate() {
-            let outcome: Result<()> = match member {
+            let outcome = match member {
                 Member::New(draft) => side.create(self.nested(), draft).map(drop),
                 Member::Saved(record) => side.attach_record(self.work, &record),
             };

@@ -52,18 +52,18 @@ pub fn member_path(spec: &AssociationSpec, index: usize) -> String {
 }
 
 pub fn validate(work: &Work<'_>, draft: &mut dyn AnyDraft, nesting: Nesting) -> Result<()> {
-    let (schema, creating): (&Schema, bool) = (draft.state().schema, draft.state().base.is_none());
+    let (schema, creating) = (draft.state().schema, draft.state().base.is_none());
     check_depth(schema, nesting.depth)?;
     ensure_initialized(work.registry, schema, draft)?;
     run_draft_hooks(work.registry, schema, Stage::BeforeValidation, draft, &mut ())?;
 
-    let mut errors: Errors = Errors::default();
+    let mut errors = Errors::default();
     if schema.keys_first {
         check_keys(work, draft, nesting.keys, &mut errors)?;
     }
-    let future_key: Option<usize> = nesting.future_parent.and(nesting.keys.trusted);
+    let future_key = nesting.future_parent.and(nesting.keys.trusted);
     future_key.into_iter().for_each(|slot| draft.set_foreign_key(slot, nesting.future_parent));
-    let mut context: Context = Context::new(schema, creating);
+    let mut context = Context::new(schema, creating);
     run_draft_hooks(work.registry, schema, Stage::Rules, draft, &mut context)?;
     if let Some((slot, message)) = context.fault {
         return Err(Error::Declaration {
@@ -99,12 +99,12 @@ pub fn settle<'f>(
     errors: &mut Errors,
 ) {
     for Finding { slot, code, message, unless } in findings {
-        let schema: &Schema = draft.state().schema;
-        let column: &ColumnInfo = schema.column(*slot);
-        let fails: bool = match unless {
+        let schema = draft.state().schema;
+        let column = schema.column(*slot);
+        let fails = match unless {
             None => true,
             Some(Unless::Unique(unique)) => {
-                let own: Option<Serial> = draft.state().base.as_ref().map(|row| row.serial());
+                let own = draft.state().base.as_ref().map(|row| row.serial());
                 work.store().table(schema).is_some_and(|table| table.is_taken(unique, &draft, own))
             }
             Some(Unless::SameAs(other, equal)) => (column.peel)(draft.field(*slot))
@@ -127,20 +127,20 @@ fn validate_nested(
     if parent.pending(spec.slot).members.is_empty() {
         return Ok(());
     }
-    let schema: &Schema = parent.state().schema;
-    let parent_id: Option<u64> = parent.state().base.as_ref().map(|row| row.id());
-    let future_parent: Option<u64> =
+    let schema = parent.state().schema;
+    let parent_id = parent.state().base.as_ref().map(|row| row.id());
+    let future_parent =
         parent.state().id.or_else(|| work.store().next_id(schema)).filter(|_| parent_id.is_none());
-    let parent_key: Option<usize> = match schema.route(spec.slot) {
+    let parent_key = match schema.route(spec.slot) {
         [hop] if hop.backward => hop.spec.key_slot(),
         _ => None,
     };
     let Pending { replaces, members } = parent.pending_mut(spec.slot);
-    let keys: KeyCheck = KeyCheck { trusted: parent_key, ..KeyCheck::default() };
+    let keys = KeyCheck { trusted: parent_key, ..KeyCheck::default() };
     for (index, member) in members.iter_mut().enumerate() {
         let Member::New(nested) = member else { continue };
         parent_key.into_iter().for_each(|slot| nested.set_foreign_key(slot, parent_id));
-        let outcome: Result<()> = validate(
+        let outcome = validate(
             work,
             &mut **nested,
             Nesting { depth, keys, replaces: *replaces, future_parent },

@@ -21,7 +21,7 @@ lazy_record! {
 const SIZES: [u64; 3] = [10_000, 100_000, 1_000_000];
 
 fn owner_of(size: u64) -> Result<Owner> {
-    let owner: Owner = Owner::new(|_| {})?;
+    let owner = Owner::new(|_| {})?;
     (0..size).try_for_each(|number| owner.items().create(|i| i.number = number).map(drop))?;
     Ok(owner)
 }
@@ -76,7 +76,7 @@ const JOBS: [(&str, Job); 8] = [
 pub fn report() -> Outcome<()> {
     heading("Growth: nanoseconds for each record", &["", "10,000", "100,000", "1,000,000"]);
     for (name, job) in JOBS {
-        let mut cells: Vec<String> = vec![name.to_owned()];
+        let mut cells = vec![name.to_owned()];
         for size in SIZES {
             let samples: Vec<f64> = (0..3).map(|_| isolate(|| job(size))).collect::<Result<_>>()?;
             cells.push(figure(median(&samples) * 1e9 / size as f64));

@@ -18,8 +18,8 @@ fn build() -> Outcome<()> {
 
 fn run() -> Outcome<()> {
     run_time::compare(100_000, 7)?;
-    let arguments: [&str; 4] = ["run", "--release", "--bin", "memory"];
-    let folder: &str = env!("CARGO_MANIFEST_DIR");
+    let arguments = ["run", "--release", "--bin", "memory"];
+    let folder = env!("CARGO_MANIFEST_DIR");
     print!("{}", output_of(Command::new(env!("CARGO")).args(arguments).current_dir(folder))?);
     Ok(())
 }

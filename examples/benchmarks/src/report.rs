@@ -6,15 +6,15 @@ use std::time::Instant;
 pub type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
 
 pub fn median(samples: &[f64]) -> f64 {
-    let mut sorted: Vec<f64> = samples.to_vec();
+    let mut sorted = samples.to_vec();
     sorted.sort_by(f64::total_cmp);
     sorted[sorted.len() / 2]
 }
 
 /// The seconds that the closure took, and its result.
 pub fn timed<T>(work: impl FnOnce() -> T) -> (f64, T) {
-    let start: Instant = Instant::now();
-    let result: T = work();
+    let start = Instant::now();
+    let result = work();
     (start.elapsed().as_secs_f64(), result)
 }
 
@@ -35,7 +35,7 @@ pub fn figure(number: f64) -> String {
 
 /// What the command prints, or an error with its complaints.
 pub fn output_of(command: &mut Command) -> Outcome<String> {
-    let output: Output = command.output()?;
+    let output = command.output()?;
     if !output.status.success() {
         return Err(String::from_utf8_lossy(&output.stderr).into());
     }

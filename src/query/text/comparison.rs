@@ -63,7 +63,7 @@ pub fn fit(value: Value, column: &ColumnInfo) -> Result<Value, &'static str> {
 
 impl Test for Comparison {
     fn passes(&self, field: &dyn Any) -> bool {
-        let field: Datum<'_> = self.column.read(field);
+        let field = self.column.read(field);
         let clears = |bound: &Bound<Value>, side: Ordering| match bound {
             Bound::Unbounded => true,
             Bound::Included(value) => {

@@ -27,7 +27,7 @@ impl Token<'_> {
     }
 
     pub fn expected(&self, what: &str) -> Mistake {
-        let found: String = match self.text {
+        let found = match self.text {
             "" => "the end".to_owned(),
             text => format!("`{}`", text.chars().take(40).collect::<String>()),
         };
@@ -37,10 +37,10 @@ impl Token<'_> {
 
 /// The last token is always the empty one.
 pub fn tokenize(text: &str) -> Result<Vec<Token<'_>>, Mistake> {
-    let mut tokens: Vec<Token<'_>> = Vec::new();
-    let mut rest: &str = text.trim_start();
+    let mut tokens = Vec::new();
+    let mut rest = text.trim_start();
     loop {
-        let offset: usize = text.len() - rest.len();
+        let offset = text.len() - rest.len();
         let (length, literal) = next_token(rest).map_err(|message| (offset, message))?;
         tokens.push(Token { offset, text: &rest[..length], literal });
         if length == 0 {
@@ -52,7 +52,7 @@ pub fn tokenize(text: &str) -> Result<Vec<Token<'_>>, Mistake> {
 
 fn next_token(rest: &str) -> Result<(usize, Option<Value>), String> {
     let Some(first) = rest.chars().next() else { return Ok((0, None)) };
-    let unsigned: &str = rest.strip_prefix(['-', '+']).unwrap_or(rest);
+    let unsigned = rest.strip_prefix(['-', '+']).unwrap_or(rest);
     if unsigned.strip_prefix('.').unwrap_or(unsigned).starts_with(|c: char| c.is_ascii_digit()) {
         number(rest)
     } else if first == '\'' || first == '"' {
@@ -68,14 +68,14 @@ fn next_token(rest: &str) -> Result<(usize, Option<Value>), String> {
 }
 
 fn number(rest: &str) -> Result<(usize, Option<Value>), String> {
-    let bytes: &[u8] = rest.as_bytes();
+    let bytes = rest.as_bytes();
     let continues = |&index: &usize| match bytes[index] {
         b'-' | b'+' => matches!(bytes[index - 1], b'e' | b'E'),
         byte => byte.is_ascii_alphanumeric() || matches!(byte, b'.' | b'_'),
     };
-    let length: usize = 1 + (1..bytes.len()).take_while(continues).count();
-    let digits: String = rest[..length].replace('_', "");
-    let value: Option<Value> = if digits.contains(['.', 'e', 'E']) {
+    let length = 1 + (1..bytes.len()).take_while(continues).count();
+    let digits = rest[..length].replace('_', "");
+    let value = if digits.contains(['.', 'e', 'E']) {
         digits.parse().ok().filter(|number: &f64| number.is_finite()).map(Value::Float)
     } else {
         digits.parse().ok().map(Value::Int)
@@ -88,8 +88,8 @@ fn number(rest: &str) -> Result<(usize, Option<Value>), String> {
 
 /// A doubled quote stands for one. A backslash is not special, so `LIKE` gets it unchanged.
 fn quoted(rest: &str, quote: char) -> Result<(usize, Option<Value>), String> {
-    let mut text: String = String::new();
-    let mut remaining: &str = &rest[1..];
+    let mut text = String::new();
+    let mut remaining = &rest[1..];
     while let Some((piece, after)) = remaining.split_once(quote) {
         text.push_str(piece);
         match after.strip_prefix(quote) {

@@ -16,14 +16,14 @@ const COMPARISONS: [&str; 8] = ["=", "==", "!=", "<>", "<", "<=", ">", ">="];
 
 pub fn parse_condition(schema: &'static Schema, text: &str, values: &[Value]) -> Result<Filter> {
     parse(schema, text, values, |parser| {
-        let filter: Filter = parser.disjunction(0)?;
+        let filter = parser.disjunction(0)?;
         parser.finish("AND, OR or the end").map(|()| filter)
     })
 }
 
 pub fn parse_order(schema: &'static Schema, text: &str) -> Result<Vec<SortKey>> {
     parse(schema, text, &[], |parser| {
-        let mut keys: Vec<SortKey> = vec![parser.sort_key()?];
+        let mut keys = vec![parser.sort_key()?];
         while parser.accept(&[","]) {
             keys.push(parser.sort_key()?);
         }
@@ -37,7 +37,7 @@ fn parse<T>(
     values: &[Value],
     grammar: fn(&mut Parser<'_>) -> Result<T, Mistake>,
 ) -> Result<T> {
-    let tokens: Result<Vec<Token<'_>>, Mistake> = if text.len() > MAX_BYTES {
+    let tokens = if text.len() > MAX_BYTES {
         Err((MAX_BYTES, "the text is longer than 64 KiB".to_owned()))
     } else {
         tokenize(text)
@@ -45,7 +45,7 @@ fn parse<T>(
     tokens
         .and_then(|tokens| grammar(&mut Parser { schema, tokens, next: 0, values, values_used: 0 }))
         .map_err(|(offset, message)| {
-            let before: usize = text.char_indices().take_while(|&(at, _)| at < offset).count();
+            let before = text.char_indices().take_while(|&(at, _)| at < offset).count();
             Error::Query { model: schema.name, position: before + 1, message }
         })
 }
@@ -64,7 +64,7 @@ impl<'t> Parser<'t> {
     }
 
     fn accept(&mut self, spellings: &[&str]) -> bool {
-        let found: bool = spellings.iter().any(|spelling| self.peek(0).is(spelling));
+        let found = spellings.iter().any(|spelling| self.peek(0).is(spelling));
         self.next += usize::from(found);
         found
     }
@@ -75,7 +75,7 @@ impl<'t> Parser<'t> {
 
     fn finish(&mut self, what: &str) -> Result<(), Mistake> {
         self.require(&[""], what)?;
-        let (given, used): (usize, usize) = (self.values.len(), self.values_used);
+        let (given, used) = (self.values.len(), self.values_used);
         if given > used {
             return Err((
                 self.peek(0).offset,
@@ -86,7 +86,7 @@ impl<'t> Parser<'t> {
     }
 
     fn disjunction(&mut self, depth: usize) -> Result<Filter, Mistake> {
-        let mut filter: Filter = self.conjunction(depth)?;
+        let mut filter = self.conjunction(depth)?;
         while self.accept(&["or", "||"]) {
             filter = filter.or(self.conjunction(depth)?);
         }
@@ -94,7 +94,7 @@ impl<'t> Parser<'t> {
     }
 
     fn conjunction(&mut self, depth: usize) -> Result<Filter, Mistake> {
-        let mut filter: Filter = self.operand(depth)?;
+        let mut filter = self.operand(depth)?;
         while self.accept(&["and", "&&"]) {
             filter = filter.and(self.operand(depth)?);
         }
@@ -106,11 +106,11 @@ impl<'t> Parser<'t> {
             return Err((self.peek(0).offset, format!("nested more than {MAX_DEPTH} levels deep")));
         }
         // An attribute may be called `not`.
-        let is_compared: bool = self.peek(0).is_word() && COMPARISONS.contains(&self.peek(1).text);
+        let is_compared = self.peek(0).is_word() && COMPARISONS.contains(&self.peek(1).text);
         if !is_compared && self.accept(&["not", "!"]) {
             Ok(self.operand(depth + 1)?.negated())
         } else if self.accept(&["("]) {
-            let filter: Filter = self.disjunction(depth + 1)?;
+            let filter = self.disjunction(depth + 1)?;
             self.require(&[")"], "AND, OR or `)`").map(|()| filter)
         } else {
             self.comparison()
@@ -118,11 +118,11 @@ impl<'t> Parser<'t> {
     }
 
     fn comparison(&mut self) -> Result<Filter, Mistake> {
-        let (slot, column): (usize, &ColumnInfo) = self.attribute()?;
-        let operator: &str = self.peek(0).text;
-        let (rule, negated): (Rule, bool) = if self.accept(&COMPARISONS) {
-            let value: Value = self.value(column)?;
-            let rule: Rule = match operator {
+        let (slot, column) = self.attribute()?;
+        let operator = self.peek(0).text;
+        let (rule, negated) = if self.accept(&COMPARISONS) {
+            let value = self.value(column)?;
+            let rule = match operator {
                 "<" => Rule::Between(Unbounded, Excluded(value)),
                 "<=" => Rule::Between(Unbounded, Included(value)),
                 ">" => Rule::Between(Excluded(value), Unbounded),
@@ -131,23 +131,23 @@ impl<'t> Parser<'t> {
             };
             (rule, matches!(operator, "!=" | "<>"))
         } else if self.accept(&["is"]) {
-            let negated: bool = self.accept(&["not"]);
+            let negated = self.accept(&["not"]);
             self.require(&["null", "nil"], "NULL")?;
             (Rule::Equal(Value::Nil), negated)
         } else {
-            let negated: bool = self.accept(&["not"]);
+            let negated = self.accept(&["not"]);
             (self.worded_rule(column, negated)?, negated)
         };
-        let filter: Filter = Filter::test(slot, Arc::new(Comparison { column, rule }));
+        let filter = Filter::test(slot, Arc::new(Comparison { column, rule }));
         Ok(if negated { filter.negated() } else { filter })
     }
 
     fn worded_rule(&mut self, column: &ColumnInfo, negated: bool) -> Result<Rule, Mistake> {
-        let offset: usize = self.peek(0).offset;
+        let offset = self.peek(0).offset;
         if self.accept(&["in"]) {
             self.list(column).map(Rule::among)
         } else if self.accept(&["between"]) {
-            let low: Value = self.value(column)?;
+            let low = self.value(column)?;
             self.require(&["and"], "AND")?;
             Ok(Rule::Between(Included(low), Included(self.value(column)?)))
         } else if self.accept(&["like"]) {
@@ -167,7 +167,7 @@ impl<'t> Parser<'t> {
 
     fn list(&mut self, column: &ColumnInfo) -> Result<Vec<Value>, Mistake> {
         self.require(&["("], "`(`")?;
-        let mut values: Vec<Value> = Vec::new();
+        let mut values = Vec::new();
         while !self.accept(&[")"]) {
             if !values.is_empty() {
                 self.require(&[","], "a comma or `)`")?;
@@ -178,14 +178,14 @@ impl<'t> Parser<'t> {
     }
 
     fn attribute(&mut self) -> Result<(usize, &'static ColumnInfo), Mistake> {
-        let token: Token<'_> = self.peek(0).clone();
+        let token = self.peek(0).clone();
         if !token.is_word() {
             return Err(token.expected("an attribute"));
         }
         self.next += 1;
         self.schema.visible().find(|(_, column)| column.name == token.text).ok_or_else(|| {
             let known: Vec<&str> = self.schema.visible().map(|(_, column)| column.name).collect();
-            let known: String = known.join(", ");
+            let known = known.join(", ");
             (
                 token.offset,
                 format!("unknown attribute `{}`; the known ones are {known}", token.text),
@@ -194,8 +194,8 @@ impl<'t> Parser<'t> {
     }
 
     fn value(&mut self, column: &ColumnInfo) -> Result<Value, Mistake> {
-        let token: Token<'_> = self.peek(0).clone();
-        let value: Value = match &token.literal {
+        let token = self.peek(0).clone();
+        let value = match &token.literal {
             Some(literal) => literal.clone(),
             None if token.is("true") || token.is("false") => Value::Bool(token.is("true")),
             None if token.is("nil") || token.is("null") => Value::Nil,
@@ -213,16 +213,16 @@ impl<'t> Parser<'t> {
     }
 
     fn sort_key(&mut self) -> Result<SortKey, Mistake> {
-        let offset: usize = self.peek(0).offset;
-        let (slot, column): (usize, &ColumnInfo) = self.attribute()?;
+        let offset = self.peek(0).offset;
+        let (slot, column) = self.attribute()?;
         if column.kind() == Kind::Other && column.role != Role::Timestamp {
-            let name: &str = column.name;
+            let name = column.name;
             return Err((
                 offset,
                 format!("text cannot order by the type of `{name}`: use `order`"),
             ));
         }
-        let descending: bool = !self.accept(&["asc"]) && self.accept(&["desc"]);
+        let descending = !self.accept(&["asc"]) && self.accept(&["desc"]);
         // `compare` serves only types that are not scalars, which leaves the timestamps.
         Ok(SortKey {
             slot,

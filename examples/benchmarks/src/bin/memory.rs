@@ -12,10 +12,10 @@ lazy_record! { struct Point { attrs { x: u64, y: u64 } json {} } }
 /// The bytes for each record beyond its attributes: at the end, and at the most.
 fn overhead(size: u64, fill: impl FnOnce() -> Result<()>) -> Result<[usize; 2]> {
     isolate(|| {
-        let before: usize = ALLOCATOR.current_usage();
+        let before = ALLOCATOR.current_usage();
         ALLOCATOR.reset_peak_usage();
         fill()?;
-        let usage: [usize; 2] = [ALLOCATOR.current_usage(), ALLOCATOR.peak_usage()];
+        let usage = [ALLOCATOR.current_usage(), ALLOCATOR.peak_usage()];
         Ok(usage.map(|bytes| (bytes - before) / size as usize - size_of::<PointAttrs>()))
     })
 }

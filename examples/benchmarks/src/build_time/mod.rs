@@ -13,7 +13,7 @@ fn in_turn(
     rounds: usize,
     measure: impl Fn(&Project) -> Outcome<f64>,
 ) -> Outcome<Vec<f64>> {
-    let mut samples: Vec<Vec<f64>> = vec![Vec::new(); projects.len()];
+    let mut samples = vec![Vec::new(); projects.len()];
     for _ in 0..rounds {
         for (project, samples) in projects.iter().zip(&mut samples) {
             samples.push(measure(project)?);
@@ -27,13 +27,13 @@ fn projects(programs: &[(&str, Style)]) -> Outcome<Vec<Project>> {
 }
 
 fn compare(label: &str, ours: f64, peers: &[f64]) {
-    let mut cells: Vec<String> = vec![label.to_owned(), format!("{ours:.2}")];
+    let mut cells = vec![label.to_owned(), format!("{ours:.2}")];
     cells.extend(peers.iter().map(|theirs| format!("{theirs:.2} ({:.2})", ours / theirs)));
     row(&cells);
 }
 
 pub fn warm() -> Outcome<()> {
-    let all: Vec<Project> = projects(&[
+    let all = projects(&[
         ("ours", Style::LazyRecord),
         ("stack", Style::Stack),
         ("plain", Style::Plain),
@@ -47,7 +47,7 @@ pub fn warm() -> Outcome<()> {
     );
     for command in ["build", "check"] {
         in_turn(&all, 1, |project| project.recompile(command))?;
-        let seconds: Vec<f64> = in_turn(&all, 7, |project| project.recompile(command))?;
+        let seconds = in_turn(&all, 7, |project| project.recompile(command))?;
         let [ours, stack, plain, indexed, indexed_stack, associated] = seconds[..] else {
             unreachable!()
         };
@@ -59,9 +59,9 @@ pub fn warm() -> Outcome<()> {
 }
 
 pub fn scaling() -> Outcome<()> {
-    let few: Project = Project::new("ours", Style::LazyRecord, 50)?;
-    let many: Project = Project::new("many", Style::LazyRecord, 500)?;
-    let seconds: Vec<f64> = in_turn(&[few, many], 3, |project| project.recompile("build"))?;
+    let few = Project::new("ours", Style::LazyRecord, 50)?;
+    let many = Project::new("many", Style::LazyRecord, 500)?;
+    let seconds = in_turn(&[few, many], 3, |project| project.recompile("build"))?;
     heading("Build time, by number of models", &["50", "500", "ratio"]);
     let [few, many] = [seconds[0], seconds[1]];
     row(&[format!("{few:.2} s"), format!("{many:.2} s"), format!("{:.1}", many / few)]);
@@ -69,17 +69,17 @@ pub fn scaling() -> Outcome<()> {
 }
 
 pub fn cold() -> Outcome<()> {
-    let all: Vec<Project> = projects(&[("ours", Style::LazyRecord), ("stack", Style::Stack)])?;
-    let seconds: Vec<f64> = in_turn(&all, 3, Project::compile_cold)?;
+    let all = projects(&[("ours", Style::LazyRecord), ("stack", Style::Stack)])?;
+    let seconds = in_turn(&all, 3, Project::compile_cold)?;
     heading(
         "Cold build, with dependencies: seconds (ours ÷ theirs)",
         &["", "lazy_record", "stack"],
     );
     compare("`cargo build`", seconds[0], &seconds[1..]);
-    let ours: &Project = &all[0];
+    let ours = &all[0];
 
     // Built one after the other, each step adds only what the earlier ones have not built.
-    let parts: [&str; 5] = ["once_cell", "paste", "thiserror", "lazy_record", "ours"];
+    let parts = ["once_cell", "paste", "thiserror", "lazy_record", "ours"];
     ours.cargo(&["clean"])?;
     let seconds: Vec<f64> = parts
         .iter()
@@ -87,8 +87,8 @@ pub fn cold() -> Outcome<()> {
         .collect::<Outcome<_>>()?;
     heading("Shares of the cold build, each with its own dependencies", &["", "time", "share"]);
     for (part, own) in parts.iter().zip(&seconds) {
-        let label: &str = if *part == "ours" { "the 50 models" } else { part };
-        let share: f64 = 100.0 * own / seconds.iter().sum::<f64>();
+        let label = if *part == "ours" { "the 50 models" } else { part };
+        let share = 100.0 * own / seconds.iter().sum::<f64>();
         row(&[label.to_owned(), format!("{own:.2} s"), format!("{share:.0}%")]);
     }
     Ok(())

@@ -14,17 +14,16 @@ pub struct Project {
 impl Project {
     /// Writes the crate, builds it once, and checks what it prints.
     pub fn new(name: &str, style: Style, models: usize) -> Outcome<Self> {
-        let folder: PathBuf =
-            Path::new(env!("CARGO_MANIFEST_DIR")).join("target/generated").join(name);
+        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("target/generated").join(name);
         fs::create_dir_all(folder.join("src"))?;
-        let manifest: String = format!(
+        let manifest = format!(
             "[package]\nname = \"{name}\"\nedition = \"2024\"\n\n[workspace]\n\n[dependencies]\n{}",
             style.dependencies()
         );
         fs::write(folder.join("Cargo.toml"), manifest)?;
-        let project: Self = Self { folder, source: style.program(models) };
+        let project = Self { folder, source: style.program(models) };
         project.touch()?;
-        let printed: String = project.cargo(&["run"])?;
+        let printed = project.cargo(&["run"])?;
         if printed.trim() != models.to_string() {
             return Err(format!("{name} found {printed} records, not {models}").into());
         }

@@ -76,7 +76,7 @@ impl Style {
             ),
             Self::Associated => {
                 let (previous, next) = ((n + models - 1) % models, (n + 1) % models);
-                let sections: String = format!(
+                let sections = format!(
                     "{SCOPE}
                     belongs_to {{ parent: Model{previous} [optional] }}
                     has_many {{ children: Model{next} [inverse_of: parent, dependent: destroy] }}
@@ -92,8 +92,8 @@ impl Style {
 }
 
 fn plain(n: usize) -> String {
-    let fields: String = each_attribute(|name, kind, _, _| format!("pub {name}: {kind}, "));
-    let values: String = each_attribute(|name, _, _, value| format!("{name}: {value}, "));
+    let fields = each_attribute(|name, kind, _, _| format!("pub {name}: {kind}, "));
+    let values = each_attribute(|name, _, _, value| format!("{name}: {value}, "));
     format!(
         "#[derive(Clone, Debug, Default, PartialEq)]
         pub struct Model{n} {{ pub id: u64, {fields} }}
@@ -116,21 +116,21 @@ fn plain(n: usize) -> String {
 }
 
 fn stack(n: usize, indexed: bool) -> String {
-    let fields: String = each_attribute(|name, kind, _, _| {
-        let rule: &str = match name {
+    let fields = each_attribute(|name, kind, _, _| {
+        let rule = match name {
             "name" => "#[validate(length(min = 2, max = 40))]",
             "age" => "#[validate(range(min = 0, max = 130))]",
             _ => "",
         };
-        let option: &str = match name {
+        let option = match name {
             "age" if indexed => "#[multi_index(ordered_non_unique)]",
             _ if kind.contains("String") => "#[builder(setter(into))]",
             _ => "",
         };
         format!("{rule} {option} pub {name}: {kind}, ")
     });
-    let setters: String = each_attribute(|name, _, value, _| format!(".{name}({value})"));
-    let records: &str = if indexed { "iter_by_age()" } else { "iter().map(|(_, m)| m)" };
+    let setters = each_attribute(|name, _, value, _| format!(".{name}({value})"));
+    let records = if indexed { "iter_by_age()" } else { "iter().map(|(_, m)| m)" };
     format!(
         "#[derive(Clone, Debug, Default, derive_builder::Builder, validator::Validate, multi_index_map::MultiIndexMap)]
         #[builder(default, setter(strip_option))]
@@ -149,8 +149,8 @@ fn stack(n: usize, indexed: bool) -> String {
 }
 
 fn lazy_record(n: usize, more_sections: &str) -> String {
-    let fields: String = each_attribute(|name, kind, _, _| format!("{name}: {kind}, "));
-    let setters: String = each_attribute(|name, _, value, _| format!(".{name}({value})"));
+    let fields = each_attribute(|name, kind, _, _| format!("{name}: {kind}, "));
+    let setters = each_attribute(|name, _, value, _| format!(".{name}({value})"));
     format!(
         "lazy_record::lazy_record! {{
             pub struct Model{n} {{

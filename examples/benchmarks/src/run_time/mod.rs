@@ -26,18 +26,17 @@ fn contestant(place: usize) -> Outcome<Box<dyn Contestant>> {
 }
 
 fn operations(people: &[Person]) -> Vec<Operation<'_>> {
-    let size: usize = people.len();
+    let size = people.len();
     let random = |count: usize, below: usize| -> Vec<u64> {
         (0..count as u64).map(|n| 1 + scatter(n + 7) % below as u64).collect()
     };
-    let (ids, teams): (Vec<u64>, Vec<u64>) =
-        (random(100_000, size), random(20_000, size / TEAM_SIZE));
+    let (ids, teams) = (random(100_000, size), random(20_000, size / TEAM_SIZE));
     let emails: Vec<&str> = ids.iter().map(|&id| people[id as usize - 1].email.as_str()).collect();
     let mut tenth: Vec<u64> = (1..=size as u64).collect();
     tenth.sort_by_key(|&id| scatter(id + 99));
     tenth.truncate(size / 10);
-    let doomed: Vec<u64> = tenth.clone();
-    let scans: usize = 3_000_000 / size;
+    let doomed = tenth.clone();
+    let scans = 3_000_000 / size;
     let repeat = |times: usize, read: fn(&mut dyn Contestant) -> Option<u64>| {
         Box::new(move |c: &mut dyn Contestant| (0..times).map(|_| read(black_box(&mut *c))).sum())
     };
@@ -57,9 +56,9 @@ fn operations(people: &[Person]) -> Vec<Operation<'_>> {
 
 /// Prints a line for each operation: its name, the answer, and the nanoseconds for one unit.
 pub fn run_one(place: usize, size: usize) -> Outcome<()> {
-    let people: Vec<Person> = workload::people(size);
-    let operations: Vec<Operation<'_>> = operations(&people);
-    let mut contestant: Box<dyn Contestant> = contestant(place)?;
+    let people = workload::people(size);
+    let operations = operations(&people);
+    let mut contestant = contestant(place)?;
     contestant.add_teams(size / TEAM_SIZE);
     for (name, units, work) in &operations {
         let (seconds, answer) = timed(|| work(&mut *contestant));
@@ -76,9 +75,9 @@ struct Line {
 
 /// Each run has a process of its own, so that none inherits the heap of another.
 pub fn compare(size: usize, rounds: usize) -> Outcome<()> {
-    let mut lines: Vec<Line> = Vec::new();
+    let mut lines = Vec::new();
     for place in (0..rounds).flat_map(|_| 0..CONTESTANTS.len()) {
-        let arguments: [String; 3] = ["contestant".to_owned(), place.to_string(), size.to_string()];
+        let arguments = ["contestant".to_owned(), place.to_string(), size.to_string()];
         for (index, printed) in
             output_of(Command::new(current_exe()?).args(arguments))?.lines().enumerate()
         {
@@ -102,11 +101,11 @@ pub fn compare(size: usize, rounds: usize) -> Outcome<()> {
             lines[index].nanoseconds[place].push(time.parse()?);
         }
     }
-    let title: String = format!("Run time at {size} records: nanoseconds (ours ÷ theirs)");
+    let title = format!("Run time at {size} records: nanoseconds (ours ÷ theirs)");
     heading(&title, &[&[""], &CONTESTANTS[..]].concat());
     for Line { name, nanoseconds, .. } in lines {
-        let ours: f64 = median(&nanoseconds[0]);
-        let mut cells: Vec<String> = vec![name, figure(ours)];
+        let ours = median(&nanoseconds[0]);
+        let mut cells = vec![name, figure(ours)];
         cells.extend(nanoseconds[1..].iter().map(|theirs| match &theirs[..] {
             [] => String::new(),
             theirs => format!("{} ({:.2})", figure(median(theirs)), ours / median(theirs)),

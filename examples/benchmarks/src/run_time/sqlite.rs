@@ -7,7 +7,7 @@ pub struct Sqlite(Connection);
 
 impl Sqlite {
     pub fn new() -> rusqlite::Result<Self> {
-        let connection: Connection = Connection::open_in_memory()?;
+        let connection = Connection::open_in_memory()?;
         connection.execute_batch(
             "CREATE TABLE people (id INTEGER PRIMARY KEY, name, email, age, score, team_id);
              CREATE INDEX by_email ON people (email);
@@ -20,7 +20,7 @@ impl Sqlite {
     /// Runs the statement for each set of parameters, and adds up the first column of all rows.
     fn sum<P: Params>(&self, sql: &str, batch: impl IntoIterator<Item = P>) -> Option<u64> {
         self.0.prepare_cached("BEGIN").ok()?.execute([]).ok()?;
-        let mut statement: CachedStatement<'_> = self.0.prepare_cached(sql).ok()?;
+        let mut statement = self.0.prepare_cached(sql).ok()?;
         let mut total: i64 = 0;
         for parameters in batch {
             let mut rows = statement.query(parameters).ok()?;
