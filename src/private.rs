@@ -5,7 +5,7 @@ pub use crate::json::support::*;
 pub use crate::model::support::*;
 pub use crate::query::Query;
 pub use crate::registry::{AnyDraft, DraftSource, DraftState, Header, RowRef};
-pub use crate::rules::support::{Subject, check, names};
+pub use crate::rules::support::{Subject, check, names, note_condition};
 pub use crate::schema::{
     AssociationSpec, Dependent, Field, Hook, LayoutCell, Role, Schema, Stage, Via, cast_mut,
     mismatch,

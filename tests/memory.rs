@@ -44,4 +44,17 @@ fn memory_follows_the_number_of_living_records() {
     assert!(bytes_gained(|| lazy_record::isolate(fill)) < 20_000);
     lazy_record::reset();
     assert!(bytes_gained(fill) / 50_000 - size_of::<PlainAttrs>() as isize <= 96);
+
+    #[cfg(feature = "regex")]
+    {
+        lazy_record! {
+            struct Matched { attrs { n: u8, text: String } validates { text: [format_without(pattern())] } }
+        }
+        fn pattern() -> String {
+            format!(r"\w{{60}}{}", Matched::count())
+        }
+        assert!(
+            bytes_gained(|| (0..30).for_each(|_| _ = Matched::new(|_| {}).unwrap())) < 64 << 20
+        );
+    }
 }

@@ -29,6 +29,9 @@ pub mod testing {}
 #[doc = include_str!("ruby.md")]
 pub mod ruby {}
 
+#[doc = include_str!("limits.md")]
+pub mod limits {}
+
 #[doc = include_str!("performance.md")]
 pub mod performance {}
 

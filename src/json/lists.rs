@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::hashing::FastSet;
 use crate::query::Side;
 use crate::registry::{Serial, Store, Work};
-use crate::schema::{AssociationSpec, Hop, Schema, Via};
+use crate::schema::{AssociationSpec, Hop, Via};
 use std::collections::BTreeMap;
 
 pub struct Departures {

@@ -8,11 +8,11 @@ use super::place::Place;
 use super::pointer::follow;
 use super::survey::Survey;
 use crate::error::Result;
-use crate::query::{Listed, Query, Side};
-use crate::registry::{Draft, DraftState, Promise, Registry, RowRef, Serial, Work};
+use crate::query::{Query, Side, Source};
+use crate::registry::{DraftState, Promise, Registry, RowRef, Work};
+use crate::registry::{Level, Listed};
 use crate::schema::{AssociationSpec, Schema};
 use crate::write::{Checks, Saving};
-use std::borrow::Cow;
 
 type Visitor<'v, 't> = &'v mut dyn FnMut(Node<'t>, Place<'_>) -> Result<()>;
 
@@ -37,9 +37,10 @@ pub fn load(schema: &'static Schema, input: &[u8], pointer: &str) -> Result<Quer
             let object = Object::read(schema, node, place)?;
             loader.load(&object, place, None).map(|row| serials.push(row.serial()))
         })?;
-        loader.departures.finish(work).map(|()| serials)
+        loader.departures.finish(work)?;
+        loader.promise.check(work).map(|()| serials)
     })?;
-    Ok(Query::new(registry, schema, Listed::source(serials)))
+    Ok(Query::new(registry, schema, Source::Listed(Listed::new(serials))))
 }
 
 fn each_record<'t>(documents: &[Node<'t>], prefix: &str, visit: Visitor<'_, 't>) -> Result<()> {
@@ -85,6 +86,7 @@ impl<'t> Loader<'_, 't> {
             waiting.mentions.push((object, place.to_string(), side));
             return Ok(id);
         }
+        let _level = Level::of_nested_record(object.schema())?;
         let row = self.load(&object, place, side)?;
         if let Some(side) = side {
             self.departures.cancel(side, row.serial());

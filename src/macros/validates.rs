@@ -23,6 +23,7 @@ macro_rules! __lazy_record_validates {
 macro_rules! __lazy_record_rules {
     ($Builder:ident $builder:ident $context:ident $names:tt $rules:tt $condition:expr) => {
         let applies: fn(&$Builder) -> bool = $condition;
+        $crate::__private::note_condition($context);
         if applies($builder) {
             $crate::__lazy_record_rules! { $Builder $builder $context $names $rules }
         }

@@ -25,6 +25,7 @@ fn extreme<T, const OPTIONAL: bool>(
 where
     T: MaybeOption<OPTIONAL, Value: PartialOrd>,
 {
+    let _entered = query.registry.enter_unless_current();
     value::<T, OPTIONAL>(query.extreme(slot, compare::<T::Value>, side), slot)
 }
 
@@ -45,6 +46,7 @@ impl<'a, M: Model> Relation<'a, M> {
     where
         T: MaybeOption<OPTIONAL, Value: PartialEq>,
     {
+        let _entered = self.__query.registry.enter_unless_current();
         self.__query
             .groups(column.grouping())
             .iter()
@@ -60,6 +62,7 @@ impl<'a, M: Model> Relation<'a, M> {
     where
         T: MaybeOption<OPTIONAL, Value: PartialEq>,
     {
+        let _entered = self.__query.registry.enter_unless_current();
         let groups = self.__query.groups(column.grouping()).into_iter();
         groups
             .map(|(first, all)| {
@@ -114,6 +117,7 @@ impl<'a, M: Model> Relation<'a, M> {
     where
         T: MaybeOption<OPTIONAL, Value: PartialEq>,
     {
+        let _entered = self.__query.registry.enter_unless_current();
         value::<T, OPTIONAL>(self.__query.mode(column.grouping()), column.slot)
     }
 }

@@ -85,7 +85,7 @@ impl<M: Model, T: MaybeOption<OPTIONAL>, const OPTIONAL: bool> Column<M, T, OPTI
         T: PartialEq,
     {
         let values: Vec<T> = values.into_iter().map(IntoAttr::into_attr).collect();
-        Condition(comparisons::among(self.slot, values, self.hash), PhantomData)
+        Condition(comparisons::among(M::__schema(), self.slot, values, self.hash), PhantomData)
     }
 
     /// Matches the pattern, in which `%` is any run of characters, `_` is one character, and `\`

@@ -3,10 +3,9 @@
 
 use super::storage::select_by_field;
 use super::{MaybeOption, Model};
-use crate::hashing::FastMap;
-use crate::query::{Filter, Like, Lookup, Test};
-use crate::registry::{Block, Page};
-use crate::schema::{ColumnInfo, Datum, HashFn, cast, cast_mut};
+use crate::query::{Filter, Like, Lookup, Test, ValueList};
+use crate::registry::{Block, HashedIndex, Page, stop_if};
+use crate::schema::{ColumnInfo, Datum, HashFn, Schema, cast, cast_mut};
 use std::any::Any;
 use std::cmp::Ordering;
 use std::marker::PhantomData;
@@ -107,43 +106,72 @@ fn read_bound<'b, T: Any>(bound: &'b Bound<T>, column: &ColumnInfo) -> Bound<Dat
 
 struct Among<T> {
     values: Vec<T>,
-    /// For a long list: the places in it of each hash.
-    hashed: Option<(HashFn, FastMap<u64, Vec<usize>>)>,
+    places: Places,
+}
+
+/// Finds a value in a list without reading all of it, if its type can be hashed.
+struct Places {
+    column: &'static ColumnInfo,
+    hash: Option<HashFn>,
+    by_hash: HashedIndex,
+}
+
+impl Places {
+    /// Whether `is_it` holds for one of the first `most` places where the value may be.
+    fn any(&self, value: &dyn Any, mut most: usize, is_it: &dyn Fn(usize) -> bool) -> bool {
+        let mut found = false;
+        if let Some(places) = self.by_hash.get(self.column.hash(value, self.hash)) {
+            _ = places.each_serial(false, &mut |number| {
+                (found, most) = (is_it(number as usize - 1), most - 1);
+                stop_if(found || most == 0)
+            });
+        }
+        found
+    }
+
+    fn add(&mut self, value: &dyn Any, place: usize) {
+        self.by_hash.insert(self.column.hash(value, self.hash), place as u64 + 1);
+    }
 }
 
 pub fn among<T: Any + PartialEq + Send + Sync>(
+    schema: &'static Schema,
     slot: usize,
-    values: Vec<T>,
+    given: Vec<T>,
     hash: Option<HashFn>,
 ) -> Filter {
-    const SHORT_LIST: usize = 8;
-    let hashed = match hash {
-        Some(hash) if values.len() > SHORT_LIST => {
-            Some((hash, places_by_hash(values.len(), &|place| hash(&values[place]))))
+    /// Without a hash all values look alike, and seeking every repeat would be quadratic.
+    const SOUGHT_AS_REPEATS: usize = 64;
+    let mut places = Places { column: schema.column(slot), hash, by_hash: HashedIndex::default() };
+    let mut values: Vec<T> = Vec::new();
+    for value in given {
+        let is_nan = value.ne(&value);
+        if !is_nan && !places.any(&value, SOUGHT_AS_REPEATS, &|place| values[place] == value) {
+            places.add(&value, values.len());
+            values.push(value);
         }
-        _ => None,
-    };
-    Filter::test(slot, Arc::new(Among { values, hashed }))
-}
-
-fn places_by_hash(count: usize, hash_at: &dyn Fn(usize) -> u64) -> FastMap<u64, Vec<usize>> {
-    let mut places: FastMap<u64, Vec<usize>> = FastMap::default();
-    (0..count).for_each(|place| places.entry(hash_at(place)).or_default().push(place));
-    places
+    }
+    Filter::test(slot, Arc::new(Among { values, places }))
 }
 
 impl<T: Any + PartialEq + Send + Sync> Test for Among<T> {
     fn passes(&self, field: &dyn Any) -> bool {
+        const SHORT_LIST: usize = 8;
         let value: &T = cast(field);
-        match &self.hashed {
-            None => self.values.contains(value),
-            Some((hash, places)) => (places.get(&hash(field)))
-                .is_some_and(|places| places.iter().any(|&place| self.values[place] == *value)),
+        if self.values.len() <= SHORT_LIST {
+            return self.values.contains(value);
         }
+        self.places.any(field, usize::MAX, &|place| self.values[place] == *value)
     }
 
-    fn lookup(&self, column: &ColumnInfo) -> Option<Lookup<'_>> {
-        Some(Lookup::Among(self.values.iter().map(|value| column.read(value)).collect()))
+    fn lookup(&self, _: &ColumnInfo) -> Option<Lookup<'_>> {
+        Some(Lookup::Among(self))
+    }
+}
+
+impl<T: Any> ValueList for Among<T> {
+    fn value(&self, place: usize) -> Option<Datum<'_>> {
+        Some(self.places.column.read(self.values.get(place)?))
     }
 }
 

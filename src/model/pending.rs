@@ -2,7 +2,7 @@
 
 use super::builder::blank;
 use super::{Model, OptionalRecord};
-use crate::registry::{Draft, Identity, Member, Pending};
+use crate::registry::{Member, Pending};
 use crate::schema::cast_mut;
 use std::borrow::Borrow;
 use std::fmt;

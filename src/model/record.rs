@@ -4,7 +4,9 @@ use super::Model;
 use super::builder::once;
 use super::storage::Row;
 use crate::error::{Error, Result};
-use crate::registry::{AnyRow, DraftSource, DraftState, Handle, Header, Registry, RowRef};
+use crate::registry::{
+    AnyRow, DraftSource, DraftState, Handle, KeepAlive, Registry, RowRef, bury, discard,
+};
 use crate::schema::{Schema, cast, cast_mut};
 use crate::value::Value;
 use std::any::Any;
@@ -21,12 +23,22 @@ use std::sync::Arc;
 /// the current state. Handles are equal when they are of the same record, whatever the version.
 pub struct Record<M: Model> {
     pub(super) row: Arc<Row<M>>,
-    /// `None` in the registry's own copy, which must not keep it alive.
-    pub(super) keep_alive: Option<Registry>,
+    pub(super) keep_alive: KeepAlive,
+}
+
+impl<M: Model> Drop for Record<M> {
+    fn drop(&mut self) {
+        if Arc::strong_count(&self.row) == 1 {
+            bury(self.row.clone());
+        }
+    }
 }
 
 pub(crate) fn adopt<M: Model>(handle: Handle) -> M {
-    M::__record(Record { row: Row::typed(handle.row), keep_alive: Some(handle.registry) })
+    M::__record(Record {
+        row: Row::typed(handle.row),
+        keep_alive: KeepAlive(Some(handle.registry)),
+    })
 }
 
 pub(super) fn adopt_found<M: Model>(found: Option<Handle>) -> Option<M> {
@@ -125,13 +137,19 @@ impl<M: Model> Record<M> {
     }
 
     fn update_with(&mut self, change: &mut dyn FnMut(&mut dyn Any)) -> Result<()> {
-        self.row = Row::typed(self.registry().update(self.untyped(), change)?);
+        self.move_to(self.registry().update(self.untyped(), change)?);
         Ok(())
+    }
+
+    fn move_to(&mut self, version: RowRef) {
+        let old = std::mem::replace(&mut self.row, Row::typed(version));
+        discard(old, &self.registry());
     }
 
     /// A builder that starts from this version. Its `save` fails with [`Error::Stale`] if the
     /// record has changed since.
     pub fn edit(&self) -> M::Builder {
+        let _entered = self.registry().enter_unless_current();
         let state = DraftState::editing(self.row.clone(), self.registry());
         M::__builder(&mut DraftSource::new(Some(&self.untyped()), state))
     }
@@ -141,7 +159,7 @@ impl<M: Model> Record<M> {
     /// # Errors
     /// If the record is gone.
     pub fn reload(&mut self) -> Result<()> {
-        self.row = Row::typed(self.untyped().reloaded()?);
+        self.move_to(self.untyped().reloaded()?);
         Ok(())
     }
 
@@ -160,7 +178,7 @@ impl<M: Model> Record<M> {
 
     /// The registry that the record belongs to.
     pub fn registry(&self) -> Registry {
-        match &self.keep_alive {
+        match &self.keep_alive.0 {
             Some(registry) => registry.clone(),
             None => self.row.header.registry(),
         }
@@ -177,7 +195,7 @@ impl<M: Model> Deref for Record<M> {
 
 impl<M: Model> Clone for Record<M> {
     fn clone(&self) -> Self {
-        Self { row: self.row.clone(), keep_alive: Some(self.registry()) }
+        Self { row: self.row.clone(), keep_alive: KeepAlive(Some(self.registry())) }
     }
 }
 

@@ -144,8 +144,8 @@ impl<'a, M: Model> Relation<'a, M> {
 ///
 /// Each of these is all or nothing.
 impl<M: Model> Relation<'_, M> {
-    /// Creates a record that starts from this relation's `eq` conditions on `attrs` and foreign
-    /// keys. If the relation comes from an association, the record joins it.
+    /// Creates a record that starts from this relation's `eq` conditions on the id, `attrs` and
+    /// foreign keys. If the relation comes from an association, the record joins it.
     ///
     /// # Errors
     /// If the record is invalid, a hook refuses, or the association cannot take it.
@@ -157,7 +157,7 @@ impl<M: Model> Relation<'_, M> {
     /// The first record, or else a [created](Self::create) one, in a single atomic step.
     ///
     /// # Errors
-    /// As for `create`.
+    /// As for `create`, or if the new record would not be in this relation.
     pub fn first_or_create(&self, assign: impl FnOnce(&mut M::Builder)) -> Result<M> {
         let mut assign = Some(assign);
         adopt_saved(

@@ -4,7 +4,9 @@
 //! combinator, and holds few values across calls, since each needs code to drop it on a panic.
 
 use super::{Model, Record};
-use crate::registry::{AnyRow, AnySlots, Draft, DraftSource, Factory, Header, PAGE_SIZE, RowRef};
+use crate::registry::{
+    AnyRow, AnySlots, Draft, DraftSource, Factory, Header, KeepAlive, PAGE_SIZE, RowRef,
+};
 use crate::schema::{ID_SLOT, Schema, mismatch};
 use std::any::Any;
 use std::convert::identity;
@@ -71,11 +73,16 @@ impl<M: Model + Send> AnySlots for Slots<M> {
         Some(record.row.clone())
     }
 
-    fn set(&mut self, place: usize, row: Option<RowRef>) {
-        self.0[place] = match row {
-            Some(row) => Some(M::__record(Record { row: Row::typed(row), keep_alive: None })),
-            None => None,
-        };
+    fn set(&mut self, place: usize, row: RowRef) {
+        let row = Row::typed(row);
+        match &mut self.0[place] {
+            Some(record) => record.row = row,
+            empty => *empty = Some(M::__record(Record { row, keep_alive: KeepAlive(None) })),
+        }
+    }
+
+    fn remove(&mut self, place: usize) -> Box<dyn Send> {
+        Box::new(self.0[place].take())
     }
 
     fn as_any(&self) -> &dyn Any {

@@ -1,9 +1,9 @@
 //! Results that are made from one column of many records.
 
-use super::{Listed, Query};
+use super::{Query, Source};
 use crate::hashing::FastMap;
-use crate::registry::{AnyRow, RowRef, Serial, Store};
-use crate::schema::{ColumnInfo, CompareFn, Datum, EqualFn, HashFn};
+use crate::registry::{AnyRow, Listed, RowRef, Serial, Store};
+use crate::schema::{CompareFn, Datum, EqualFn, HashFn};
 use std::cmp::Ordering;
 
 #[derive(Clone, Copy)]
@@ -78,7 +78,7 @@ impl Query<'_> {
             let mut by_hash: FastMap<u64, Vec<usize>> = FastMap::default();
             for row in rows {
                 let value = column.read(row.field(slot));
-                let key = hash.map_or_else(|| value.hash(|_| 1), |hash| hash(row.field(slot)));
+                let key = column.hash(row.field(slot), hash);
                 let alike = by_hash.entry(key).or_default();
                 match alike.iter().find(|&&group| groups[group].0.same(value, equal)) {
                     Some(&group) => groups[group].1.push(row.serial()),
@@ -105,7 +105,7 @@ impl Query<'_> {
     pub fn of_group(&self, serials: Vec<Serial>) -> Query<'static> {
         Query {
             side: self.side,
-            ..Query::new(self.registry.clone(), self.schema, Listed::source(serials))
+            ..Query::new(self.registry.clone(), self.schema, Source::Listed(Listed::new(serials)))
         }
     }
 }

@@ -1,58 +1,143 @@
 //! The rows that a run looks at.
 
-use super::Listed;
-use super::lookup::Rows;
-use crate::registry::{Block, Links, Serial, SerialSet, Table, Visit, each};
+use crate::registry::{
+    Block, Links, Listed, Serial, SerialSet, Store, Table, Visit, each, stop_if,
+};
+use crate::schema::Hop;
 use std::borrow::Cow;
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
-/// In the order of the source.
+/// Up to this many sets are merged as they are read, so a query can stop early.
+const MOST_SETS: usize = 32;
+
+/// The first four are in the order of creation; the others have an order of their own.
 pub enum Candidates<'s> {
-    Table,
+    Table(&'s Table),
     Set(&'s SerialSet),
-    Serials(Cow<'s, [Serial]>),
-    Listed(&'s Listed),
-    List { links: &'s Links, from: Serial, backward: bool },
+    Sets(Vec<&'s SerialSet>),
+    Sorted(Cow<'s, [Serial]>),
+    Listed(Arc<Listed>),
+    List { links: &'s Links, owner: Serial },
 }
 
-impl Candidates<'_> {
-    pub fn each_block(
-        &self,
-        table: &Table,
-        reversed: bool,
-        visit: Visit<'_, Block>,
-    ) -> ControlFlow<()> {
-        let one_by_one = |serial: Serial| visit(Block::of(serial));
-        match self {
-            Self::Table => table.each_block(reversed, visit),
-            Self::Set(set) => set.each_block(reversed, visit),
-            Self::Serials(serials) => each(serials.iter().copied(), reversed, one_by_one),
-            Self::Listed(listed) => each(listed.serials.iter().copied(), reversed, one_by_one),
-            Self::List { links, from, backward: true } => {
-                each(links.owners(*from), reversed, one_by_one)
+impl<'s> Candidates<'s> {
+    pub const NONE: Self = Self::Sorted(Cow::Borrowed(&[]));
+
+    pub fn unsorted(mut serials: Vec<Serial>) -> Self {
+        serials.sort_unstable();
+        serials.dedup();
+        Self::Sorted(serials.into())
+    }
+
+    pub fn of_sets(sets: Vec<&'s SerialSet>) -> Self {
+        match sets[..] {
+            [] => Self::NONE,
+            [only] => Self::Set(only),
+            _ if sets.len() <= MOST_SETS => Self::Sets(sets),
+            _ => {
+                let mut serials = Vec::new();
+                sets.iter().for_each(|set| set.append_to(&mut serials));
+                Self::unsorted(serials)
             }
-            Self::List { links, from, .. } => each(links.members(*from), reversed, one_by_one),
         }
     }
 
-    /// Those of `rows` that are among these, in the order of these.
-    pub fn narrowed_to(&self, rows: Rows<'_>) -> Candidates<'static> {
-        let position = |serial: Serial| match self {
-            Self::Table => Some(serial),
-            Self::Set(set) => set.contains(serial).then_some(serial),
-            Self::Serials(serials) => serials.contains(&serial).then_some(serial),
-            Self::Listed(listed) => listed.position(serial),
-            Self::List { links, from, backward: true } => {
-                links.position(serial, *from).and(Some(serial))
-            }
-            Self::List { links, from, .. } => links.position(*from, serial),
-        };
-        let mut placed: Vec<(u64, Serial)> = rows
-            .into_vec()
-            .into_iter()
-            .filter_map(|serial| Some((position(serial)?, serial)))
-            .collect();
-        placed.sort_unstable();
-        Candidates::Serials(placed.into_iter().map(|(_, serial)| serial).collect())
+    /// The rows at the end of a route from some rows; `None` if that takes more than `fuel` steps.
+    pub fn along(
+        store: &'s Store,
+        route: &[Hop],
+        mut rows: Vec<Serial>,
+        mut fuel: usize,
+    ) -> Option<Self> {
+        let [before @ .., last] = route else { return Some(Self::NONE) };
+        for &hop in before {
+            rows = store.step(hop, &rows, &mut fuel)?;
+        }
+        if last.backward && rows.len() <= MOST_SETS {
+            return Some(Self::of_sets(
+                rows.iter().filter_map(|&row| store.holders(*last, row)).collect(),
+            ));
+        }
+        Some(Self::Sorted(store.step(*last, &rows, &mut fuel)?.into()))
     }
+
+    /// Exact, but for sets that overlap.
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Table(table) => table.len(),
+            Self::Set(set) => set.len(),
+            Self::Sets(sets) => sets.iter().map(|set| set.len()).sum(),
+            Self::Sorted(serials) => serials.len(),
+            Self::Listed(listed) => listed.serials.len(),
+            Self::List { links, owner } => links.length(*owner),
+        }
+    }
+
+    /// The number of living rows among them, if that is known without reading them.
+    pub fn count(&self) -> Option<usize> {
+        (!matches!(self, Self::Sets(_) | Self::Listed(_))).then(|| self.len())
+    }
+
+    pub fn each_block(&self, reversed: bool, visit: Visit<'_, Block>) -> ControlFlow<()> {
+        let serials = match self {
+            Self::Table(table) => return table.each_block(reversed, visit),
+            Self::Set(set) => return set.each_block(reversed, visit),
+            Self::Sets(sets) => return merge(sets, reversed, visit),
+            Self::List { links, owner } => {
+                return links.each_member(*owner, reversed, &mut |serial| visit(Block::of(serial)));
+            }
+            Self::Sorted(serials) => &serials[..],
+            Self::Listed(listed) => &listed.serials[..],
+        };
+        each(serials.iter(), reversed, |&serial| visit(Block::of(serial)))
+    }
+
+    pub fn to_vec(&self) -> Vec<Serial> {
+        let mut serials = Vec::new();
+        _ = self.each_block(false, &mut |block| {
+            serials.extend(block.serials(false));
+            stop_if(false)
+        });
+        serials
+    }
+
+    /// Those of `rows`, which are in the order of creation, that are among these, in the order of these.
+    pub fn narrowed_to(&self, rows: Self) -> Self {
+        let position = |serial: Serial| match self {
+            Self::Table(_) => Some(serial),
+            Self::Set(set) => set.contains(serial).then_some(serial),
+            Self::Sets(sets) => sets.iter().any(|set| set.contains(serial)).then_some(serial),
+            Self::Sorted(serials) => serials.binary_search(&serial).is_ok().then_some(serial),
+            Self::Listed(listed) => listed.position(serial),
+            Self::List { links, owner } => links.position(*owner, serial),
+        };
+        let mut placed = Vec::new();
+        for serial in rows.to_vec() {
+            if let Some(position) = position(serial) {
+                placed.push((position, serial));
+            }
+        }
+        placed.sort_unstable();
+        Self::Listed(Listed::new(placed.into_iter().map(|(_, serial)| serial).collect()))
+    }
+}
+
+fn merge(sets: &[&SerialSet], reversed: bool, visit: Visit<'_, Block>) -> ControlFlow<()> {
+    let mut from = Some(if reversed { u64::MAX } else { 0 });
+    while let Some(page) = from {
+        let mut nearest: Option<Block> = None;
+        for set in sets {
+            match (set.block_from(page, reversed), &mut nearest) {
+                (Some(block), Some(best)) if block.page == best.page => best.mask |= block.mask,
+                (Some(block), Some(best)) if (block.page < best.page) == reversed => {}
+                (Some(block), _) => nearest = Some(block),
+                (None, _) => {}
+            }
+        }
+        let Some(block) = nearest else { break };
+        visit(block)?;
+        from = if reversed { block.page.checked_sub(1) } else { Some(block.page + 1) };
+    }
+    ControlFlow::Continue(())
 }

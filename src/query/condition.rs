@@ -24,10 +24,15 @@ pub trait Test: Send + Sync {
     fn preset(&self, _field: &mut dyn Any) {}
 }
 
-#[derive(Clone)]
+pub trait ValueList {
+    /// `None` past the end.
+    fn value(&self, place: usize) -> Option<Datum<'_>>;
+}
+
+#[derive(Clone, Copy)]
 pub enum Lookup<'t> {
     Equal(Datum<'t>),
-    Among(Vec<Datum<'t>>),
+    Among(&'t dyn ValueList),
     Between(Bound<Datum<'t>>, Bound<Datum<'t>>),
 }
 
@@ -44,6 +49,11 @@ impl Related {
     /// Whether following it by recursion could use too much of the stack.
     pub fn is_deep(&self) -> bool {
         self.depth > 16
+    }
+
+    /// Whether it has no condition on a further association.
+    pub fn is_flat(&self) -> bool {
+        self.depth == 1
     }
 
     pub fn inner(&self) -> impl Iterator<Item = &Arc<Self>> {
@@ -94,7 +104,30 @@ pub enum Clause {
     Postfix(Vec<Step>),
 }
 
+impl Leaf {
+    /// Of its attribute or association.
+    pub fn slot(&self) -> usize {
+        match self {
+            Self::Test(slot, _) => *slot,
+            Self::Related(related) => related.association,
+        }
+    }
+}
+
 impl Clause {
+    pub fn first_slot(&self) -> Option<usize> {
+        match self {
+            Self::Leaf(leaf) => Some(leaf.slot()),
+            Self::Postfix(steps) => {
+                if let Some(Step::Leaf(leaf)) = steps.first() {
+                    Some(leaf.slot())
+                } else {
+                    None
+                }
+            }
+        }
+    }
+
     fn related(&self) -> impl Iterator<Item = &Arc<Related>> {
         let (only, steps): (Option<&Leaf>, &[Step]) = match self {
             Self::Leaf(leaf) => (Some(leaf), &[]),
@@ -156,11 +189,12 @@ impl Filter {
         Self::test(ID_SLOT, Arc::new(Ids(sorted)))
     }
 
-    pub fn and(mut self, other: Self) -> Self {
-        if self.clauses.is_empty() {
-            return other;
+    pub fn and(mut self, mut other: Self) -> Self {
+        const CHEAP_TO_MOVE: usize = 16;
+        if self.clauses.is_empty() || other.clauses.len() > self.clauses.len() + CHEAP_TO_MOVE {
+            std::mem::swap(&mut self, &mut other);
         }
-        self.clauses.extend(other.clauses);
+        self.clauses.append(&mut other.clauses);
         self
     }
 
@@ -199,6 +233,12 @@ impl Test for Ids {
     }
 
     fn lookup(&self, _: &ColumnInfo) -> Option<Lookup<'_>> {
-        Some(Lookup::Among(self.0.iter().map(|&id| Datum::Int(id.into())).collect()))
+        Some(Lookup::Among(self))
+    }
+}
+
+impl ValueList for Ids {
+    fn value(&self, place: usize) -> Option<Datum<'_>> {
+        Some(Datum::Int((*self.0.get(place)?).into()))
     }
 }

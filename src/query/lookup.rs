@@ -1,46 +1,37 @@
 //! Asks the indexes of a table for the rows that may meet a filter.
 
+use super::candidates::Candidates;
+use super::condition::{Filter, Leaf, Lookup, Related, Target, ValueList};
 use super::matcher::Matcher;
-use super::{Filter, Leaf, Lookup, Related, Target};
-use crate::registry::{Indexes, Serial, SerialSet, SortedIndex, Table};
-use crate::schema::{Datum, Hop, ID_SLOT, Schema};
+use crate::hashing::FastSet;
+use crate::registry::{Indexes, SerialSet, SortedIndex, Table};
+use crate::schema::{Datum, HashFn, Hop, ID_SLOT, Kind, hash};
 use std::ops::{Bound, ControlFlow};
 
 pub type Range<'t> = (Bound<Datum<'t>>, Bound<Datum<'t>>);
 
-/// Rows in the order of creation.
-pub enum Rows<'s> {
-    Set(&'s SerialSet),
-    Sorted(Vec<Serial>),
-}
-
-/// What an index offers, and the slot of the attribute or association that it is on.
+/// What an index offers, in the order of creation.
 pub struct Found<'s> {
-    pub rows: Rows<'s>,
+    pub rows: Candidates<'s>,
+    /// Of the attribute or association that the index is on.
     pub slot: usize,
+    pub group: Option<Group>,
 }
 
-impl Rows<'_> {
-    fn unsorted(mut serials: Vec<Serial>) -> Self {
-        serials.sort_unstable();
-        serials.dedup();
-        Self::Sorted(serials)
+/// The rows that have one value of an attribute.
+#[derive(Clone, Copy)]
+pub struct Group {
+    pub attribute: (usize, HashFn),
+    pub hash: u64,
+}
+
+impl Group {
+    fn new(slot: usize, hash: HashFn, value: Datum<'_>) -> Self {
+        Self { attribute: (slot, hash), hash: value.group(hash) }
     }
 
-    pub fn len(&self) -> usize {
-        match self {
-            Self::Set(set) => set.len(),
-            Self::Sorted(serials) => serials.len(),
-        }
-    }
-
-    pub fn into_vec(self) -> Vec<Serial> {
-        let mut serials = Vec::new();
-        match self {
-            Self::Set(set) => set.append_to(&mut serials),
-            Self::Sorted(sorted) => serials = sorted,
-        }
-        serials
+    pub fn of_key(slot: usize, id: u64) -> Self {
+        Self::new(slot, hash::<u64>, Datum::Int(id.into()))
     }
 }
 
@@ -50,21 +41,32 @@ pub struct Finder<'s> {
     pub indexes: Option<&'s Indexes>,
 }
 
+impl ValueList for Datum<'_> {
+    fn value(&self, place: usize) -> Option<Datum<'_>> {
+        (place == 0).then_some(*self)
+    }
+}
+
 impl<'s> Finder<'s> {
     /// The smallest set that an equality or an association gives, if it has under `budget` rows.
     pub fn by_equality(&self, filter: &Filter, mut budget: usize) -> Option<Found<'s>> {
-        let mut best: Option<Found<'s>> = None;
-        for leaf in filter.leaves() {
-            let found = match leaf {
-                Leaf::Test(slot, test) => (test.lookup(self.table.schema.column(*slot)))
-                    .and_then(|lookup| self.look_up(*slot, &lookup, budget))
-                    .map(|rows| Found { rows, slot: *slot }),
-                Leaf::Related(related) => (self.by_association(related, budget == usize::MAX))
-                    .map(|rows| Found { rows, slot: related.association }),
-            };
-            if let Some(found) = found.filter(|found| found.rows.len() < budget) {
-                budget = found.rows.len();
-                best = Some(found);
+        let mut best = None;
+        // Associations come last, since their search may be long, and then has the tightest budget.
+        for associations in [false, true] {
+            for leaf in filter.leaves() {
+                let found = match leaf {
+                    _ if budget <= 1 => return best,
+                    Leaf::Test(slot, test) if !associations => {
+                        let lookup = test.lookup(self.table.schema.column(*slot));
+                        lookup.and_then(|lookup| self.by_attribute(filter, *slot, lookup, budget))
+                    }
+                    Leaf::Related(related) if associations => self.by_association(related, budget),
+                    _ => None,
+                };
+                if let Some(found) = found.filter(|found| found.rows.len() < budget) {
+                    budget = found.rows.len();
+                    best = Some(found);
+                }
             }
         }
         best
@@ -88,36 +90,71 @@ impl<'s> Finder<'s> {
         best
     }
 
-    fn look_up(&self, slot: usize, lookup: &Lookup<'_>, budget: usize) -> Option<Rows<'s>> {
-        let values = match lookup {
-            Lookup::Equal(value) => std::slice::from_ref(value),
-            Lookup::Among(values) => values,
-            Lookup::Between(..) => return None,
+    fn by_attribute(
+        &self,
+        filter: &Filter,
+        slot: usize,
+        lookup: Lookup<'_>,
+        budget: usize,
+    ) -> Option<Found<'s>> {
+        let values: &dyn ValueList = match &lookup {
+            Lookup::Equal(value) if slot != ID_SLOT => {
+                let rows = self
+                    .rows_equal_to(filter, slot, *value)?
+                    .map_or(Candidates::NONE, Candidates::Set);
+                let group = match self.indexes.and_then(|indexes| indexes.hashed(slot)) {
+                    _ if rows.len() <= 1 => None,
+                    Some((hash, _)) => Some(hash),
+                    // A scalar hashes itself, and never calls this.
+                    None => (self.table.schema.column(slot).kind() != Kind::Other)
+                        .then_some(hash::<u64> as HashFn),
+                };
+                return Some(Found {
+                    rows,
+                    slot,
+                    group: group.map(|hash| Group::new(slot, hash, *value)),
+                });
+            }
+            Lookup::Equal(value) => value,
+            Lookup::Among(values) if values.value(budget).is_none() => *values,
+            _ => return None,
         };
-        if slot == ID_SLOT {
-            let serials = values.iter().filter_map(|&id| self.table.serial_of(as_id(id)?));
-            return Some(Rows::unsorted(serials.collect()));
-        }
-        let mut serials = Vec::new();
-        for &value in values {
-            match self.rows_equal_to(slot, value)? {
-                Some(set) if values.len() == 1 => return Some(Rows::Set(set)),
-                Some(set) if set.len() >= budget => return None,
-                Some(set) => set.append_to(&mut serials),
-                None => {}
+        let (mut serials, mut sets, mut seen) = (Vec::new(), Vec::new(), FastSet::default());
+        let (mut place, mut rows) = (0, 0);
+        while let Some(value) = values.value(place) {
+            place += 1;
+            if slot == ID_SLOT {
+                serials.extend(value.as_id().and_then(|id| self.table.serial_of(id)));
+            } else if let Some(set) = self.rows_equal_to(filter, slot, value)? {
+                if seen.insert(std::ptr::from_ref(set).addr()) {
+                    rows += set.len();
+                    sets.push(set);
+                }
+            }
+            if rows >= budget {
+                return None;
             }
         }
-        Some(Rows::unsorted(serials))
+        let rows =
+            if slot == ID_SLOT { Candidates::unsorted(serials) } else { Candidates::of_sets(sets) };
+        Some(Found { rows, slot, group: None })
     }
 
     /// `None` if no index can tell; `Some(None)` if one tells that there are no such rows.
-    fn rows_equal_to(&self, slot: usize, value: Datum<'_>) -> Option<Option<&'s SerialSet>> {
+    fn rows_equal_to(
+        &self,
+        filter: &Filter,
+        slot: usize,
+        value: Datum<'_>,
+    ) -> Option<Option<&'s SerialSet>> {
         let schema = self.table.schema;
+        if let Some(unique) = self.by_uniqueness(filter, slot, value) {
+            return Some(unique);
+        }
         if let Some(spec) = schema.associations.iter().find(|spec| spec.key_slot() == Some(slot)) {
-            let keys = self.table.keys(spec.slot);
             return Some(match value {
                 Datum::Nil => Some(self.table.without_key(spec.slot)),
-                _ => as_id(value).and_then(|id| keys.get(id)),
+                _ => value.as_id().and_then(|id| self.table.keys(spec.slot).get(id)),
             });
         }
         if let Some((hash, index)) = self.indexes?.hashed(slot) {
@@ -126,30 +163,74 @@ impl<'s> Finder<'s> {
         self.sorted(slot).filter(|index| index.can_place(value)).map(|index| index.get(value))
     }
 
-    /// Walks the association backward, from its one record or from those that an index gives.
-    fn by_association(&self, related: &Related, worth_a_search: bool) -> Option<Rows<'s>> {
-        let store = self.matcher.store;
-        let route = related.schema.route(related.association);
-        let ends = match (&related.target, route) {
-            (Target::Is(record), _) if !record.lives_in(self.matcher.registry) => Vec::new(),
-            (Target::Is(record), [hop]) if !hop.backward && hop.spec.key_slot().is_some() => {
-                let children = store.children(hop.reversed(), record.serial);
-                return Some(children.map_or(Rows::Sorted(Vec::new()), Rows::Set));
+    /// The index of a `uniqueness` rule serves if the filter also gives all of the rule's scope.
+    fn by_uniqueness(
+        &self,
+        filter: &Filter,
+        slot: usize,
+        value: Datum<'_>,
+    ) -> Option<Option<&'s SerialSet>> {
+        let value_in = |wanted: usize| {
+            if wanted == slot { Some(value) } else { self.given_value(filter, wanted) }
+        };
+        for (unique, index) in &self.indexes?.unique {
+            if unique.columns[0].0 == slot {
+                if let Some(hash) = unique.hash(&value_in) {
+                    return Some(index.get(hash));
+                }
             }
-            _ if !worth_a_search || related.is_deep() => return None,
-            (Target::Is(record), _) => vec![record.serial],
+        }
+        None
+    }
+
+    fn given_value<'f>(&self, filter: &'f Filter, slot: usize) -> Option<Datum<'f>> {
+        let schema = self.table.schema;
+        filter.leaves().find_map(|leaf| match leaf {
+            Leaf::Test(tested, test) if *tested == slot => {
+                match test.lookup(schema.column(slot))? {
+                    Lookup::Equal(value) => Some(value),
+                    _ => None,
+                }
+            }
+            Leaf::Related(related)
+                if schema.association(related.association).key_slot() == Some(slot) =>
+            {
+                match &related.target {
+                    Target::Is(owner) => Some(Datum::Int(owner.id.into())),
+                    _ => None,
+                }
+            }
+            _ => None,
+        })
+    }
+
+    /// Walks the association backward, from its one record or from those that an index gives.
+    fn by_association(&self, related: &Related, budget: usize) -> Option<Found<'s>> {
+        let (store, slot) = (self.matcher.store, related.association);
+        let route = related.schema.route(slot);
+        let fuel = budget.saturating_mul(route.len());
+        let (ends, group) = match (&related.target, route) {
+            (Target::Is(record), _) if !record.lives_in(self.matcher.registry) => {
+                (Vec::new(), None)
+            }
+            (Target::Is(record), [hop]) if !hop.backward => {
+                (vec![record.serial], hop.spec.key_slot().map(|key| Group::of_key(key, record.id)))
+            }
+            (Target::Is(record), _) => (vec![record.serial], None),
+            _ if related.is_deep() || !self.matcher.is_first_search(related) => return None,
             (Target::Matches(filter), _) => {
                 let table = store.table(route.last()?.end())?;
                 let indexes = table.usable_indexes();
                 let finder = Finder { matcher: self.matcher, table, indexes: indexes.as_deref() };
-                finder.best(filter, usize::MAX)?.rows.into_vec()
+                (finder.best(filter, fuel)?.rows.to_vec(), None)
             }
         };
-        Some(Rows::Sorted(store.reach(&mut route.iter().rev().map(|hop| hop.reversed()), ends)))
+        let way_back: Vec<Hop> = route.iter().rev().map(|hop| hop.reversed()).collect();
+        Some(Found { rows: Candidates::along(store, &way_back, ends, fuel)?, slot, group })
     }
 
     pub fn sorted(&self, slot: usize) -> Option<&'s SortedIndex> {
-        self.indexes?.sorted(slot)
+        self.indexes?.sorted(slot, None)
     }
 
     fn range_of<'t>(&self, leaf: &'t Leaf) -> Option<(usize, Range<'t>)> {
@@ -191,17 +272,13 @@ impl<'s> Finder<'s> {
 
     fn in_range(&self, slot: usize, range: Range<'_>, budget: usize) -> Option<Found<'s>> {
         let mut serials = Vec::new();
-        let walk = self.sorted(slot)?.each_value(range, false, &mut |set| {
+        let walk = self.sorted(slot)?.each_value(0, range, false, &mut |set| {
             if serials.len() + set.len() >= budget {
                 return ControlFlow::Break(());
             }
             set.append_to(&mut serials);
             ControlFlow::Continue(())
         });
-        walk.is_continue().then(|| Found { rows: Rows::unsorted(serials), slot })
+        walk.is_continue().then(|| Found { rows: Candidates::unsorted(serials), slot, group: None })
     }
-}
-
-fn as_id(value: Datum<'_>) -> Option<u64> {
-    if let Datum::Int(id) = value { id.try_into().ok() } else { None }
 }

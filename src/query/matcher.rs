@@ -10,14 +10,27 @@ use std::cell::RefCell;
 pub struct Matcher<'s> {
     pub store: &'s Store,
     pub registry: &'s Registry,
-    /// Answers of nested association conditions, which would otherwise multiply at each level.
-    answers: RefCell<Option<FastMap<(*const Related, Serial), bool>>>,
-    answered: RefCell<Option<FastSet<*const Related>>>,
+    /// By condition, hops still to go, and row. Without them, the cost would multiply at each hop
+    /// and at each level of nested conditions.
+    answers: RefCell<FastMap<(*const Related, usize, Serial), bool>>,
+    answered: RefCell<FastSet<*const Related>>,
+    searched: RefCell<FastSet<*const Related>>,
 }
 
 impl<'s> Matcher<'s> {
     pub fn new(store: &'s Store, registry: &'s Registry) -> Self {
-        Self { store, registry, answers: RefCell::new(None), answered: RefCell::new(None) }
+        Self {
+            store,
+            registry,
+            answers: RefCell::default(),
+            answered: RefCell::default(),
+            searched: RefCell::default(),
+        }
+    }
+
+    /// A condition may stand in many places of another, and the indexes are asked about it once.
+    pub fn is_first_search(&self, related: &Related) -> bool {
+        self.searched.borrow_mut().insert(related)
     }
 
     /// The rows of the block that meet the filter.
@@ -67,20 +80,13 @@ impl<'s> Matcher<'s> {
     fn answer_from_within(&self, outermost: &Related) {
         let mut waiting = vec![(outermost, false)];
         while let Some((related, has_inner_answers)) = waiting.pop() {
-            let Target::Matches(filter) = &related.target else { continue };
             let target = (related.schema.association(related.association).target)();
-            if has_inner_answers {
-                _ = self.store.table(target).map(|table| {
-                    table.each_block(false, &mut |block| {
-                        block.serials(false).for_each(|member| {
-                            _ = self.member_meets(related, filter, target, member)
-                        });
-                        stop_if(false)
-                    })
+            if let (true, Some(table)) = (has_inner_answers, self.store.table(target)) {
+                _ = table.each_row(false, &mut |member| {
+                    self.answer(related, &[], member.serial());
+                    stop_if(false)
                 });
-            } else if related.is_deep()
-                && self.answered.borrow_mut().get_or_insert_default().insert(related)
-            {
+            } else if related.is_deep() && self.answered.borrow_mut().insert(related) {
                 waiting.push((related, true));
                 waiting.extend(related.inner().map(|inner| (&**inner, false)));
             }
@@ -92,39 +98,36 @@ impl<'s> Matcher<'s> {
             self.answer_from_within(related);
         }
         let route = related.schema.route(related.association);
-        match (&related.target, route) {
-            (Target::Is(record), _) if !record.lives_in(self.registry) => false,
-            (Target::Is(record), [hop]) => self.store.connects(*hop, owner, record.serial),
-            (Target::Is(record), _) => self.store.members(route, owner).contains(&record.serial),
-            (Target::Matches(filter), [hop]) => {
-                let mut stop_at_match =
-                    |member: Serial| stop_if(self.member_meets(related, filter, hop.end(), member));
-                self.store.follow(*hop, owner, &mut stop_at_match).is_break()
-            }
-            (Target::Matches(filter), _) => {
-                let target = (related.schema.association(related.association).target)();
-                let members: Vec<Serial> = self.store.members(route, owner);
-                members.into_iter().any(|member| self.member_meets(related, filter, target, member))
-            }
+        match &related.target {
+            Target::Is(record) if !record.lives_in(self.registry) => false,
+            _ => !route.is_empty() && self.search(related, route, owner),
         }
     }
 
-    fn member_meets(
-        &self,
-        related: &Related,
-        filter: &Filter,
-        schema: &'static Schema,
-        member: Serial,
-    ) -> bool {
-        if filter.clauses.iter().all(|clause| matches!(clause, Clause::Leaf(Leaf::Test(..)))) {
-            return self.meets(filter, schema, member);
+    /// Whether the rest of the route leads from this row to one that meets the condition.
+    fn search(&self, related: &Related, rest: &[Hop], from: Serial) -> bool {
+        match (rest, &related.target) {
+            ([], Target::Is(record)) => from == record.serial,
+            ([], Target::Matches(filter)) => {
+                self.meets(filter, (related.schema.association(related.association).target)(), from)
+            }
+            ([hop], Target::Is(record)) => self.store.connects(*hop, from, record.serial),
+            ([hop, rest @ ..], _) => self
+                .store
+                .follow(*hop, from, &mut |next| stop_if(self.answer(related, rest, next)))
+                .is_break(),
         }
-        let key: (*const Related, Serial) = (related, member);
-        let known: Option<bool> =
-            self.answers.borrow().as_ref().and_then(|map| map.get(&key).copied());
+    }
+
+    fn answer(&self, related: &Related, rest: &[Hop], from: Serial) -> bool {
+        if rest.is_empty() && related.is_flat() {
+            return self.search(related, rest, from);
+        }
+        let key = (std::ptr::from_ref(related), rest.len(), from);
+        let known = self.answers.borrow().get(&key).copied();
         known.unwrap_or_else(|| {
-            let answer: bool = self.meets(filter, schema, member);
-            self.answers.borrow_mut().get_or_insert_default().insert(key, answer);
+            let answer = self.search(related, rest, from);
+            self.answers.borrow_mut().insert(key, answer);
             answer
         })
     }

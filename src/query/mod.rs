@@ -11,17 +11,18 @@ mod run;
 mod sort;
 mod source;
 mod text;
+mod union;
 
 pub use aggregate::{Grouping, Totals};
-pub use condition::{Clause, Filter, Leaf, Lookup, Related, Target, Test};
+pub use condition::{Clause, Filter, Leaf, Lookup, Related, Target, Test, ValueList};
 pub use like::Like;
-pub use source::{Listed, Side, Source};
+pub use source::{Side, Source};
 
 use crate::error::{Error, Result};
 use crate::registry::{Handle, Registry, RowRef, Serial, Store};
 use crate::schema::{CompareFn, Schema};
 use crate::value::Value;
-use run::{Run, Window};
+use plan::Run;
 use std::any::Any;
 use std::cmp::Ordering;
 use std::sync::Arc;
@@ -39,6 +40,26 @@ pub struct SortKey {
     /// A quick way to drop, from a mask of rows, those that stand to a cutoff value in one of two
     /// losing orders. It may drop fewer.
     pub prune: fn(&dyn Any, usize, u64, &dyn Any, [Ordering; 2]) -> u64,
+}
+
+#[derive(Clone, Copy)]
+pub struct Window {
+    pub offset: usize,
+    pub limit: usize,
+    /// Whether the order of the source, which settles ties, runs backward.
+    pub reversed: bool,
+}
+
+impl Window {
+    pub const WHOLE: Self = Self { offset: 0, limit: usize::MAX, reversed: false };
+
+    pub fn is_whole(self) -> bool {
+        self.offset == 0 && self.limit == usize::MAX
+    }
+
+    pub fn end(self) -> usize {
+        self.offset.saturating_add(self.limit)
+    }
 }
 
 #[derive(Clone)]
@@ -93,13 +114,15 @@ impl<'a> Query<'a> {
     }
 
     pub fn with_order(mut self, key: SortKey) -> Self {
-        self.order.push(key);
+        // A second key on one attribute could settle no tie, and would only cost a comparison.
+        if self.order.iter().all(|earlier| earlier.slot != key.slot) {
+            self.order.push(key);
+        }
         self
     }
 
-    pub fn with_order_text(mut self, text: &str) -> Result<Self> {
-        self.order.extend(text::parse_order(self.schema, text)?);
-        Ok(self)
+    pub fn with_order_text(self, text: &str) -> Result<Self> {
+        Ok(text::parse_order(self.schema, text)?.into_iter().fold(self, Self::with_order))
     }
 
     pub fn unordered(mut self) -> Self {
@@ -142,15 +165,32 @@ impl<'a> Query<'a> {
         Handle { row, registry: self.registry.clone() }
     }
 
-    /// The result, for a caller that already has the store.
-    pub(crate) fn serials(&self, store: &Store) -> Vec<Serial> {
-        Run::new(store, self).map_or(Vec::new(), |run| run.select(&self.order, self.window))
+    fn is_unfiltered(&self) -> bool {
+        self.filter.clauses.is_empty() && self.predicates.is_empty()
     }
 
-    fn one(&self, pick: &dyn Fn(&Run<'_>) -> Option<Serial>) -> Option<Handle> {
-        let row =
-            self.registry.read(|store| store.share(self.schema, pick(&Run::new(store, self)?)?));
+    /// The result, for a caller that already has the store.
+    pub(crate) fn serials(&self, store: &Store) -> Vec<Serial> {
+        self.select(store, self.window)
+    }
+
+    fn select(&self, store: &Store, window: Window) -> Vec<Serial> {
+        let union_result = self.run_union(store, &self.order, window);
+        Run::new(store, self, &union_result)
+            .map_or(Vec::new(), |run| run.select(&self.order, window))
+    }
+
+    fn one(&self, pick: &dyn Fn(&Store) -> Option<Serial>) -> Option<Handle> {
+        let row = self.registry.read(|store| store.share(self.schema, pick(store)?));
         Some(self.handle(row?))
+    }
+
+    /// The attribute or association of the first condition that a record does not meet.
+    pub(crate) fn first_unmet(&self, store: &Store, serial: Serial) -> Option<usize> {
+        let run = Run::new(store, self, &[])?;
+        let is_unmet =
+            |clause: &&Clause| !run.meets(&Filter { clauses: vec![(*clause).clone()] }, serial);
+        self.filter.clauses.iter().find(is_unmet)?.first_slot()
     }
 
     pub fn rows(&self) -> Vec<RowRef> {
@@ -176,7 +216,10 @@ impl<'a> Query<'a> {
     }
 
     fn count_within(&self, window: Window) -> usize {
-        self.registry.read(|store| Run::new(store, self).map_or(0, |run| run.count(window)))
+        self.registry.read(|store| {
+            let union_result = self.run_union(store, &[], window);
+            Run::new(store, self, &union_result).map_or(0, |run| run.count(window))
+        })
     }
 
     pub fn nth(&self, index: usize) -> Option<Handle> {
@@ -184,14 +227,14 @@ impl<'a> Query<'a> {
             return None;
         }
         let offset = self.window.offset.saturating_add(index);
-        self.one(&|run| run.select(&self.order, Window { offset, limit: 1, ..self.window }).pop())
+        self.one(&|store| self.select(store, Window { offset, limit: 1, ..self.window }).pop())
     }
 
     pub fn last(&self) -> Option<Handle> {
         if self.window.is_whole() {
             return self.clone().reversed().nth(0);
         }
-        self.one(&|run| run.select(&self.order, self.window).pop())
+        self.one(&|store| self.serials(store).pop())
     }
 
     /// The first record of the result that also meets the filter.
@@ -199,9 +242,9 @@ impl<'a> Query<'a> {
         if self.window.is_whole() {
             return self.clone().with_filter(filter).nth(0);
         }
-        self.one(&|run| {
-            let mut result = run.select(&self.order, self.window).into_iter();
-            result.find(|&serial| run.meets(&filter, serial))
+        self.one(&|store| {
+            let run = Run::new(store, self, &[])?;
+            self.serials(store).into_iter().find(|&serial| run.meets(&filter, serial))
         })
     }
 
@@ -253,7 +296,7 @@ impl<'a> Query<'a> {
     }
 
     pub fn explain(&self) -> String {
-        self.registry.read(|store| match Run::new(store, self) {
+        self.registry.read(|store| match Run::new(store, self, &[]) {
             Some(run) => run.explain(&self.order),
             None => format!("nothing to read: no {} has been saved", self.schema.name),
         })

@@ -2,26 +2,50 @@
 //! change the cost of a query but never its result.
 
 use super::candidates::Candidates;
-use super::lookup::{Finder, Found, Rows};
-use super::run::{Run, Window};
-use super::{Filter, Side, SortKey, Source};
-use crate::registry::{Links, PAGE_SIZE, Page, Serial, SortedIndex, Store, stop_if};
+use super::lookup::{Finder, Found, Group};
+use super::matcher::Matcher;
+use super::{Query, Side, SortKey, Source, Window};
+use crate::registry::{Indexes, Listed, PAGE_SIZE, Serial, SortedIndex, Store, Table, stop_if};
 use crate::schema::Hop;
-use std::borrow::Cow;
+use std::cell::Ref;
+
+/// So many rows are cheap to read, whatever a better plan might save.
+const FEW_ROWS: usize = 4 * PAGE_SIZE;
 
 pub enum Plan<'s> {
     /// With the slot of the index that chose them, if one did.
     Read(Candidates<'s>, Option<usize>),
-    /// Walk the sorted index on the first key of the order.
-    Walk(&'s SortedIndex, SortKey),
+    /// Walk one group of a sorted index on the first key of the order.
+    Walk { index: &'s SortedIndex, key: SortKey, group: u64 },
 }
 
-impl Run<'_> {
+/// One run of one query.
+pub struct Run<'s> {
+    pub query: &'s Query<'s>,
+    pub table: &'s Table,
+    indexes: Option<Ref<'s, Indexes>>,
+    pub matcher: Matcher<'s>,
+    /// The source's records, if it is a union.
+    union_result: &'s [Serial],
+}
+
+impl<'s> Run<'s> {
+    /// `None` if the model has no table yet, and so no records.
+    pub fn new(store: &'s Store, query: &'s Query<'s>, union_result: &'s [Serial]) -> Option<Self> {
+        let table = store.table(query.schema)?;
+        if !query.order.is_empty() {
+            table.grant_wishes();
+        }
+        let matcher = Matcher::new(store, &query.registry);
+        Some(Self { query, table, indexes: table.usable_indexes(), matcher, union_result })
+    }
+
     pub fn explain(&self, order: &[SortKey]) -> String {
         let schema = self.query.schema;
         let index_on = |slot: usize| format!("index on {}.{}", schema.name, schema.slot_name(slot));
         let access = match (self.plan(order, self.query.window), &self.query.source) {
-            (Plan::Walk(_, key), _) => return format!("{}, read in order", index_on(key.slot)),
+            (Plan::Walk { key, .. }, _) => return format!("{}, read in order", index_on(key.slot)),
+            (_, Source::Union(_)) => format!("union of queries on {}", schema.name),
             (Plan::Read(_, Some(slot)), _) => index_on(slot),
             _ if self.query.filter.is_nothing() => "nothing to read".to_owned(),
             (_, Source::All) => format!("scan of {}", schema.name),
@@ -32,7 +56,6 @@ impl Run<'_> {
                 _ => format!("index on {}.{}", holder.name, holder.association(association).name()),
             },
             (_, Source::Listed(_)) => format!("fixed list of {}", schema.name),
-            (_, Source::Union(_)) => format!("union of queries on {}", schema.name),
         };
         if order.is_empty() { access } else { access + ", then sort" }
     }
@@ -42,99 +65,159 @@ impl Run<'_> {
     }
 
     pub fn plan(&self, order: &[SortKey], window: Window) -> Plan<'_> {
-        let (filter, finder) = (&self.query.filter, self.finder());
+        let filter = &self.query.filter;
         if window.limit == 0 || filter.is_nothing() {
-            return Plan::Read(Candidates::Serials(Cow::Borrowed(&[])), None);
+            return Plan::Read(Candidates::NONE, None);
         }
-        let source = self.source(order, window);
-        let budget = match source {
-            Candidates::Table => return self.plan_on_table(order, window),
-            Candidates::Set(set) => set.len(),
-            Candidates::Listed(listed) => listed.serials.len(),
-            // The length of a stored list is not known, so only a small find is sure to be better.
-            Candidates::List { .. } => PAGE_SIZE,
-            Candidates::Serials(_) => 0,
+        let (source, group) = match &self.query.source {
+            Source::All => return self.plan_on_table(order, window),
+            Source::Listed(listed) => (Candidates::Listed(listed.clone()), None),
+            Source::Union(_) => {
+                return Plan::Read(Candidates::Sorted(self.union_result.into()), None);
+            }
+            Source::Members(side) => self.members(*side, order, window),
         };
-        match (budget > 1).then(|| finder.best(filter, budget)).flatten() {
-            Some(Found { rows, slot }) => Plan::Read(source.narrowed_to(rows), Some(slot)),
-            None => Plan::Read(source, None),
+        let budget = if filter.clauses.is_empty() { 0 } else { source.len() };
+        match (budget > 1).then(|| self.finder().best(filter, budget)).flatten() {
+            Some(Found { rows, slot, .. }) => Plan::Read(source.narrowed_to(rows), Some(slot)),
+            None => {
+                self.walk_within(group, &source, order, window).unwrap_or(Plan::Read(source, None))
+            }
         }
     }
 
     fn plan_on_table(&self, order: &[SortKey], window: Window) -> Plan<'_> {
         let (filter, finder) = (&self.query.filter, self.finder());
         let found = finder.by_equality(filter, usize::MAX);
-        if found.is_none() {
+        if let Some(Found { rows, group, .. }) = &found {
+            if let Some(walk) = self.walk_within(*group, rows, order, window) {
+                return walk;
+            }
+        } else {
             let ranged = finder.ranged_slots(filter);
             match order.first() {
                 Some(&key) if ranged.is_empty() || ranged.contains(&key.slot) => {
                     if let Some(index) = finder.sorted(key.slot) {
-                        return Plan::Walk(index, key);
+                        return Plan::Walk { index, key, group: 0 };
                     }
                 }
-                None if !ranged.is_empty() && self.fills_at_once(window) => {
-                    return Plan::Read(Candidates::Table, None);
+                None if !ranged.is_empty()
+                    && self.front_that_fills(window, &mut |_| Some(true)).is_some() =>
+                {
+                    return Plan::Read(Candidates::Table(self.table), None);
                 }
                 _ => {}
             }
         }
         match finder.or_by_range(found, filter, usize::MAX) {
-            Some(Found { rows: Rows::Set(set), slot }) => {
-                Plan::Read(Candidates::Set(set), Some(slot))
-            }
-            Some(Found { rows: Rows::Sorted(serials), slot }) => {
-                Plan::Read(Candidates::Serials(serials.into()), Some(slot))
-            }
-            None => Plan::Read(Candidates::Table, None),
+            Some(Found { rows, slot, .. }) => Plan::Read(rows, Some(slot)),
+            None => Plan::Read(Candidates::Table(self.table), None),
         }
     }
 
-    /// Whether the first rows of a large table already fill a small window. Gathering a wide range
-    /// from an index for that would cost more than the result is worth.
-    fn fills_at_once(&self, window: Window) -> bool {
-        const PAGES_TRIED: usize = 4;
-        let tried = PAGES_TRIED * PAGE_SIZE;
-        if window.end() > tried || self.table.len() <= tried {
-            return false;
+    /// For a few of many rows that share a value, in the order of a sorted index. That is how a
+    /// queue is drained, and sorting all that wait for each would be quadratic.
+    fn walk_within(
+        &self,
+        group: Option<Group>,
+        rows: &Candidates<'_>,
+        order: &[SortKey],
+        window: Window,
+    ) -> Option<Plan<'_>> {
+        let (group, &key, indexes) = (group?, order.first()?, self.indexes.as_deref()?);
+        if rows.len() <= FEW_ROWS || window.end() > rows.len() / 8 {
+            return None;
         }
-        let (mut pages, mut matches) = (0, 0);
-        _ = self.table.each_block(window.reversed, &mut |block| {
-            let select = |page: &Page| self.matcher.select(&self.query.filter, page, block);
-            matches += self.table.page(block.page).map_or(0, select).count_ones() as usize;
-            pages += 1;
-            stop_if(matches >= window.end() || pages == PAGES_TRIED)
-        });
-        matches >= window.end()
-    }
-
-    fn source(&self, order: &[SortKey], window: Window) -> Candidates<'_> {
-        let store = self.matcher.store;
-        let serials = match (&self.query.source, self.union_result) {
-            (Source::All, _) => return Candidates::Table,
-            (Source::Listed(listed), _) => return Candidates::Listed(listed),
-            (Source::Union(_), Some(result)) => return Candidates::Serials(Cow::Borrowed(result)),
-            (Source::Union(union), None) if order.is_empty() && self.query.is_unfiltered() => {
-                union.serials(store, Window { offset: 0, limit: window.end(), ..window })
-            }
-            (Source::Union(union), None) => union.serials(store, Window::WHOLE),
-            (&Source::Members(Side { holder, association, owner, .. }), _) => {
-                let route = holder.route(association);
-                match *route {
-                    [hop] if hop.spec.key_slot().is_none() => match store.table(hop.holder) {
-                        Some(table) => {
-                            let links = table.links(hop.spec.slot);
-                            return Candidates::List { links, from: owner, backward: hop.backward };
-                        }
-                        None => Vec::new(),
-                    },
-                    [hop] if hop.backward => match store.children(hop, owner) {
-                        Some(children) => return Candidates::Set(children),
-                        None => Vec::new(),
-                    },
-                    _ => store.members(route, owner),
-                }
-            }
+        indexes.sorted(key.slot, None)?;
+        let Some(index) = indexes.sorted(key.slot, Some(group.attribute.0)) else {
+            self.table.wish_for(group.attribute, key.slot, rows.len());
+            return None;
         };
-        Candidates::Serials(serials.into())
+        Some(Plan::Walk { index, key, group: group.hash })
+    }
+
+    /// The first rows of a large table that meet the filter and `is_member`, if they already fill a
+    /// small window. Gathering all that match would cost more than such a result is worth.
+    fn front_that_fills(
+        &self,
+        window: Window,
+        is_member: &mut dyn FnMut(Serial) -> Option<bool>,
+    ) -> Option<Vec<Serial>> {
+        if window.end() > FEW_ROWS || self.table.len() <= FEW_ROWS {
+            return None;
+        }
+        let (mut tried, mut found) = (0, Vec::new());
+        _ = self.table.each_block(window.reversed, &mut |mut block| {
+            tried += block.len();
+            block.mask = self
+                .table
+                .page(block.page)
+                .map_or(0, |page| self.matcher.select(&self.query.filter, page, block));
+            while let Some(serial) = block.pop(window.reversed) {
+                let Some(is_member) = is_member(serial) else { return stop_if(true) };
+                found.extend(is_member.then_some(serial));
+                stop_if(found.len() == window.end())?;
+            }
+            stop_if(tried >= FEW_ROWS)
+        });
+        (found.len() == window.end()).then_some(found)
+    }
+
+    fn members(
+        &self,
+        side: Side,
+        order: &[SortKey],
+        window: Window,
+    ) -> (Candidates<'_>, Option<Group>) {
+        let (store, owner) = (self.matcher.store, side.owner);
+        let rows = match *side.holder.route(side.association) {
+            [hop] if hop.backward => {
+                let rows = store.holders(hop, owner).map_or(Candidates::NONE, Candidates::Set);
+                // No condition tells this owner from `None`, so they must not share a group.
+                let key = hop.spec.key_slot().filter(|_| side.owner_id != u64::MAX);
+                return (rows, key.map(|slot| Group::of_key(slot, side.owner_id)));
+            }
+            [hop] if hop.spec.is_stored_list() => match store.table(hop.holder) {
+                Some(table) => Candidates::List { links: table.links(hop.spec.slot), owner },
+                None => Candidates::NONE,
+            },
+            ref route => self.through(route, owner, order, window),
+        };
+        (rows, None)
+    }
+
+    /// Follows the whole route only if it is short, or if nothing else will do.
+    fn through(
+        &self,
+        route: &[Hop],
+        owner: Serial,
+        order: &[SortKey],
+        window: Window,
+    ) -> Candidates<'_> {
+        const FEW_TO_TRACE: usize = 8;
+        let (store, start) = (self.matcher.store, (route.as_ptr().addr(), owner));
+        if let Some((_, listed)) = store.last_route.borrow().as_ref().filter(|last| last.0 == start)
+        {
+            return Candidates::Listed(listed.clone());
+        }
+        if let Some(rows) = Candidates::along(store, route, vec![owner], FEW_ROWS) {
+            return rows;
+        }
+        if let Some(found) = self.finder().best(&self.query.filter, FEW_TO_TRACE) {
+            let (mut rows, mut fuel) = (found.rows.to_vec(), usize::MAX);
+            rows.retain(|&row| store.leads(route, owner, row, &mut fuel) == Some(true));
+            return Candidates::Sorted(rows.into());
+        }
+        if order.is_empty() && self.query.predicates.is_empty() {
+            let mut fuel = 4 * FEW_ROWS;
+            if let Some(rows) =
+                self.front_that_fills(window, &mut |row| store.leads(route, owner, row, &mut fuel))
+            {
+                return Candidates::unsorted(rows);
+            }
+        }
+        let listed = Listed::new(store.members(route, owner));
+        store.last_route.replace(Some((start, listed.clone())));
+        Candidates::Listed(listed)
     }
 }

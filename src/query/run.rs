@@ -1,79 +1,49 @@
-//! One run of one query.
+//! Carries out a plan.
 
 use super::candidates::Candidates;
-use super::matcher::Matcher;
-use super::plan::Plan;
+use super::plan::{Plan, Run};
 use super::sort::Sorter;
-use super::{Filter, Query, SortKey};
-use crate::registry::{Block, Indexes, PAGE_SIZE, Page, Serial, Store, Table, stop_if};
-use std::cell::Ref;
+use super::{Filter, SortKey, Source, Window};
+use crate::registry::{Block, PAGE_SIZE, Page, Serial, stop_if};
+use crate::schema::ID_SLOT;
 use std::ops::ControlFlow;
 
-#[derive(Clone, Copy)]
-pub struct Window {
-    pub offset: usize,
-    pub limit: usize,
-    /// Whether the order of the source, which settles ties, runs backward.
-    pub reversed: bool,
-}
-
-impl Window {
-    pub const WHOLE: Self = Self { offset: 0, limit: usize::MAX, reversed: false };
-
-    pub fn is_whole(self) -> bool {
-        self.offset == 0 && self.limit == usize::MAX
-    }
-
-    pub fn end(self) -> usize {
-        self.offset.saturating_add(self.limit)
-    }
-}
-
-pub struct Run<'s> {
-    pub query: &'s Query<'s>,
-    pub table: &'s Table,
-    pub indexes: Option<Ref<'s, Indexes>>,
-    pub matcher: Matcher<'s>,
-    /// The source's records, if it is a union that has already run.
-    pub union_result: Option<&'s [Serial]>,
-}
-
 impl<'s> Run<'s> {
-    /// `None` if the model has no table yet, and so no records.
-    pub fn new(store: &'s Store, query: &'s Query<'s>) -> Option<Self> {
-        let table = store.table(query.schema)?;
-        let matcher = Matcher::new(store, &query.registry);
-        Some(Self { query, table, indexes: table.usable_indexes(), matcher, union_result: None })
-    }
-
     pub fn meets(&self, filter: &Filter, serial: Serial) -> bool {
         self.matcher.meets(filter, self.query.schema, serial)
     }
 
     pub fn count(&self, window: Window) -> usize {
-        let mut count = 0;
-        match self.plan(&[], window) {
-            Plan::Read(Candidates::Table, _) if self.query.is_unfiltered() => {
-                count = self.table.len()
-            }
-            Plan::Read(Candidates::Set(set), _) if self.query.is_unfiltered() => count = set.len(),
-            Plan::Read(rows, _) => {
-                self.each_match(&rows, window.reversed, window.end(), &mut |_, block| {
-                    count += block.len()
-                });
-            }
-            Plan::Walk(..) => {}
-        }
+        let Plan::Read(rows, _) = self.plan(&[], window) else { return 0 };
+        let known = match (&rows, &self.query.source) {
+            _ if !self.query.is_unfiltered() => None,
+            // The end of a route has no dead rows, as the list of a load or a group may have.
+            (Candidates::Listed(_), Source::Members(_)) => Some(rows.len()),
+            _ => rows.count(),
+        };
+        let count = known.unwrap_or_else(|| {
+            let mut count = 0;
+            self.each_match(&rows, window.reversed, window.end(), &mut |_, block| {
+                count += block.len()
+            });
+            count
+        });
         count.min(window.end()).saturating_sub(window.offset)
     }
 
-    pub fn select(&self, order: &[SortKey], window: Window) -> Vec<Serial> {
+    pub fn select(&self, mut order: &[SortKey], mut window: Window) -> Vec<Serial> {
+        // The id settles every tie, and as a rule its order is the one that the rows have already.
+        if let Some(place) = order.iter().position(|key| key.slot == ID_SLOT) {
+            if self.table.ids_ascend && self.query.source.is_in_order_of_creation() {
+                (window.reversed, order) = (order[place].descending, &order[..place]);
+            }
+        }
         let mut serials = Vec::new();
         match self.plan(order, window) {
             Plan::Read(rows, _) => self.collect(&rows, order, window, &mut serials),
-            Plan::Walk(index, key) => {
+            Plan::Walk { index, key, group } => {
                 let range = self.finder().range(&self.query.filter, key.slot);
-                _ = index.each_value(range, key.descending, &mut |ties| {
+                _ = index.each_value(group, range, key.descending, &mut |ties| {
                     self.collect(&Candidates::Set(ties), &order[1..], window, &mut serials);
                     stop_if(serials.len() >= window.end())
                 });
@@ -123,7 +93,7 @@ impl<'s> Run<'s> {
         found: &mut dyn FnMut(&'s Page, Block),
     ) {
         let predicates = &self.query.predicates;
-        _ = rows.each_block(self.table, reversed, &mut |mut block| {
+        _ = rows.each_block(reversed, &mut |mut block| {
             let Some(page) = self.table.page(block.page) else { return ControlFlow::Continue(()) };
             block.mask &= page.live;
             block.mask = self.matcher.select(&self.query.filter, page, block);

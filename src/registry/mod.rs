@@ -1,51 +1,19 @@
 //! Where records live: untyped tables behind one lock, with a journal that can undo any write.
 
-mod current;
-mod draft;
-mod hashed_index;
-mod hooks;
+mod drafts;
 mod indexes;
-mod journal;
-mod links;
-mod memo;
-mod notices;
-mod page;
-#[cfg(feature = "json")]
-mod promise;
-mod reserve;
-mod row;
-mod serial_set;
-mod serials;
-mod session;
-mod sorted_index;
-mod store;
-mod table;
-mod transaction;
+mod sessions;
+mod tables;
 
-pub use current::{isolate, reset};
-pub use draft::{AnyDraft, Draft, DraftSource, DraftState, Factory, Member, Pending};
-pub use hashed_index::HashedIndex;
-pub use hooks::{HOOK_DEPTH_LIMIT, run_hooks};
-pub use indexes::Indexes;
-pub use links::Links;
-pub use notices::{Event, Observer};
-pub use page::{AnySlots, Page};
-#[cfg(feature = "json")]
-pub use promise::Promise;
-pub use row::{AnyRow, Handle, Header, Identity, RowRef};
-pub use serial_set::SerialSet;
-pub use serials::{Block, PAGE_SIZE, Serial, Visit, each, stop_if};
-pub use session::Work;
-pub use sorted_index::SortedIndex;
-pub use store::Store;
-pub use table::Table;
-pub use transaction::{transaction, transaction_with};
+pub use drafts::*;
+pub use indexes::*;
+pub use sessions::*;
+pub use tables::*;
 
 use std::fmt;
 use std::ops::Deref;
 use std::panic::RefUnwindSafe;
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, PoisonError};
 
 /// A set of records of any number of models.
 ///
@@ -56,8 +24,7 @@ use std::sync::{Arc, Mutex};
 pub struct Registry(Arc<Shared>);
 
 struct Shared {
-    /// Registries are numbered in the order in which they were made.
-    number: u64,
+    birth: Birth,
     /// Behind `dyn`, which hides its type. Users' debug builds would otherwise describe every type
     /// in a store again in each codegen unit, and prove each of them `Send` for each model.
     contents: Box<dyn Deref<Target = Contents> + Send + Sync + RefUnwindSafe>,
@@ -66,16 +33,24 @@ struct Shared {
 #[derive(Default)]
 struct Contents {
     store: Mutex<Box<Store>>,
-    observers: notices::Observers,
+    observers: Observers,
+    queue: CommitQueue,
 }
 
-static REGISTRIES_MADE: AtomicU64 = AtomicU64::new(0);
+impl Drop for Contents {
+    fn drop(&mut self) {
+        let store = self.store.get_mut().unwrap_or_else(PoisonError::into_inner);
+        if store.has_tables() {
+            dispose_of(std::mem::take(store));
+        }
+    }
+}
 
 impl Registry {
     /// An empty registry, which is not yet current anywhere.
     pub fn new() -> Self {
         Self(Arc::new(Shared {
-            number: REGISTRIES_MADE.fetch_add(1, Ordering::Relaxed),
+            birth: Birth::now(),
             contents: Box::new(Box::<Contents>::default()),
         }))
     }
@@ -97,6 +72,6 @@ impl Eq for Registry {}
 
 impl fmt::Debug for Registry {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Registry").field(&self.0.number).finish()
+        f.debug_tuple("Registry").field(&self.0.birth.number).finish()
     }
 }

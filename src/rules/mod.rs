@@ -5,12 +5,15 @@
 
 mod blank;
 mod bounds;
+mod confirmation;
 mod custom;
 mod lengths;
 mod operand;
 mod options;
-mod others;
+#[cfg(feature = "regex")]
+mod patterns;
 mod text;
+mod uniqueness;
 
 pub use crate::schema::Context;
 pub use blank::{absence, acceptance, presence};
@@ -18,11 +21,12 @@ pub use bounds::{
     equal_to, even, exclusion, greater_than, greater_than_or_equal_to, inclusion, less_than,
     less_than_or_equal_to, odd, other_than, within,
 };
+pub use confirmation::confirmation;
 pub use custom::satisfies;
 pub use lengths::length;
 pub use options::Configured;
-pub use others::{Uniqueness, confirmation, uniqueness};
 pub use text::{format, format_without, numericality, only_integer};
+pub use uniqueness::{Uniqueness, uniqueness};
 
 use std::borrow::Cow;
 
@@ -141,6 +145,10 @@ pub(crate) mod support {
         fn __value(self) -> Option<&'v V> {
             Some(self.0)
         }
+    }
+
+    pub fn note_condition(context: &mut Context) {
+        context.is_conditional = true;
     }
 
     pub fn check<V, R: Rule<V>>(value: Option<&V>, slot: usize, rule: R, context: &mut Context) {

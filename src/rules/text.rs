@@ -92,29 +92,8 @@ impl<V: Text, P: AsRef<str>> Rule<V> for Format<P> {
 
 #[cfg(feature = "regex")]
 fn is_match(pattern: &str, text: &str, context: &mut Context) -> bool {
-    use once_cell::sync::Lazy;
-    use regex::Regex;
-    use std::collections::HashMap;
-    use std::sync::{Arc, PoisonError, RwLock};
-
-    /// Patterns can be made at run time, so the cache starts again when it has this many.
-    const MOST_PATTERNS: usize = 4096;
-    static COMPILED: Lazy<RwLock<HashMap<String, Arc<Regex>>>> = Lazy::new(RwLock::default);
-
-    let cached = COMPILED.read().unwrap_or_else(PoisonError::into_inner).get(pattern).cloned();
-    if let Some(regex) = cached {
-        return regex.is_match(text);
-    }
-    match Regex::new(pattern) {
-        Ok(regex) => {
-            let matches = regex.is_match(text);
-            let mut compiled = COMPILED.write().unwrap_or_else(PoisonError::into_inner);
-            if compiled.len() >= MOST_PATTERNS {
-                compiled.clear();
-            }
-            compiled.insert(pattern.to_owned(), Arc::new(regex));
-            matches
-        }
+    match super::patterns::compiled(pattern) {
+        Ok(regex) => regex.is_match(text),
         Err(error) => {
             context.misdeclared(format!("the pattern `{pattern}` does not compile: {error}"));
             false

@@ -9,6 +9,8 @@ pub struct Context {
     pub(crate) schema: &'static Schema,
     pub(crate) slot: usize,
     pub(crate) creating: bool,
+    /// Whether a rule stands under an `if`.
+    pub(crate) is_conditional: bool,
     pub(crate) findings: Vec<Finding>,
     /// The slot of a rule that cannot run at all, and why.
     pub(crate) fault: Option<(usize, String)>,
@@ -20,6 +22,12 @@ pub struct Finding {
     pub message: Cow<'static, str>,
     /// A rule sees one value. What needs more than that is left for the engine to decide.
     pub unless: Option<Unless>,
+}
+
+impl Finding {
+    pub fn is_unique(&self) -> bool {
+        matches!(self.unless, Some(Unless::Unique(_)))
+    }
 }
 
 pub enum Unless {
@@ -36,7 +44,7 @@ pub struct Unique {
 
 impl Context {
     pub(crate) fn new(schema: &'static Schema, creating: bool) -> Self {
-        Self { schema, slot: 0, creating, findings: Vec::new(), fault: None }
+        Self { schema, slot: 0, creating, is_conditional: false, findings: Vec::new(), fault: None }
     }
 
     /// Reports a failure of the attribute, with the code `invalid`.
@@ -60,6 +68,14 @@ impl Context {
         unless: Option<Unless>,
     ) {
         self.findings.push(Finding { slot: self.slot, code, message, unless });
+    }
+
+    /// Whether a column that a rule was given is of the model that is being validated.
+    pub(crate) fn is_own(&mut self, schema: &Schema) -> bool {
+        if schema != self.schema {
+            self.misdeclared(format!("its rule names a column of another model, {}", schema.name));
+        }
+        schema == self.schema
     }
 
     pub(crate) fn misdeclared(&mut self, message: String) {

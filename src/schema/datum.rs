@@ -2,7 +2,6 @@
 
 use super::{CompareFn, EqualFn, HashFn};
 use crate::hashing::hash_of;
-use crate::value::Value;
 use std::any::Any;
 use std::cmp::Ordering;
 
@@ -20,13 +19,22 @@ pub enum Datum<'a> {
 }
 
 impl<'a> Datum<'a> {
-    pub fn of(value: &'a Value) -> Self {
-        match value {
-            Value::Nil | Value::Other(_) => Self::Nil,
-            Value::Bool(flag) => Self::Bool(*flag),
-            Value::Int(number) => Self::Int(*number),
-            Value::Float(number) => Self::Float(*number),
-            Value::Text(text) => Self::Text(text),
+    pub fn as_id(self) -> Option<u64> {
+        if let Self::Int(id) = self.exact() { id.try_into().ok() } else { None }
+    }
+
+    /// A float that is a whole number, as the integer that it equals.
+    pub fn exact(self) -> Self {
+        const TWO_TO_127: f64 = -(i128::MIN as f64);
+        match self {
+            Self::Float(number) if number.fract() != 0.0 => self,
+            Self::Float(number) if (-TWO_TO_127..TWO_TO_127).contains(&number) => {
+                Self::Int(number as i128)
+            }
+            Self::Float(number) if (0.0..2.0 * TWO_TO_127).contains(&number) => {
+                Self::Huge(number as u128)
+            }
+            _ => self,
         }
     }
 
@@ -51,10 +59,14 @@ impl<'a> Datum<'a> {
             (Self::Bool(left), Datum::Bool(right)) => Some(left.cmp(&right)),
             (Self::Huge(left), Datum::Huge(right)) => Some(left.cmp(&right)),
             (Self::Huge(_), Datum::Int(_)) => Some(Ordering::Greater),
-            (Self::Huge(left), Datum::Float(right)) => (left as f64).partial_cmp(&right),
-            (Self::Int(left), Datum::Float(right)) => match (left as f64).partial_cmp(&right)? {
-                Ordering::Equal => Some(left.cmp(&(right as i128))),
-                unequal => Some(unequal),
+            (Self::Int(_) | Self::Huge(_), Datum::Float(right)) => match (self, other.exact()) {
+                (_, whole @ (Datum::Int(_) | Datum::Huge(_))) => self.compare(whole, custom),
+                // What is left has a fraction and is small, or is beyond every integer.
+                (Self::Int(left), _) if right.fract() != 0.0 => (left as f64).partial_cmp(&right),
+                _ if right > 0.0 && right.fract() != 0.0 && right.is_finite() => {
+                    Some(Ordering::Greater)
+                }
+                _ => 0.0.partial_cmp(&right),
             },
             (Self::Int(_) | Self::Float(_), Datum::Int(_) | Datum::Huge(_)) => {
                 other.compare_rare(self, custom).map(Ordering::reverse)
@@ -86,18 +98,46 @@ impl<'a> Datum<'a> {
         }
     }
 
+    /// As `hash`, but no two ids share one.
+    pub fn group(self, custom: HashFn) -> u64 {
+        if self.is_nil() { u64::MAX } else { self.as_id().unwrap_or_else(|| self.hash(custom)) }
+    }
+
     /// A hash that agrees with `same`.
     pub fn hash(self, custom: HashFn) -> u64 {
-        match self {
+        match self.exact() {
             Self::Nil => 0,
             Self::Bool(flag) => 1 + u64::from(flag),
             Self::Int(number) => hash_of(&(number as u64, (number >> 64) as u64)),
             Self::Huge(number) => hash_of(&number),
             Self::Float(number) if number.is_nan() => 1,
-            // Adding zero turns -0.0 into 0.0.
-            Self::Float(number) => hash_of(&(number + 0.0).to_bits()),
+            Self::Float(number) => hash_of(&number.to_bits()),
             Self::Text(text) => hash_of(&text),
             Self::Other(value) => custom(value),
+        }
+    }
+}
+
+/// A `Datum` that owns its value.
+#[derive(Clone, PartialEq)]
+pub enum Constant {
+    Nil,
+    Bool(bool),
+    Int(i128),
+    Huge(u128),
+    Float(f64),
+    Text(String),
+}
+
+impl Constant {
+    pub fn datum(&self) -> Datum<'_> {
+        match self {
+            Self::Nil => Datum::Nil,
+            Self::Bool(flag) => Datum::Bool(*flag),
+            Self::Int(number) => Datum::Int(*number),
+            Self::Huge(number) => Datum::Huge(*number),
+            Self::Float(number) => Datum::Float(*number),
+            Self::Text(text) => Datum::Text(text),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! The description of one attribute.
 
 use super::scalar::{ScalarAccess, scalar_access};
-use super::{Attribute, Datum, Kind, cast, plain_name};
+use super::{Attribute, Datum, HashFn, Kind, cast, plain_name};
 use crate::value::Value;
 use std::any::{Any, TypeId};
 use std::fmt::{self, Debug};
@@ -73,6 +73,15 @@ impl ColumnInfo {
         match &self.scalar {
             Some(scalar) => (scalar.read)(field),
             None => (self.peel)(field).map_or(Datum::Nil, |value| Datum::Other(value.as_any())),
+        }
+    }
+
+    /// A hash that agrees with the field's `PartialEq`. `own` hashes a whole field; without it, all
+    /// values of a type that the library does not know hash alike.
+    pub fn hash(&self, field: &dyn Any, own: Option<HashFn>) -> u64 {
+        match own {
+            Some(hash) => hash(field),
+            None => self.read(field).hash(|_| 1),
         }
     }
 

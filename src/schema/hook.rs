@@ -30,7 +30,7 @@ pub enum Stage {
 }
 
 impl Stage {
-    pub(super) fn bit(self) -> u16 {
+    pub(crate) const fn bit(self) -> u16 {
         1 << self as u16
     }
 }

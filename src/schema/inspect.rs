@@ -1,6 +1,6 @@
 //! Records as text.
 
-use super::{Attribute, Fields, Role, Schema};
+use super::{Fields, Role, Schema};
 use std::fmt::{self, Debug, Write};
 
 impl Schema {

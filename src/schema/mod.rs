@@ -14,7 +14,7 @@ mod scalar;
 
 pub use association::{AssociationSpec, Dependent, Hop, Via};
 pub use context::{Context, Finding, Unique, Unless};
-pub use datum::Datum;
+pub use datum::{Constant, Datum};
 pub use erased::{
     Attribute, CompareFn, EqualFn, Fields, HashFn, cast, cast_mut, compare, equal, hash, mismatch,
 };
@@ -111,7 +111,11 @@ impl Schema {
     }
 
     pub(crate) fn has_hook(&'static self, stage: Stage) -> bool {
-        self.layout().stages & stage.bit() != 0
+        self.has_any_hook(stage.bit())
+    }
+
+    pub(crate) fn has_any_hook(&'static self, stages: u16) -> bool {
+        self.layout().stages & stages != 0
     }
 
     /// The place of an association in `associations`.

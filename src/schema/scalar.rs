@@ -60,6 +60,7 @@ macro_rules! scalars {
             }
 
             fn from_datum(datum: Datum<'_>) -> Option<Self> {
+                #[allow(irrefutable_let_patterns)]
                 if let $from = datum { $back } else { None }
             }
         })+)+
@@ -80,7 +81,7 @@ scalars! {
     i128 => Integer, |n| Datum::Int(*n), |Datum::Int(n)| Some(n);
     u128 => Integer,
         |n| i128::try_from(*n).map_or(Datum::Huge(*n), Datum::Int),
-        |Datum::Int(n)| n.try_into().ok();
+        |datum| match datum { Datum::Int(n) => n.try_into().ok(), Datum::Huge(n) => Some(n), _ => None };
     f32 => Single, |n| Datum::Float(f64::from(*n)), |Datum::Float(n)| Some(n as f32);
     f64 => Double, |n| Datum::Float(*n), |Datum::Float(n)| Some(n);
     String, Box<str>, Arc<str>, Cow<'static, str> =>

@@ -3,11 +3,12 @@
 use super::destroy::destroy;
 use super::{Change, Checks, Saving, Side};
 use crate::error::{Error, Result};
-use crate::query::{Leaf, Query, Source, Target};
+use crate::failures::Errors;
+use crate::query::{Leaf, Lookup, Query, Source, Target};
 use crate::registry::{
-    AnyDraft, AnyRow, Draft, DraftState, Handle, Identity, Member, Pending, RowRef, Serial, Work,
+    AnyDraft, AnyRow, DraftState, Handle, Identity, Member, Pending, Serial, Work,
 };
-use crate::schema::mismatch;
+use crate::schema::{ID_SLOT, mismatch};
 
 impl Side {
     pub fn members(owner: &dyn AnyRow, association: usize) -> Query<'static> {
@@ -30,6 +31,11 @@ impl Query<'_> {
             match leaf {
                 Leaf::Test(slot, test) if self.schema.column(*slot).role.is_assignable() => {
                     test.preset(draft.field_mut(*slot));
+                }
+                Leaf::Test(ID_SLOT, test) => {
+                    if let Some(Lookup::Equal(id)) = test.lookup(self.schema.column(ID_SLOT)) {
+                        draft.state_mut().id = id.as_id();
+                    }
                 }
                 Leaf::Test(..) => {}
                 Leaf::Related(related) => {
@@ -63,7 +69,31 @@ impl Query<'_> {
     }
 
     pub fn first_or_create(&self, change: Change<'_>) -> Result<Handle> {
-        self.write(|_| self.nth(0).map_or_else(|| self.create(change), Ok))
+        self.write(|work| {
+            if let Some(found) = self.nth(0) {
+                return Ok(found);
+            }
+            let created = self.create(change)?;
+            // Otherwise each call would create one more.
+            if !matches!(self.source, Source::Listed(_)) && self.is_empty() {
+                return Err(self.not_found_again(work, created.row.serial()));
+            }
+            Ok(created)
+        })
+    }
+
+    fn not_found_again(&self, work: &Work<'_>, created: Serial) -> Error {
+        let advice =
+            "so `first_or_create` would never find it: set it in the closure, or call `create`";
+        let mut errors = Errors::default();
+        match self.first_unmet(&work.store(), created) {
+            Some(slot) => errors.add(
+                self.schema.slot_name(slot),
+                format!("does not meet the relation's condition, {advice}"),
+            ),
+            None => errors.add_to_base(format!("the new record is not in the relation, {advice}")),
+        }
+        Error::Invalid { model: self.schema.name, errors }
     }
 
     pub fn update_all(&self, change: Change<'_>) -> Result<usize> {

@@ -1,8 +1,10 @@
 //! Destroys records and their dependents, with a stack of its own in place of recursion.
 
-use super::{Side, run_record_hooks};
+use super::Side;
 use crate::error::{Error, Result};
-use crate::registry::{Draft, DraftState, HOOK_DEPTH_LIMIT, Header, RowRef, Serial, Store, Work};
+use crate::registry::{
+    DraftState, HOOK_DEPTH_LIMIT, Header, RowRef, Serial, Store, Work, run_record_hooks,
+};
 use crate::schema::{AssociationSpec, Dependent, Hop, Schema, Stage};
 
 type Record = (&'static Schema, Serial);

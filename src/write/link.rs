@@ -5,9 +5,7 @@ use super::{Checks, Saving};
 use crate::error::{Error, Result};
 use crate::hashing::FastSet;
 use crate::query::Side;
-use crate::registry::{
-    AnyRow, Draft, DraftState, Identity, RowRef, Serial, SerialSet, Store, Work,
-};
+use crate::registry::{AnyRow, Draft, DraftState, Identity, RowRef, Serial, Store, Work};
 use crate::schema::{AssociationSpec, Dependent, Hop, Via};
 
 /// The three kinds of association that can be changed.
@@ -135,9 +133,8 @@ impl Side {
 
     /// The join records between the owner and one member, sought from the side that has fewer.
     fn joins_to(self, store: &Store, to_joins: Hop, to_member: Hop, member: Serial) -> Vec<Serial> {
-        let count = |hop: Hop, start: Serial| store.children(hop, start).map_or(0, SerialSet::len);
-        let from_owner = to_joins.spec.key_slot().is_some()
-            && count(to_joins, self.owner) < count(to_member.reversed(), member);
+        let from_owner =
+            store.degree(to_joins, self.owner) < store.degree(to_member.reversed(), member);
         let mut joins = if from_owner {
             store.neighbours(to_joins, self.owner)
         } else {

@@ -1,19 +1,18 @@
 //! The writes that start from one builder or one record.
 
 use super::destroy::destroy;
-use super::validate::{Nesting, check_depth, validate};
-use super::{Change, Checks, Saving, ensure_initialized};
+use super::validate::{Occasion, ensure_initialized, validate};
+use super::{Change, Checks, Saving};
 use crate::error::Result;
 use crate::registry::{
-    AnyDraft, AnyRow, Draft, DraftState, Handle, Member, Pending, Registry, RowRef, Work,
+    AnyDraft, AnyRow, Draft, DraftState, Handle, Level, Member, Pending, Registry, RowRef, Work,
 };
-use crate::schema::Schema;
 use std::convert::Infallible;
 
 /// Runs after_initialize now, for a builder that the user gets to see.
 pub fn initialize(draft: &mut dyn AnyDraft) {
     // If hooks are nested too deep for it, saving tries again and can report that.
-    _ = ensure_initialized(&draft.state().registry.clone(), draft.state().schema, draft);
+    _ = ensure_initialized(&draft.state().registry.clone(), draft);
 }
 
 pub fn save_draft(draft: Draft, checks: Checks) -> Result<Handle> {
@@ -24,19 +23,19 @@ pub fn save_draft(draft: Draft, checks: Checks) -> Result<Handle> {
 
 /// Validates a copy, so that hooks leave the builder itself as it is.
 pub fn validate_copy(builder: &dyn AnyDraft) -> Result<()> {
-    let mut copy = duplicate(builder, 0)?;
+    let mut copy = duplicate(builder)?;
     let registry = copy.state().registry.clone();
     // As an `Err` either way, so that what the hooks wrote is undone.
     let Err(verdict) = registry.transaction_with(|| -> Result<Infallible, Result<()>> {
-        Err(validate(&registry.open(), &mut *copy, Nesting::default()))
+        Err(validate(&registry.open(), &mut *copy, Occasion::Asking))
     });
     verdict
 }
 
-fn duplicate(source: &dyn AnyDraft, depth: usize) -> Result<Draft> {
+fn duplicate(source: &dyn AnyDraft) -> Result<Draft> {
     let state = source.state();
     let schema = state.schema;
-    check_depth(schema, depth)?;
+
     let copied_state = DraftState {
         id: state.id,
         base: state.base.clone(),
@@ -48,7 +47,10 @@ fn duplicate(source: &dyn AnyDraft, depth: usize) -> Result<Draft> {
         let Pending { replaces, members } = source.pending(spec.slot);
         let members = members.iter().map(|member| match member {
             Member::Saved(record) => Ok(Member::Saved(record.clone())),
-            Member::New(nested) => duplicate(&**nested, depth + 1).map(Member::New),
+            Member::New(nested) => {
+                let _level = Level::of_nested_record(nested.state().schema)?;
+                duplicate(&**nested).map(Member::New)
+            }
         });
         *copy.pending_mut(spec.slot) =
             Pending { replaces: *replaces, members: members.collect::<Result<_>>()? };

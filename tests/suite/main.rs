@@ -3,6 +3,10 @@
 
 mod associations;
 mod cascades;
+mod constraints;
+mod costs;
+mod depth;
+mod events;
 mod faults;
 mod hooks;
 #[cfg(feature = "json")]
@@ -10,7 +14,7 @@ mod json_input;
 #[cfg(feature = "json")]
 mod json_records;
 mod queries;
-mod random_operations;
+mod random;
 mod records;
 mod registries;
 #[cfg(feature = "json")]
@@ -19,6 +23,7 @@ mod rules;
 mod text_queries;
 mod threads;
 mod transactions;
+mod user_code;
 
 use std::fmt::Debug;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};

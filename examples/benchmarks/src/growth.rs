@@ -26,13 +26,13 @@ fn owner_of(size: u64) -> Result<Owner> {
     Ok(owner)
 }
 
-fn seconds(work: impl FnOnce() -> Result<()>) -> Result<f64> {
+pub fn seconds(work: impl FnOnce() -> Result<()>) -> Result<f64> {
     let (seconds, outcome) = timed(work);
     outcome.map(|()| seconds)
 }
 
 /// Prepares its records, and returns the seconds that the job itself took.
-type Job = fn(u64) -> Result<f64>;
+pub type Job = fn(u64) -> Result<f64>;
 
 const JOBS: [(&str, Job); 8] = [
     ("create children of one owner", |size| seconds(|| owner_of(size).map(drop))),
@@ -75,7 +75,7 @@ const JOBS: [(&str, Job); 8] = [
 
 pub fn report() -> Outcome<()> {
     heading("Growth: nanoseconds for each record", &["", "10,000", "100,000", "1,000,000"]);
-    for (name, job) in JOBS {
+    for (name, job) in JOBS.into_iter().chain(crate::growth_queries::JOBS) {
         let mut cells = vec![name.to_owned()];
         for size in SIZES {
             let samples: Vec<f64> = (0..3).map(|_| isolate(|| job(size))).collect::<Result<_>>()?;

@@ -1,9 +1,10 @@
 //! Runs lazy_record and its peers in turn, checks that they agree, and prints medians and ratios.
 //!
-//! `cargo run --release --manifest-path examples/benchmarks/Cargo.toml [build|run|sizes]`
+//! `cargo run --release --manifest-path examples/benchmarks/Cargo.toml [build|run|sizes|growth]`
 
 mod build_time;
 mod growth;
+mod growth_queries;
 mod report;
 mod run_time;
 
@@ -26,18 +27,18 @@ fn run() -> Outcome<()> {
 
 fn sizes() -> Outcome<()> {
     run_time::compare(10_000, 7)?;
-    run_time::compare(1_000_000, 3)?;
-    growth::report()
+    run_time::compare(1_000_000, 3)
 }
 
 fn main() -> Outcome<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     match arguments.iter().map(String::as_str).collect::<Vec<&str>>()[..] {
-        [] => [build, run, sizes].iter().try_for_each(|part| part()),
+        [] => [build, run, sizes, growth::report].iter().try_for_each(|part| part()),
         ["build"] => build(),
         ["run"] => run(),
         ["sizes"] => sizes(),
+        ["growth"] => growth::report(),
         ["contestant", place, size] => run_time::run_one(place.parse()?, size.parse()?),
-        _ => Err("give `build`, `run` or `sizes`, or nothing for all three".into()),
+        _ => Err("give `build`, `run`, `sizes` or `growth`, or nothing for all".into()),
     }
 }

@@ -1,8 +1,7 @@
 //! The tests that text conditions come down to.
 
-use crate::query::{Like, Lookup, Test};
-use crate::schema::{ColumnInfo, Datum, Kind};
-use crate::value::Value;
+use crate::query::{Like, Lookup, Test, ValueList};
+use crate::schema::{ColumnInfo, Constant, Datum, Kind};
 use std::any::Any;
 use std::cmp::Ordering;
 use std::ops::Bound;
@@ -13,58 +12,75 @@ pub struct Comparison {
 }
 
 pub enum Rule {
-    Equal(Value),
+    Equal(Constant),
     /// Sorted, by `Rule::among`.
-    Among(Vec<Value>),
-    Between(Bound<Value>, Bound<Value>),
+    Among(Vec<Constant>),
+    Between(Bound<Constant>, Bound<Constant>),
     Like(Like),
 }
 
-fn order(field: Datum<'_>, value: &Value) -> Option<Ordering> {
-    field.compare(Datum::of(value), |_, _| None)
+fn order(field: Datum<'_>, value: &Constant) -> Option<Ordering> {
+    field.compare(value.datum(), |_, _| None)
 }
 
 fn sort_order(left: Datum<'_>, right: Datum<'_>) -> Ordering {
     left.sort_order(right, |_, _| Some(Ordering::Equal))
 }
 
-fn is_equal(field: Datum<'_>, value: &Value) -> bool {
-    if field.is_nil() { *value == Value::Nil } else { order(field, value) == Some(Ordering::Equal) }
+fn is_equal(field: Datum<'_>, value: &Constant) -> bool {
+    if field.is_nil() {
+        *value == Constant::Nil
+    } else {
+        order(field, value) == Some(Ordering::Equal)
+    }
 }
 
 impl Rule {
-    pub fn among(mut values: Vec<Value>) -> Self {
-        values.sort_by(|left, right| sort_order(Datum::of(left), Datum::of(right)));
+    pub fn among(mut values: Vec<Constant>) -> Self {
+        values.sort_by(|left, right| sort_order(left.datum(), right.datum()));
+        values.dedup();
         Self::Among(values)
     }
 }
 
 /// The value as the column would hold it, or what the column needs instead.
-pub fn fit(value: Value, column: &ColumnInfo) -> Result<Value, &'static str> {
-    match (column.kind(), value) {
-        (_, Value::Nil) => Ok(Value::Nil),
-        (Kind::Integer, Value::Float(number)) if number.fract() == 0.0 && number.abs() < 1e38 => {
-            Ok(Value::Int(number as i128))
-        }
-        (Kind::Single, Value::Int(number)) => Ok(Value::Float(f64::from(number as f32))),
-        (Kind::Single, Value::Float(number)) => Ok(Value::Float(f64::from(number as f32))),
-        (Kind::Double, Value::Int(number)) => Ok(Value::Float(number as f64)),
-        (Kind::Integer | Kind::Double, number @ (Value::Int(_) | Value::Float(_))) => Ok(number),
-        (Kind::Bool, flag @ Value::Bool(_)) => Ok(flag),
-        (Kind::Text, text @ Value::Text(_)) => Ok(text),
-        (Kind::Integer | Kind::Single | Kind::Double, _) => Err("a number"),
-        (Kind::Bool, _) => Err("true or false"),
-        (Kind::Text, _) => Err("text"),
-        (Kind::Other, _) => {
+pub fn fit(value: Constant, column: &ColumnInfo) -> Result<Constant, &'static str> {
+    let number = match value {
+        Constant::Nil => return Ok(value),
+        Constant::Int(number) => Some(number as f64),
+        Constant::Huge(number) => Some(number as f64),
+        Constant::Float(number) => Some(number),
+        _ => None,
+    };
+    match (column.kind(), number, value) {
+        (Kind::Single, Some(number), _) => Ok(Constant::Float(f64::from(number as f32))),
+        (Kind::Double, Some(number), _) => Ok(Constant::Float(number)),
+        (Kind::Integer, Some(_), value) => Ok(match value.datum().exact() {
+            Datum::Int(number) => Constant::Int(number),
+            Datum::Huge(number) => Constant::Huge(number),
+            _ => value,
+        }),
+        (Kind::Bool, _, flag @ Constant::Bool(_)) => Ok(flag),
+        (Kind::Text, _, text @ Constant::Text(_)) => Ok(text),
+        (Kind::Integer | Kind::Single | Kind::Double, ..) => Err("a number"),
+        (Kind::Bool, ..) => Err("true or false"),
+        (Kind::Text, ..) => Err("text"),
+        (Kind::Other, ..) => {
             Err("IS NULL or IS NOT NULL, which is all that text can ask of its type")
         }
+    }
+}
+
+impl ValueList for Vec<Constant> {
+    fn value(&self, place: usize) -> Option<Datum<'_>> {
+        Some(self.get(place)?.datum())
     }
 }
 
 impl Test for Comparison {
     fn passes(&self, field: &dyn Any) -> bool {
         let field = self.column.read(field);
-        let clears = |bound: &Bound<Value>, side: Ordering| match bound {
+        let clears = |bound: &Bound<Constant>, side: Ordering| match bound {
             Bound::Unbounded => true,
             Bound::Included(value) => {
                 order(field, value).is_some_and(|found| found != side.reverse())
@@ -74,7 +90,7 @@ impl Test for Comparison {
         match &self.rule {
             Rule::Equal(value) => is_equal(field, value),
             Rule::Among(values) => (values
-                .binary_search_by(|value| sort_order(Datum::of(value), field)))
+                .binary_search_by(|value| sort_order(value.datum(), field)))
             .is_ok_and(|place| is_equal(field, &values[place])),
             Rule::Between(low, high) => {
                 clears(low, Ordering::Greater) && clears(high, Ordering::Less)
@@ -85,18 +101,19 @@ impl Test for Comparison {
 
     fn lookup(&self, _: &ColumnInfo) -> Option<Lookup<'_>> {
         match &self.rule {
-            Rule::Equal(value) => Some(Lookup::Equal(Datum::of(value))),
-            Rule::Among(values) => Some(Lookup::Among(values.iter().map(Datum::of).collect())),
-            Rule::Between(low, high) => {
-                Some(Lookup::Between(low.as_ref().map(Datum::of), high.as_ref().map(Datum::of)))
-            }
+            Rule::Equal(value) => Some(Lookup::Equal(value.datum())),
+            Rule::Among(values) => Some(Lookup::Among(values)),
+            Rule::Between(low, high) => Some(Lookup::Between(
+                low.as_ref().map(Constant::datum),
+                high.as_ref().map(Constant::datum),
+            )),
             Rule::Like(_) => None,
         }
     }
 
     fn preset(&self, field: &mut dyn Any) {
         if let Rule::Equal(value) = &self.rule {
-            self.column.write(field, Datum::of(value));
+            self.column.write(field, value.datum());
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Splits the text into tokens.
 
-use crate::value::Value;
+use crate::schema::Constant;
 
 const SYMBOLS: [&str; 15] =
     ["==", "!=", "<>", "<=", ">=", "&&", "||", "=", "<", ">", "!", "(", ")", ",", "?"];
@@ -14,7 +14,7 @@ pub struct Token<'t> {
     /// Empty at the end of the text.
     pub text: &'t str,
     /// The value of a number or of quoted text.
-    pub literal: Option<Value>,
+    pub literal: Option<Constant>,
 }
 
 impl Token<'_> {
@@ -50,7 +50,7 @@ pub fn tokenize(text: &str) -> Result<Vec<Token<'_>>, Mistake> {
     }
 }
 
-fn next_token(rest: &str) -> Result<(usize, Option<Value>), String> {
+fn next_token(rest: &str) -> Result<(usize, Option<Constant>), String> {
     let Some(first) = rest.chars().next() else { return Ok((0, None)) };
     let unsigned = rest.strip_prefix(['-', '+']).unwrap_or(rest);
     if unsigned.strip_prefix('.').unwrap_or(unsigned).starts_with(|c: char| c.is_ascii_digit()) {
@@ -67,7 +67,7 @@ fn next_token(rest: &str) -> Result<(usize, Option<Value>), String> {
     }
 }
 
-fn number(rest: &str) -> Result<(usize, Option<Value>), String> {
+fn number(rest: &str) -> Result<(usize, Option<Constant>), String> {
     let bytes = rest.as_bytes();
     let continues = |&index: &usize| match bytes[index] {
         b'-' | b'+' => matches!(bytes[index - 1], b'e' | b'E'),
@@ -75,10 +75,18 @@ fn number(rest: &str) -> Result<(usize, Option<Value>), String> {
     };
     let length = 1 + (1..bytes.len()).take_while(continues).count();
     let digits = rest[..length].replace('_', "");
-    let value = if digits.contains(['.', 'e', 'E']) {
-        digits.parse().ok().filter(|number: &f64| number.is_finite()).map(Value::Float)
+    // `3.0` is read as the integer, which keeps every digit.
+    let whole =
+        digits.split_once('.').filter(|(_, zeros)| zeros.bytes().all(|digit| digit == b'0'));
+    let integer = |digits: &str| {
+        digits.parse().map(Constant::Int).or_else(|_| digits.parse().map(Constant::Huge)).ok()
+    };
+    let value = if let Some(exact) = whole.and_then(|(digits, _)| integer(digits)) {
+        Some(exact)
+    } else if digits.contains(['.', 'e', 'E']) {
+        digits.parse().ok().filter(|number: &f64| number.is_finite()).map(Constant::Float)
     } else {
-        digits.parse().ok().map(Value::Int)
+        integer(&digits)
     };
     match value {
         Some(_) => Ok((length, value)),
@@ -87,14 +95,14 @@ fn number(rest: &str) -> Result<(usize, Option<Value>), String> {
 }
 
 /// A doubled quote stands for one. A backslash is not special, so `LIKE` gets it unchanged.
-fn quoted(rest: &str, quote: char) -> Result<(usize, Option<Value>), String> {
+fn quoted(rest: &str, quote: char) -> Result<(usize, Option<Constant>), String> {
     let mut text = String::new();
     let mut remaining = &rest[1..];
     while let Some((piece, after)) = remaining.split_once(quote) {
         text.push_str(piece);
         match after.strip_prefix(quote) {
             Some(after_pair) => remaining = after_pair,
-            None => return Ok((rest.len() - after.len(), Some(Value::Text(text)))),
+            None => return Ok((rest.len() - after.len(), Some(Constant::Text(text)))),
         }
         text.push(quote);
     }

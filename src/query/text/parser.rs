@@ -4,7 +4,7 @@ use super::comparison::{Comparison, Rule, fit};
 use super::lexer::{Mistake, Token, tokenize};
 use crate::error::{Error, Result};
 use crate::query::{Filter, Like, SortKey};
-use crate::schema::{ColumnInfo, Kind, Role, Schema, compare};
+use crate::schema::{ColumnInfo, Constant, Kind, Role, Schema, compare};
 use crate::value::Value;
 use std::ops::Bound::{Excluded, Included, Unbounded};
 use std::sync::Arc;
@@ -12,6 +12,7 @@ use std::time::SystemTime;
 
 const MAX_BYTES: usize = 64 * 1024;
 const MAX_DEPTH: usize = 64;
+const MAX_GAPPED_RUN: usize = 1024;
 const COMPARISONS: [&str; 8] = ["=", "==", "!=", "<>", "<", "<=", ">", ">="];
 
 pub fn parse_condition(schema: &'static Schema, text: &str, values: &[Value]) -> Result<Filter> {
@@ -133,7 +134,7 @@ impl<'t> Parser<'t> {
         } else if self.accept(&["is"]) {
             let negated = self.accept(&["not"]);
             self.require(&["null", "nil"], "NULL")?;
-            (Rule::Equal(Value::Nil), negated)
+            (Rule::Equal(Constant::Nil), negated)
         } else {
             let negated = self.accept(&["not"]);
             (self.worded_rule(column, negated)?, negated)
@@ -152,20 +153,28 @@ impl<'t> Parser<'t> {
             Ok(Rule::Between(Included(low), Included(self.value(column)?)))
         } else if self.accept(&["like"]) {
             match (column.kind() == Kind::Text).then(|| self.value(column)).transpose()? {
-                Some(Value::Text(pattern)) => Ok(Rule::Like(Like::new(&pattern))),
+                Some(Constant::Text(pattern)) => match Like::new(&pattern) {
+                    like if like.longest_gapped_run() <= MAX_GAPPED_RUN => Ok(Rule::Like(like)),
+                    _ => Err((
+                        offset,
+                        format!(
+                            "between two `%`, a stretch with `_` in it may have at most {MAX_GAPPED_RUN} characters"
+                        ),
+                    )),
+                },
                 _ => Err((
                     offset,
                     format!("LIKE needs both `{}` and the pattern to be text", column.name),
                 )),
             }
         } else if column.kind() == Kind::Bool && !negated {
-            Ok(Rule::Equal(Value::Bool(true)))
+            Ok(Rule::Equal(Constant::Bool(true)))
         } else {
             Err(self.peek(0).expected("a comparison, IN, BETWEEN, LIKE or IS"))
         }
     }
 
-    fn list(&mut self, column: &ColumnInfo) -> Result<Vec<Value>, Mistake> {
+    fn list(&mut self, column: &ColumnInfo) -> Result<Vec<Constant>, Mistake> {
         self.require(&["("], "`(`")?;
         let mut values = Vec::new();
         while !self.accept(&[")"]) {
@@ -193,16 +202,28 @@ impl<'t> Parser<'t> {
         })
     }
 
-    fn value(&mut self, column: &ColumnInfo) -> Result<Value, Mistake> {
+    fn value(&mut self, column: &ColumnInfo) -> Result<Constant, Mistake> {
         let token = self.peek(0).clone();
         let value = match &token.literal {
             Some(literal) => literal.clone(),
-            None if token.is("true") || token.is("false") => Value::Bool(token.is("true")),
-            None if token.is("nil") || token.is("null") => Value::Nil,
+            None if token.is("true") || token.is("false") => Constant::Bool(token.is("true")),
+            None if token.is("nil") || token.is("null") => Constant::Nil,
             None if token.is("?") => {
                 self.values_used += 1;
                 let missing = || (token.offset, "no value was given for this `?`".to_owned());
-                self.values.get(self.values_used - 1).ok_or_else(missing)?.clone()
+                match self.values.get(self.values_used - 1).ok_or_else(missing)? {
+                    Value::Nil => Constant::Nil,
+                    Value::Bool(flag) => Constant::Bool(*flag),
+                    Value::Int(number) => Constant::Int(*number),
+                    Value::Float(number) => Constant::Float(*number),
+                    Value::Text(text) => Constant::Text(text.clone()),
+                    Value::Other(_) => {
+                        return Err((
+                            token.offset,
+                            "wrong type of value: this one has only its `Debug` text".to_owned(),
+                        ));
+                    }
+                }
             }
             None => return Err(token.expected("a value (text goes in quotes)")),
         };

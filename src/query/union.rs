@@ -1,0 +1,93 @@
+//! Runs the sides of `or`.
+//!
+//! What is asked of a union is asked of each side, so that an index can serve it: the conditions
+//! always, and the order and the limit where the side's first rows are sure to hold the union's.
+
+use super::plan::Run;
+use super::source::Union;
+use super::{Query, SortKey, Window};
+use crate::hashing::{FastMap, FastSet};
+use crate::registry::{Serial, Store};
+
+/// A union, and whether the outermost query's conditions apply to it. They do not below a limit.
+type Task<'u, 'a> = (&'u Union<'a>, bool);
+
+fn key((union, is_narrowed): Task<'_, '_>) -> (usize, bool) {
+    (std::ptr::from_ref(union).addr(), is_narrowed)
+}
+
+impl<'a> Union<'a> {
+    /// The sides, with those that are nothing but another union opened up.
+    fn parts(&self) -> Vec<&Query<'a>> {
+        let (mut parts, mut seen, mut unopened) = (Vec::new(), FastSet::default(), vec![self]);
+        while let Some(union) = unopened.pop() {
+            for side in &union.sides {
+                match side.source.as_union() {
+                    Some(inner) if side.is_unfiltered() && side.window.is_whole() => {
+                        unopened
+                            .extend(seen.insert(std::ptr::from_ref(inner).addr()).then_some(inner));
+                    }
+                    _ => parts.push(side),
+                }
+            }
+        }
+        parts
+    }
+}
+
+impl<'a> Query<'a> {
+    fn inner_task(&self, is_narrowed: bool) -> Option<Task<'_, 'a>> {
+        Some((self.source.as_union()?, is_narrowed && self.window.is_whole()))
+    }
+
+    /// The rows of this query's union, in the order of creation. It may leave out those that the
+    /// query's conditions refuse, and those beyond the window in this order.
+    pub(super) fn run_union(
+        &self,
+        store: &Store,
+        order: &[SortKey],
+        window: Window,
+    ) -> Vec<Serial> {
+        let Some(outermost) = self.source.as_union() else { return Vec::new() };
+        let mut results: FastMap<(usize, bool), Vec<Serial>> = FastMap::default();
+        let mut waiting = vec![(outermost, true)];
+        while let Some(&task @ (union, is_narrowed)) = waiting.last() {
+            if results.contains_key(&key(task)) {
+                waiting.pop();
+                continue;
+            }
+            let (parts, before) = (union.parts(), waiting.len());
+            for part in &parts {
+                waiting.extend(
+                    part.inner_task(is_narrowed)
+                        .filter(|&inner| !results.contains_key(&key(inner))),
+                );
+            }
+            if waiting.len() > before {
+                continue;
+            }
+            let is_limited = before == 1 && self.predicates.is_empty() && !window.is_whole();
+            let mut serials = Vec::new();
+            for part in parts {
+                let narrowed =
+                    (is_narrowed && part.window.is_whole() && !self.filter.clauses.is_empty())
+                        .then(|| part.clone().with_filter(self.filter.clone()));
+                let inner = part.inner_task(is_narrowed).and_then(|inner| results.get(&key(inner)));
+                let (query, inner) =
+                    (narrowed.as_ref().unwrap_or(part), inner.map_or(&[][..], Vec::as_slice));
+                let Some(run) = Run::new(store, query, inner) else { continue };
+                serials.append(&mut if !part.window.is_whole() {
+                    run.select(&part.order, part.window)
+                } else if is_limited && part.source.is_in_order_of_creation() {
+                    run.select(order, Window { offset: 0, limit: window.end(), ..window })
+                } else {
+                    run.select(&[], Window::WHOLE)
+                });
+            }
+            serials.sort_unstable();
+            serials.dedup();
+            results.insert(key(task), serials);
+        }
+        results.remove(&key((outermost, true))).unwrap_or_default()
+    }
+}

@@ -1,0 +1,167 @@
+//! An unsaved record or a pending edit, without its type.
+
+use crate::registry::{AnySlots, Header, Identity, Registry, RowRef};
+use crate::schema::{Fields, Finding, ID_SLOT, Schema, cast, cast_mut, mismatch};
+use std::any::Any;
+
+pub type Draft = Box<dyn AnyDraft>;
+
+/// A builder. In the id's slot it holds its `DraftState`; in an association's, a `Pending`.
+pub trait AnyDraft: Send + Sync {
+    fn field(&self, slot: usize) -> &dyn Any;
+    fn field_mut(&mut self, slot: usize) -> &mut dyn Any;
+    fn builder(&mut self) -> &mut dyn Any;
+    fn finish(self: Box<Self>, header: Header) -> RowRef;
+}
+
+pub struct DraftState {
+    pub(crate) schema: &'static Schema,
+    pub(crate) registry: Registry,
+    pub(crate) id: Option<u64>,
+    /// The version that is being edited.
+    pub(crate) base: Option<RowRef>,
+    /// Whether `after_initialize` has run. If not, it runs as the first step of saving.
+    pub(crate) initialized: bool,
+    /// The input of a load had an `updated_at`, which the write must keep.
+    pub(crate) gives_updated_at: bool,
+    pub(crate) validated: Option<Validated>,
+}
+
+/// What a validation that passed leaves for the write to check.
+pub struct Validated {
+    /// One for each `uniqueness` rule that applied.
+    pub unique: Vec<Finding>,
+    /// Whether a rule has an `if`, so that other values could bring other rules.
+    pub is_conditional: bool,
+}
+
+/// The changes that a builder holds for one association.
+#[derive(Default)]
+pub struct Pending {
+    /// Whether `members` take the place of the present ones, rather than join them.
+    pub(crate) replaces: bool,
+    pub(crate) members: Vec<Member>,
+}
+
+impl Drop for Pending {
+    /// Each builder gives up its nested ones before it goes, so no drop leads to another.
+    fn drop(&mut self) {
+        while let Some(member) = self.members.pop() {
+            let Member::New(mut draft) = member else { continue };
+            for spec in draft.state().schema.associations {
+                self.members.append(&mut draft.pending_mut(spec.slot).members);
+            }
+        }
+    }
+}
+
+pub enum Member {
+    Saved(Identity),
+    New(Draft),
+}
+
+/// The constructors that must know a model's type.
+pub struct Factory {
+    pub new_slots: fn() -> Box<dyn AnySlots>,
+    pub new_draft: fn(&mut DraftSource<'_>) -> Draft,
+    pub row_size: usize,
+}
+
+/// Gives a new builder its attributes, one after the other, and at last its state.
+pub struct DraftSource<'s> {
+    /// What to copy the attributes from. Without it they take their defaults.
+    original: Option<&'s dyn Fields>,
+    slot: usize,
+    state: Option<DraftState>,
+}
+
+impl<'s> DraftSource<'s> {
+    pub(crate) fn new(original: Option<&'s dyn Fields>, state: DraftState) -> Self {
+        Self { original, slot: ID_SLOT, state: Some(state) }
+    }
+
+    #[inline]
+    pub fn next<T: Any + Clone>(&mut self, default: fn() -> T) -> T {
+        let Some(original) = self.original else { return default() };
+        self.slot += 1;
+        cast::<T>(original.field(self.slot)).clone()
+    }
+
+    pub fn state(&mut self) -> DraftState {
+        self.state.take().unwrap_or_else(|| mismatch())
+    }
+}
+
+impl Factory {
+    pub(crate) fn of(schema: &Schema) -> &'static Self {
+        cast(schema.factory)
+    }
+}
+
+impl DraftState {
+    pub(crate) fn new(schema: &'static Schema, registry: Registry) -> Self {
+        Self {
+            schema,
+            registry,
+            id: None,
+            base: None,
+            initialized: false,
+            gives_updated_at: false,
+            validated: None,
+        }
+    }
+
+    pub(crate) fn editing(row: RowRef, registry: Registry) -> Self {
+        let (schema, id) = (row.schema(), row.id());
+        Self { id: Some(id), base: Some(row), initialized: true, ..Self::new(schema, registry) }
+    }
+
+    pub(crate) fn blank(schema: &'static Schema, registry: Registry) -> Draft {
+        Self::new(schema, registry).into_draft(None)
+    }
+
+    pub(crate) fn edit(row: &RowRef, registry: Registry) -> Draft {
+        Self::editing(row.clone(), registry).into_draft(Some(&&**row))
+    }
+
+    pub(crate) fn into_draft(self, original: Option<&dyn Fields>) -> Draft {
+        let _entered = self.registry.enter_unless_current();
+        (Factory::of(self.schema).new_draft)(&mut DraftSource::new(original, self))
+    }
+
+    pub fn set_id(&mut self, id: u64) {
+        self.id = Some(id);
+    }
+}
+
+impl dyn AnyDraft + '_ {
+    pub fn state(&self) -> &DraftState {
+        cast(self.field(ID_SLOT))
+    }
+
+    pub fn state_mut(&mut self) -> &mut DraftState {
+        cast_mut(self.field_mut(ID_SLOT))
+    }
+
+    pub fn pending(&self, slot: usize) -> &Pending {
+        cast(self.field(slot))
+    }
+
+    pub fn pending_mut(&mut self, slot: usize) -> &mut Pending {
+        cast_mut(self.field_mut(slot))
+    }
+
+    pub fn foreign_key(&self, slot: usize) -> Option<u64> {
+        *cast(self.field(slot))
+    }
+
+    pub fn set_foreign_key(&mut self, slot: usize, id: Option<u64>) {
+        *cast_mut(self.field_mut(slot)) = id;
+    }
+}
+
+impl Fields for &dyn AnyDraft {
+    fn field(&self, slot: usize) -> &dyn Any {
+        AnyDraft::field(*self, slot)
+    }
+}

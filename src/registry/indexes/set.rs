@@ -1,0 +1,91 @@
+//! All the indexes of a table, side by side.
+
+use super::hashed::HashedIndex;
+use super::sorted::SortedIndex;
+use crate::registry::{AnyRow, Serial};
+use crate::schema::{Datum, HashFn, IndexSpec, Schema, Unique};
+
+pub struct Indexes {
+    schema: &'static Schema,
+    hashed: Vec<(usize, HashFn, HashedIndex)>,
+    pub(super) sorted: Vec<SortedIndex>,
+    pub unique: Vec<(Unique, HashedIndex)>,
+}
+
+impl Indexes {
+    pub(super) fn new(schema: &'static Schema) -> Self {
+        let mut indexes = Self::none(schema);
+        for &spec in schema.indexes {
+            match spec {
+                IndexSpec::Hashed { slot, hash } => {
+                    indexes.hashed.push((slot, hash, HashedIndex::default()))
+                }
+                IndexSpec::Sorted { slot, compare, copy } => {
+                    indexes.sorted.push(SortedIndex::new(slot, compare, copy))
+                }
+            }
+        }
+        indexes
+    }
+
+    pub(super) fn none(schema: &'static Schema) -> Self {
+        Self { schema, hashed: Vec::new(), sorted: Vec::new(), unique: Vec::new() }
+    }
+
+    pub(super) fn is_none(&self) -> bool {
+        self.hashed.is_empty() && self.sorted.is_empty() && self.unique.is_empty()
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.hashed.iter_mut().for_each(|entry| entry.2 = HashedIndex::default());
+        self.sorted.iter_mut().for_each(|index| *index = index.emptied(index.within));
+        self.unique.iter_mut().for_each(|entry| entry.1 = HashedIndex::default());
+    }
+
+    pub fn hashed(&self, slot: usize) -> Option<(HashFn, &HashedIndex)> {
+        let (_, hash, index) = self.hashed.iter().find(|entry| entry.0 == slot)?;
+        Some((*hash, index))
+    }
+
+    /// The index that is sorted by `slot`: as a whole, or within each value of another attribute.
+    pub fn sorted(&self, slot: usize, within: Option<usize>) -> Option<&SortedIndex> {
+        self.sorted.iter().find(|index| {
+            index.slot == slot && index.within.map(|(slot, _)| slot) == within && index.is_total()
+        })
+    }
+
+    pub(super) fn of_rule(&self, wanted: &Unique) -> Option<&HashedIndex> {
+        Some(&self.unique.iter().find(|(unique, _)| unique.same_key(wanted))?.1)
+    }
+
+    pub(super) fn refile(
+        &mut self,
+        serial: Serial,
+        old: Option<&dyn AnyRow>,
+        new: Option<&dyn AnyRow>,
+    ) {
+        let schema = self.schema;
+        for (slot, hash, index) in &mut self.hashed {
+            let key = |row: Option<&dyn AnyRow>| Some(row?.datum(schema, *slot).hash(*hash));
+            index.refile(serial, key(old), key(new));
+        }
+        for index in &mut self.sorted {
+            let (old, new) = (place_in(index, schema, old), place_in(index, schema, new));
+            index.refile(serial, old, new);
+        }
+        for (unique, index) in &mut self.unique {
+            let key = |row: Option<&dyn AnyRow>| unique.hash_of_record(schema, &row?);
+            index.refile(serial, key(old), key(new));
+        }
+    }
+}
+
+fn place_in<'r>(
+    index: &SortedIndex,
+    schema: &'static Schema,
+    row: Option<&'r dyn AnyRow>,
+) -> Option<(u64, Datum<'r>)> {
+    let row = row?;
+    let group = index.within.map_or(0, |(slot, hash)| row.datum(schema, slot).group(hash));
+    Some((group, row.datum(schema, index.slot)))
+}

@@ -1,0 +1,84 @@
+//! The one budget for everything that nests: hooks, observers, destructors and nested records.
+//!
+//! It is counted for the thread, not for the operation. However they alternate, the stack therefore
+//! holds at most 64 levels of the user's code and 128 of records, which fits in 2 MiB unoptimised.
+
+use super::current::Entered;
+use crate::error::{Error, Result};
+use crate::registry::Registry;
+use crate::schema::Schema;
+use std::cell::Cell;
+
+pub const HOOK_DEPTH_LIMIT: usize = 64;
+const RECORD_DEPTH_LIMIT: usize = 128;
+
+#[derive(Clone, Copy)]
+struct Depth {
+    hooks: usize,
+    records: usize,
+}
+
+thread_local! {
+    static DEPTH: Cell<Depth> = const { Cell::new(Depth { hooks: 0, records: 0 }) };
+    /// The fewest levels that were asked for in vain. As many or more are refused until the
+    /// outermost hook ends: hooks that ignore errors and write twice would try 2^64 ways down.
+    static REFUSED: Cell<usize> = const { Cell::new(usize::MAX) };
+}
+
+/// One level of the budget, taken for as long as this lives.
+pub struct Level {
+    outer: Depth,
+    _entered: Option<Entered>,
+}
+
+pub(super) fn hook_depth() -> usize {
+    DEPTH.get().hooks
+}
+
+impl Level {
+    /// For the user's code, which runs with its registry current.
+    pub fn of_hook(registry: &Registry) -> Self {
+        Self::below(hook_depth(), registry)
+    }
+
+    /// For the user's code that has waited in a queue, since its cause ran at this depth.
+    pub(super) fn below(hooks: usize, registry: &Registry) -> Self {
+        let outer = DEPTH.get();
+        DEPTH.set(Depth { hooks: hooks + 1, ..outer });
+        Self { outer, _entered: registry.enter_unless_current() }
+    }
+
+    pub fn of_nested_record(schema: &Schema) -> Result<Self> {
+        let outer = DEPTH.get();
+        if outer.records >= RECORD_DEPTH_LIMIT {
+            let limit = RECORD_DEPTH_LIMIT;
+            return Err(Error::TooDeep { model: schema.name, what: "records", limit });
+        }
+        DEPTH.set(Depth { records: outer.records + 1, ..outer });
+        Ok(Self { outer, _entered: None })
+    }
+}
+
+impl Drop for Level {
+    fn drop(&mut self) {
+        DEPTH.set(self.outer);
+        if self.outer.hooks == 0 {
+            REFUSED.set(usize::MAX);
+        }
+    }
+}
+
+impl Schema {
+    /// Refuses what needs this many more levels of the user's code than are left.
+    pub(super) fn check_depth(&self, needed: usize) -> Result<()> {
+        if hook_depth() + needed <= HOOK_DEPTH_LIMIT && needed < REFUSED.get() {
+            return Ok(());
+        }
+        REFUSED.set(REFUSED.get().min(needed));
+        Err(self.hooks_too_deep())
+    }
+
+    pub(crate) fn hooks_too_deep(&self) -> Error {
+        Error::TooDeep { model: self.name, what: "hooks", limit: HOOK_DEPTH_LIMIT }
+    }
+}

@@ -1,0 +1,154 @@
+//! Every change to a store, each written down so that it can be undone.
+
+use crate::error::Result;
+use crate::registry::{RowRef, Serial, Table, Work};
+use crate::schema::{Hop, Schema};
+use std::cell::RefMut;
+use std::mem::take;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+/// What there was before one change.
+pub(super) struct Entry {
+    pub schema: &'static Schema,
+    pub before: Before,
+}
+
+pub(super) enum Before {
+    Row {
+        serial: Serial,
+        old: Option<RowRef>,
+        with_hooks: bool,
+    },
+    HighestId(u64),
+    Link {
+        association: usize,
+        owner: Serial,
+        member: Serial,
+        position: Option<u64>,
+    },
+    NotDoomed(Serial),
+    /// The table's own handle to a row that it lost. A model may have a `Drop`, so this must wait.
+    Handle {
+        _dropped_later: Box<dyn Send>,
+    },
+}
+
+impl Work<'_> {
+    fn table_mut(&self, schema: &'static Schema) -> RefMut<'_, Table> {
+        RefMut::map(self.session.store.borrow_mut(), |store| store.table_mut(schema))
+    }
+
+    fn record(&self, schema: &'static Schema, before: Before) {
+        self.session.journal.borrow_mut().push(Entry { schema, before });
+    }
+
+    /// Makes automatic ids go on above `id`.
+    pub fn reserve_id(&self, schema: &'static Schema, id: u64) {
+        let mut table = self.table_mut(schema);
+        if id > table.highest_id {
+            self.record(schema, Before::HighestId(table.highest_id));
+            table.highest_id = id;
+        }
+    }
+
+    pub fn take_serial(&self, schema: &'static Schema) -> Serial {
+        self.table_mut(schema).take_serial()
+    }
+
+    /// Inserts, replaces or removes a row. `with_hooks` asks for after_commit or after_rollback.
+    pub fn put(
+        &self,
+        schema: &'static Schema,
+        serial: Serial,
+        new: Option<RowRef>,
+        with_hooks: bool,
+    ) -> Result<()> {
+        schema.check_depth(usize::from(self.is_followed(schema, with_hooks)))?;
+        let (old, handle) = self.table_mut(schema).put(serial, new);
+        self.record(schema, Before::Row { serial, old: old.clone(), with_hooks });
+        if let Some(_dropped_later) = handle {
+            self.record(schema, Before::Handle { _dropped_later });
+        }
+        if let Some(table) = self.store().table(schema) {
+            table.reindex(serial, old.as_deref());
+        }
+        Ok(())
+    }
+
+    /// Puts `end` last on the stored list of a hop from `start`, or takes it off.
+    pub fn set_link(&self, hop: Hop, start: Serial, end: Serial, linked: bool) {
+        let (owner, member) = if hop.backward { (end, start) } else { (start, end) };
+        let association = hop.spec.slot;
+        let mut table = self.table_mut(hop.holder);
+        let new = linked.then(|| table.links_mut(association).next_position());
+        let position = table.links_mut(association).put(owner, member, new);
+        self.record(hop.holder, Before::Link { association, owner, member, position });
+    }
+
+    /// Marks or unmarks a row as being destroyed. Only the marking needs undoing.
+    pub fn set_doomed(&self, schema: &'static Schema, serial: Serial, doomed: bool) {
+        self.table_mut(schema).set_doomed(serial, doomed);
+        if doomed {
+            self.record(schema, Before::NotDoomed(serial));
+        }
+    }
+
+    pub fn journal_len(&self) -> usize {
+        self.session.journal.borrow().len()
+    }
+
+    /// Takes out the entries since `mark`, and undoes them unless they are `kept`. They then hold
+    /// whatever is no longer in the store, for the caller to drop.
+    pub(super) fn close_journal(&self, mark: usize, kept: bool) -> Vec<Entry> {
+        let mut journal = self.session.journal.borrow_mut();
+        let mut entries = if mark == 0 { take(&mut *journal) } else { journal.split_off(mark) };
+        drop(journal);
+        if !kept {
+            self.undo(&mut entries);
+        }
+        entries
+    }
+
+    /// First all rows and links, and only then the indexes, since those call the user's `Hash`.
+    fn undo(&self, entries: &mut Vec<Entry>) {
+        let mut restored = Vec::new();
+        for place in (0..entries.len()).rev() {
+            let schema = entries[place].schema;
+            let mut table = self.table_mut(schema);
+            match &mut entries[place].before {
+                &mut Before::HighestId(id) => table.highest_id = id,
+                &mut Before::NotDoomed(serial) => table.set_doomed(serial, false),
+                &mut Before::Link { association, owner, member, position } => {
+                    table.links_mut(association).put(owner, member, position);
+                }
+                Before::Handle { .. } => {}
+                Before::Row { serial, old, .. } => {
+                    let (newer, handle) = table.put(*serial, old.clone());
+                    table.postpone_reindexing();
+                    restored.push((place, std::mem::replace(old, newer)));
+                    if let Some(_dropped_later) = handle {
+                        entries.push(Entry { schema, before: Before::Handle { _dropped_later } });
+                    }
+                }
+            }
+        }
+        let store = self.store();
+        for (place, row) in restored {
+            let Entry { schema, before: Before::Row { serial, old: undone, .. } } = &entries[place]
+            else {
+                continue;
+            };
+            let Some(table) = store.table(schema) else { continue };
+            // A rollback must reach its end even if a user's `Hash` panics on the way.
+            _ = catch_unwind(AssertUnwindSafe(|| {
+                table.catch_up(*serial, undone.as_deref(), row.as_deref())
+            }));
+        }
+    }
+
+    /// The current version of a record; or this one, if the record is gone.
+    pub fn latest_or(&self, row: RowRef) -> RowRef {
+        let latest = self.store().share(row.schema(), row.serial());
+        latest.unwrap_or(row)
+    }
+}

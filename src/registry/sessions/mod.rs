@@ -1,0 +1,25 @@
+//! Getting at a registry: its lock, its transactions, and the user's code that they run.
+
+mod current;
+mod depth;
+mod disposal;
+mod hooks;
+mod journal;
+mod notices;
+mod observers;
+#[cfg(feature = "json")]
+mod promise;
+mod queue;
+mod session;
+mod transaction;
+
+pub use current::{isolate, reset};
+pub use depth::{HOOK_DEPTH_LIMIT, Level};
+pub use disposal::{KeepAlive, bury, discard, dispose_of};
+pub use hooks::{run_draft_hooks, run_record_hooks};
+pub use observers::{Event, Observer, Observers};
+#[cfg(feature = "json")]
+pub use promise::Promise;
+pub use queue::CommitQueue;
+pub use session::{Birth, Work};
+pub use transaction::{transaction, transaction_with};

@@ -1,0 +1,79 @@
+//! All the tables of one registry.
+
+use super::row::{AnyRow, RowRef};
+use super::serials::{Listed, Serial};
+use super::table::Table;
+use crate::hashing::FastMap;
+use crate::schema::{Hop, Schema, Via};
+use std::cell::RefCell;
+use std::sync::Arc;
+
+/// A route, by its address, and the row that it starts from.
+pub type RouteStart = (usize, Serial);
+
+#[derive(Default)]
+pub struct Store {
+    /// By the model's number. A table is made by the first write to it.
+    tables: Vec<Option<Box<Table>>>,
+    /// By the model's number: the hops back to whatever can refer to it. A model need not know of
+    /// these, since they may be declared in a crate that depends on its own.
+    referrers: FastMap<usize, Vec<Hop>>,
+    /// The end of the last long route that was followed. Any write forgets it.
+    pub last_route: RefCell<Option<(RouteStart, Arc<Listed>)>>,
+}
+
+impl Store {
+    pub fn has_tables(&self) -> bool {
+        !self.tables.is_empty()
+    }
+
+    pub fn table(&self, schema: &'static Schema) -> Option<&Table> {
+        self.tables.get(schema.number())?.as_deref()
+    }
+
+    pub(in crate::registry) fn table_mut(&mut self, schema: &'static Schema) -> &mut Table {
+        *self.last_route.get_mut() = None;
+        let number = schema.number();
+        if self.tables.len() <= number {
+            self.tables.resize_with(number + 1, || None);
+        }
+        self.tables[number].get_or_insert_with(|| {
+            for spec in schema.associations {
+                if let Via::Key(_) | Via::List = spec.via {
+                    let hop = Hop { holder: schema, spec, backward: true };
+                    self.referrers.entry(hop.start().number()).or_default().push(hop);
+                }
+            }
+            Box::new(Table::new(schema))
+        })
+    }
+
+    pub fn referrers(&self, schema: &'static Schema) -> &[Hop] {
+        self.referrers_by_number(schema.number())
+    }
+
+    pub fn referrers_by_number(&self, model: usize) -> &[Hop] {
+        self.referrers.get(&model).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn row(&self, schema: &'static Schema, serial: Serial) -> Option<&dyn AnyRow> {
+        self.table(schema)?.row(serial)
+    }
+
+    pub fn share(&self, schema: &'static Schema, serial: Serial) -> Option<RowRef> {
+        self.table(schema)?.share(serial)
+    }
+
+    pub fn serial_of(&self, schema: &'static Schema, id: u64) -> Option<Serial> {
+        self.table(schema)?.serial_of(id)
+    }
+
+    pub fn find(&self, schema: &'static Schema, id: u64) -> Option<RowRef> {
+        let table = self.table(schema)?;
+        table.share(table.serial_of(id)?)
+    }
+
+    pub fn next_id(&self, schema: &'static Schema) -> Option<u64> {
+        self.table(schema).map_or(0, |table| table.highest_id).checked_add(1)
+    }
+}

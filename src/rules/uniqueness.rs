@@ -1,0 +1,101 @@
+//! `uniqueness`.
+
+use super::{Configured, Context, Rule};
+use crate::model::{Column, MaybeOption, Model};
+use crate::schema::{EqualFn, HashFn, Kind, Schema, Unique, Unless, equal, hash};
+use std::any::Any;
+use std::borrow::Cow;
+use std::fmt;
+use std::hash::Hash;
+
+/// The rule that [`uniqueness`] makes.
+#[derive(Clone)]
+#[must_use]
+pub struct Uniqueness {
+    scope: Vec<(&'static Schema, (usize, EqualFn, HashFn))>,
+    ignore_case: bool,
+}
+
+/// No other record has the value. It keeps an index, so a write costs O(1).
+///
+/// Fails with `has already been taken` (code `taken`).
+pub fn uniqueness() -> Uniqueness {
+    Uniqueness { scope: Vec::new(), ignore_case: false }
+}
+
+impl Uniqueness {
+    /// Compares only records that agree in this column. Call it again for a further one.
+    pub fn scope<M: Model, T, const OPTIONAL: bool>(
+        mut self,
+        column: Column<M, T, OPTIONAL>,
+    ) -> Self
+    where
+        T: MaybeOption<OPTIONAL, Value: Eq + Hash>,
+    {
+        self.scope.push((M::__schema(), (column.slot, equal::<T::Value>, hash::<T::Value>)));
+        self
+    }
+
+    /// Takes text that differs only in case, in any script, to be the same.
+    pub fn ignore_case(self) -> Self {
+        Self { ignore_case: true, ..self }
+    }
+
+    fn check_column(&self, equal: EqualFn, hash: HashFn, context: &mut Context) {
+        if self.ignore_case && context.schema.column(context.slot).kind() != Kind::Text {
+            return context.misdeclared("`ignore_case` is for strings only".to_owned());
+        }
+        if self.scope.iter().all(|(schema, _)| context.is_own(schema)) {
+            let scope = self.scope.iter().map(|&(_, column)| column);
+            let columns = [(context.slot, equal, hash)].into_iter().chain(scope).collect();
+            let unique = Unique { columns, ignore_case: self.ignore_case };
+            context.report(
+                "taken",
+                Cow::Borrowed("has already been taken"),
+                Some(Unless::Unique(unique)),
+            );
+        }
+    }
+}
+
+impl<V> Configured<Uniqueness, V> {
+    /// See [`Uniqueness::scope`].
+    pub fn scope<M: Model, T, const OPTIONAL: bool>(
+        mut self,
+        column: Column<M, T, OPTIONAL>,
+    ) -> Self
+    where
+        T: MaybeOption<OPTIONAL, Value: Eq + Hash>,
+    {
+        self.rule = self.rule.scope(column);
+        self
+    }
+
+    /// See [`Uniqueness::ignore_case`].
+    pub fn ignore_case(mut self) -> Self {
+        self.rule = self.rule.ignore_case();
+        self
+    }
+}
+
+impl<V: Any + Eq + Hash> Rule<V> for Uniqueness {
+    fn check(&self, _: &V, context: &mut Context) {
+        Rule::<V>::check_none(self, context);
+    }
+
+    /// `None` clashes with nothing, but a hook may still put a value in its place.
+    fn check_none(&self, context: &mut Context) {
+        self.check_column(equal::<V>, hash::<V>, context);
+    }
+}
+
+impl fmt::Debug for Uniqueness {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let scope: Vec<&str> =
+            self.scope.iter().map(|(schema, column)| schema.column(column.0).name).collect();
+        f.debug_struct("Uniqueness")
+            .field("scope", &scope)
+            .field("ignore_case", &self.ignore_case)
+            .finish()
+    }
+}

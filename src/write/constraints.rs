@@ -1,0 +1,180 @@
+//! What must hold between records: ids, foreign keys and unique values.
+//!
+//! `enforce` checks all of them on the very value that is written, when every hook that could
+//! change it has run. Validation only looks ahead, to report them with its other failures.
+
+use crate::error::{Error, Result};
+use crate::failures::Errors;
+use crate::registry::{AnyDraft, DraftState, Member, Store, Validated, Work, run_draft_hooks};
+use crate::schema::{AssociationSpec, Context, Finding, Schema, Stage, Unless};
+use std::sync::Arc;
+
+#[derive(Clone, Copy, Default)]
+pub struct Leeway {
+    /// The slot of the key to a parent that is not saved yet.
+    pub trusted_key: Option<usize>,
+    /// Required keys may be `None`.
+    pub all_optional: bool,
+    /// The record takes the place of others that are still there, so it may seem to clash with them.
+    pub replaces: bool,
+}
+
+pub fn refuse_if_any(schema: &Schema, errors: Errors) -> Result<()> {
+    if errors.is_empty() { Ok(()) } else { Err(Error::Invalid { model: schema.name, errors }) }
+}
+
+pub fn enforce(work: &Work<'_>, draft: &mut dyn AnyDraft) -> Result<()> {
+    let schema = draft.state().schema;
+    check_identity(work, draft.state())?;
+    let validated = draft.state_mut().validated.take();
+    let leeway = Leeway { all_optional: validated.is_none(), ..Leeway::default() };
+    let unique = match validated {
+        Some(Validated { is_conditional: true, .. }) if may_change_after_rules(draft.state()) => {
+            run_rules(work, draft)?.into_validated().unique
+        }
+        Some(validated) => validated.unique,
+        None => Vec::new(),
+    };
+    let mut errors = Errors::default();
+    report(work, draft, &unique, leeway, &mut errors)?;
+    refuse_if_any(schema, errors)
+}
+
+/// Hooks may change a record after its rules have run, and saving its parent or owner sets a key.
+fn may_change_after_rules(state: &DraftState) -> bool {
+    state.has_hooks_after_rules() || !state.schema.associations.is_empty()
+}
+
+impl DraftState {
+    pub(super) fn has_hooks_after_rules(&self) -> bool {
+        let before = if self.base.is_some() { Stage::BeforeUpdate } else { Stage::BeforeCreate };
+        self.schema.has_any_hook(
+            Stage::Validate.bit()
+                | Stage::AfterValidation.bit()
+                | Stage::BeforeSave.bit()
+                | before.bit(),
+        )
+    }
+}
+
+pub fn run_rules(work: &Work<'_>, draft: &mut dyn AnyDraft) -> Result<Context> {
+    let schema = draft.state().schema;
+    let mut context = Context::new(schema, draft.state().base.is_none());
+    run_draft_hooks(work.registry, schema, Stage::Rules, draft, &mut context)?;
+    match context.fault {
+        None => Ok(context),
+        Some((slot, message)) => {
+            Err(Error::Declaration { model: schema.name, name: schema.column(slot).name, message })
+        }
+    }
+}
+
+impl Context {
+    pub(super) fn into_validated(mut self) -> Validated {
+        self.findings.retain(Finding::is_unique);
+        Validated { unique: self.findings, is_conditional: self.is_conditional }
+    }
+}
+
+/// A new record's id must be free, and an edit must be of the current version.
+pub fn check_identity(work: &Work<'_>, state: &DraftState) -> Result<()> {
+    let model = state.schema.name;
+    match (&state.base, state.id) {
+        (None, Some(id)) if work.store().serial_of(state.schema, id).is_some() => {
+            Err(Error::DuplicateId { model, id })
+        }
+        (None, _) => Ok(()),
+        (Some(base), id) if id != Some(base.id()) => Err(Error::IdChanged { model, id: base.id() }),
+        (Some(base), _) if Arc::ptr_eq(base, &base.latest(&work.store())?) => Ok(()),
+        (Some(base), _) => Err(Error::Stale { model, id: base.id() }),
+    }
+}
+
+/// Decides what the rules left open, checks the foreign keys, and reports in declared order.
+pub fn report(
+    work: &Work<'_>,
+    draft: &dyn AnyDraft,
+    findings: &[Finding],
+    leeway: Leeway,
+    errors: &mut Errors,
+) -> Result<()> {
+    let schema = draft.state().schema;
+    if schema.keys_first {
+        check_keys(work, draft, leeway, errors)?;
+    }
+    for finding in findings {
+        if !(leeway.replaces && finding.is_unique()) && fails(&work.store(), draft, finding) {
+            let name = schema.column(finding.slot).name;
+            errors.push(name.to_owned(), finding.code, finding.message.to_string());
+        }
+    }
+    if !schema.keys_first {
+        check_keys(work, draft, leeway, errors)?;
+    }
+    Ok(())
+}
+
+fn fails(store: &Store, draft: &dyn AnyDraft, finding: &Finding) -> bool {
+    let DraftState { schema, base, .. } = draft.state();
+    let peel = |slot: usize| (schema.column(slot).peel)(draft.field(slot));
+    match &finding.unless {
+        None => true,
+        Some(Unless::Unique(unique)) => {
+            let own = base.as_ref().map(|row| row.serial());
+            store.table(schema).is_some_and(|table| table.is_taken(unique, &draft, own))
+        }
+        Some(Unless::SameAs(other, equal)) => match (peel(finding.slot), peel(*other)) {
+            (Some(value), Some(again)) => !equal(value.as_any(), again.as_any()),
+            _ => false,
+        },
+    }
+}
+
+fn check_keys(
+    work: &Work<'_>,
+    draft: &dyn AnyDraft,
+    leeway: Leeway,
+    errors: &mut Errors,
+) -> Result<()> {
+    let state = draft.state();
+    for spec in state.schema.associations {
+        let Some(slot) = spec.key_slot().filter(|&slot| leeway.trusted_key != Some(slot)) else {
+            continue;
+        };
+        let (target, store) = ((spec.target)(), &work.store());
+        let id = draft.foreign_key(slot);
+        let exists = match (draft.pending(spec.slot).members.last(), id) {
+            (Some(Member::New(_)), _) => continue,
+            // The setter was given a record, and it must be that one, not another with its id.
+            (Some(Member::Saved(owner)), Some(id)) if owner.id == id => {
+                owner.check_registry(work.registry)?;
+                store.row(target, owner.serial).is_some()
+            }
+            (_, Some(id)) => {
+                let is_own_id = target == state.schema && state.id == Some(id);
+                is_own_id || store.serial_of(target, id).is_some() || work.is_promised(target, id)
+            }
+            (_, None) => spec.optional || leeway.all_optional,
+        };
+        let name = state.schema.column(slot).name;
+        if !exists {
+            errors.push(name.to_owned(), "required", "must exist".to_owned());
+        } else if id.is_some_and(|id| is_second_of_one(store, state, spec, id)) {
+            errors.push(name.to_owned(), "taken", "has already been taken".to_owned());
+        }
+    }
+    Ok(())
+}
+
+/// Whether the owner has a `has_one` on this key, and another record fills it.
+fn is_second_of_one(
+    store: &Store,
+    state: &DraftState,
+    spec: &AssociationSpec,
+    owner_id: u64,
+) -> bool {
+    let own = state.base.as_ref().map(|row| row.serial());
+    spec.inverses(state.schema).any(|inverse| inverse.single)
+        && (store.table(state.schema).and_then(|table| table.keys(spec.slot).get(owner_id)))
+            .is_some_and(|holders| !own.is_some_and(|own| holders.contains(own)))
+}

@@ -1,0 +1,59 @@
+//! Random writes, transactions and queries, against a model made of plain `Vec`s.
+#![allow(clippy::duplicate_mod, reason = "the same steps run on each variant of the models")]
+
+mod plain;
+
+macro_rules! models {
+    ($($indexes:tt)*) => {
+        lazy_record::lazy_record! {
+            struct Group {
+                has_many {
+                    items: Item [inverse_of: group, dependent: destroy],
+                    picks: Item,
+                    fans: Group [through: items.pickers],
+                    sources: Group [through: picks.group],
+                    neighbours: Item [through: picks.group.items],
+                }
+            }
+
+            struct Item {
+                attrs { colour: u8, size: Option<i32>, code: Option<u16> }
+                validates { colour: [less_than(9)], code: [uniqueness()] }
+                belongs_to { group: Group [optional] }
+                has_many {
+                    pickers: Group [inverse_of: picks],
+                    siblings: Item [through: group.items],
+                }
+                hooks {
+                    before_save(i) { i.code = super::plain::code_for(i.size); }
+                    after_save(i) {
+                        Tally::all().first_or_create(|_| {})?.update(|t| t.saves += 1)?;
+                        if i.size == Some(super::plain::VETOED_SIZE) {
+                            return Err(lazy_record::Error::abort("vetoed"));
+                        }
+                    }
+                    after_commit(_) {
+                        Tally::all().update_all(|t| t.commits = t.saves).unwrap();
+                    }
+                }
+                indexes { $($indexes)* }
+            }
+
+            struct Tally { attrs { saves: u32, commits: u32 } }
+        }
+    };
+}
+
+#[path = "."]
+mod unindexed {
+    models!();
+    mod queries;
+    mod writes;
+}
+
+#[path = "."]
+mod indexed {
+    models!(colour, size[sorted]);
+    mod queries;
+    mod writes;
+}
