@@ -2,7 +2,7 @@
 
 use lazy_record::{json, lazy_record};
 use std::error::Error;
-use std::process::{Command, ExitCode, Output};
+use std::process::{Command, ExitCode};
 
 lazy_record! {
     struct Package {

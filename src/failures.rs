@@ -58,6 +58,15 @@ impl Errors {
         self.failures.push(Failure { attribute, code, message });
     }
 
+    pub(crate) fn push_taken(&mut self, attribute: &str) {
+        self.push(attribute.to_owned(), "taken", "has already been taken".to_owned());
+    }
+
+    /// For a foreign key that names no record.
+    pub(crate) fn push_missing(&mut self, attribute: &str) {
+        self.push(attribute.to_owned(), "required", "must exist".to_owned());
+    }
+
     /// Adds the failures of the record at `path`.
     pub(crate) fn add_nested(&mut self, path: &str, nested: Errors) {
         for Failure { attribute, code, message } in nested.failures {

@@ -8,7 +8,7 @@ pub use crate::registry::{AnyDraft, DraftSource, DraftState, Header, RowRef};
 pub use crate::rules::support::{Subject, check, names, note_condition};
 pub use crate::schema::{
     AssociationSpec, Dependent, Field, Hook, LayoutCell, Role, Schema, Stage, Via, cast_mut,
-    mismatch,
+    mismatch, with_one_key,
 };
 pub use crate::write::validate_copy;
 pub use paste::paste;

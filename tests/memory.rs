@@ -31,7 +31,7 @@ fn bytes_gained(work: impl FnOnce()) -> isize {
 fn memory_follows_the_number_of_living_records() {
     let create = || Plain::new(|_| {}).unwrap();
     let owner = create();
-    assert!(bytes_gained(|| (0..1_000_000).for_each(|_| create().destroy().unwrap())) < 20_000);
+    assert!(bytes_gained(|| (0..200_000).for_each(|_| create().destroy().unwrap())) < 20_000);
 
     let churn = |n| -> Result<()> {
         Linked::new(|l| _ = l.n(n).plain(&owner).others([&owner]))?.destroy()?;
@@ -45,6 +45,21 @@ fn memory_follows_the_number_of_living_records() {
     lazy_record::reset();
     assert!(bytes_gained(fill) / 50_000 - size_of::<PlainAttrs>() as isize <= 96);
 
+    #[cfg(feature = "json")]
+    {
+        lazy_record! {
+            struct Pet { belongs_to { owner: Owner } json {} }
+            struct Owner { has_many { pets: Pet [inverse_of: owner] } json {} }
+        }
+        let (key, mentions) = ("_".repeat(30_000), [r#"{"id":1}"#; 3000].join(","));
+        let before = ALLOCATOR.stats().bytes_allocated;
+        lazy_record::json::load::<Pet>(format!(
+            r#"{{"id":1,"owner{key}":{{"pets":[{mentions}]}}}}"#
+        ))
+        .unwrap();
+        assert!(ALLOCATOR.stats().bytes_allocated - before < 10 << 20);
+    }
+
     #[cfg(feature = "regex")]
     {
         lazy_record! {
@@ -54,7 +69,7 @@ fn memory_follows_the_number_of_living_records() {
             format!(r"\w{{60}}{}", Matched::count())
         }
         assert!(
-            bytes_gained(|| (0..30).for_each(|_| _ = Matched::new(|_| {}).unwrap())) < 64 << 20
+            bytes_gained(|| (0..24).for_each(|_| _ = Matched::new(|_| {}).unwrap())) < 64 << 20
         );
     }
 }

@@ -3,42 +3,29 @@
 //! A model takes part by having a `json` section, which also gives it `Serialize`, and its builder
 //! `Deserialize`. See [the guide](crate::guide::json).
 
-mod builders;
-mod input;
-mod keys;
-mod lenient;
-mod lists;
-mod loader;
-mod node;
-mod number;
-mod object;
+mod load;
+mod model;
 mod output;
-mod place;
-mod pointer;
-mod survey;
+mod requests;
+mod text;
 
 use crate::error::Result;
-use crate::model::Model;
+pub use model::JsonModel;
+pub use output::JsonRecords;
+pub use requests::JsonBuilder;
 
 /// What the macro's expansion calls.
 pub(crate) mod support {
-    pub use super::builders::deserialize_builder;
-    pub use super::keys::{JsonField, JsonSpec};
-    pub use super::output::RecordWriter;
+    pub use super::model::{JsonField, JsonSpec, Rename, read_typed, write_nothing, write_typed};
+    pub use super::output::{Selection, serialize_record};
+    pub use super::requests::deserialize_builder;
     pub use serde::{Deserialize, Deserializer, Serialize, Serializer};
 }
 
-/// A model with a `json` section. Only the macro implements it.
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` is not a model with a `json` section",
-    note = "add `json {{}}` to the model"
-)]
-pub trait JsonModel: Model + serde::Serialize {}
-
 /// Loads one object, an array of them, or JSON Lines into the current registry, all or nothing.
 ///
-/// It runs validations and hooks. An object with a known `id` updates that record. The relation
-/// holds what was at the top level, in the order of the input.
+/// It runs validations and hooks. An object with a known `id` or `key` updates that record. The
+/// relation holds what was at the top level, in the order of the input.
 ///
 /// # Errors
 /// [`Invalid`](crate::Error::Invalid) if a record breaks a rule, and [`Json`](crate::Error::Json)
@@ -47,7 +34,8 @@ pub fn load<M: JsonModel>(input: impl AsRef<[u8]>) -> Result<M::Relation<'static
     load_at::<M>(input, "")
 }
 
-/// [`load`]s what stands at a JSON pointer, such as `/data/items`.
+/// [`load`]s what stands at a JSON pointer, such as `/data/items`. A step `*` stands for every
+/// value of an object or array.
 ///
 /// # Errors
 /// As for `load`, or if there is nothing at the pointer.
@@ -55,14 +43,36 @@ pub fn load_at<M: JsonModel>(
     input: impl AsRef<[u8]>,
     pointer: &str,
 ) -> Result<M::Relation<'static>> {
-    loader::load(M::__schema(), input.as_ref(), pointer).map(M::__relation)
+    load::load(M::__schema(), input.as_ref(), load::Format::Plain { pointer }).map(M::__relation)
 }
 
-/// The record as JSON, with the named associations nested in it. A name may be a path, such as
-/// `pets.toys`.
+/// [`load`]s a JSON:API document: its `data`, and what that links to in `included`.
 ///
 /// # Errors
-/// If an association is unknown, its model has no `json` section, or a value refuses to be written.
-pub fn to_string_with<M: JsonModel>(record: &M, associations: &[&str]) -> Result<String> {
-    output::to_string_with(&record.handle(), associations)
+/// As for `load`; if the document has `errors`; or if a linked resource is neither included nor known.
+pub fn load_jsonapi<M: JsonModel>(input: impl AsRef<[u8]>) -> Result<M::Relation<'static>> {
+    load::load(M::__schema(), input.as_ref(), load::Format::JsonApi).map(M::__relation)
+}
+
+/// Sets the listed public attributes and foreign keys that the body of a request has, and no others.
+///
+/// # Errors
+/// If the body is not one object, a value does not fit, or the list names anything else. The builder
+/// then stays as it was.
+pub fn assign(
+    builder: &mut impl JsonBuilder,
+    body: impl AsRef<[u8]>,
+    attributes: &[&str],
+) -> Result<()> {
+    requests::assign(builder, body.as_ref(), attributes)
+}
+
+/// A record as an object, or a relation as an array, with the named associations nested in each
+/// record. A name may be a path, such as `pets.toys`.
+///
+/// # Errors
+/// If an association is unknown, its model has no `json` section, a value refuses to be written, or
+/// the output would pass its [limits](crate::guide::limits).
+pub fn to_string_with<R: JsonRecords>(records: &R, associations: &[&str]) -> Result<String> {
+    output::to_string_with(&records.__selection(), associations)
 }

@@ -4,11 +4,11 @@
 #[macro_export]
 macro_rules! __lazy_record_attributes {
     (
-        [$($vis:tt)*] $Model:ident $Attrs:ident $Builder:ident [$($derive:tt)*]
+        [$($vis:tt)*] $Model:ident $Attrs:ident $Builder:ident $derives:tt [$($derive:tt)*]
         [$({ [$([$($doc:tt)*])*] ($($field_vis:tt)*) $name:ident $type:ty })*]
         [$({ [$($link_doc:tt)*] ($($link_vis:tt)*) $Field:ident $link:ident $Target:ty })*]
     ) => {
-        $($($crate::__lazy_record_check! { no_cfg $name [$($doc)*] })*)*
+        $($($crate::__lazy_record_check! { on_attribute $derives $name [$($doc)*] })*)*
         $($($crate::__lazy_record_check! { no_cfg $link $link_doc })*)*
 
         /// The attributes of a record, as plain data.

@@ -25,6 +25,23 @@ macro_rules! __lazy_record_check {
     };
     (no_cfg $name:ident $other:tt) => {};
 
+    (on_attribute [$(#[$($above:tt)*])*] $name:ident [serde $($setting:tt)*]) => {
+        $crate::__lazy_record_check! { serde_needs_derive $name $([$($above)*])* }
+    };
+    (on_attribute $derives:tt $name:ident $other:tt) => { $crate::__lazy_record_check! { no_cfg $name $other } };
+
+    // A derive of another crate may know serde's attributes. Those of std do not.
+    (serde_needs_derive $name:ident $([doc $($text:tt)*])*) => {
+        $crate::__lazy_record_mistake! {
+            "`#[serde(…)]` on `" $name "` has no effect on a model: rename with `json { " $name ": \"key\" }`, "
+            "declare a default with `= value`, and put anything else on a type of your own"
+        }
+    };
+    (serde_needs_derive $name:ident [derive($(PartialEq)? $(, Eq)? $(, Hash)? $(,)?)] $($rest:tt)*) => {
+        $crate::__lazy_record_check! { serde_needs_derive $name $($rest)* }
+    };
+    (serde_needs_derive $($other:tt)*) => {};
+
     (section attrs $($attribute:tt)*) => {
         $($crate::__lazy_record_check! { above_attrs $attribute })*
     };
@@ -116,7 +133,7 @@ macro_rules! __lazy_record_builder_name {
     (id) => {
         $crate::__lazy_record_mistake! {
             "every model has an `id: u64` already, so remove this one: read it with `record.id()`, "
-            "and give your own with `builder.id(7)`; call another kind of id `uid`, and rename it "
+            "and give your own with `builder.id(7)`; call another kind of id `uid: String [key]`, and rename it "
             "for JSON with `json { uid: \"id\" }`"
         }
     };

@@ -1,15 +1,22 @@
-//! Emits the `indexes` section.
+//! Emits the `indexes` section, and the index of a `key`.
 
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __lazy_record_indexes {
-    ($Model:ident) => { &[] };
-    ($Model:ident { $($name:ident $([$($option:tt)*])?),* $(,)? }) => {
-        $crate::__private::paste!(&[$(
-            $crate::__lazy_record_indexes!(
+    ($Model:ident []) => { &[] };
+    ($Model:ident [$($attribute:ident $traits:tt)*] $({ $($name:ident $([$($option:tt)*])?),* $(,)? })?) => {
+        $crate::__private::with_one_key($crate::__private::paste!(&[
+            $($crate::__lazy_record_indexes!(
+                @key $traits (__Attribute::$attribute as usize, $Model::[<$attribute:upper>])
+            ),)*
+            $($($crate::__lazy_record_indexes!(
                 @index [$($($option)*)?] (__Attribute::$name as usize, $Model::[<$name:upper>])
-            )
-        ),*])
+            ),)*)?
+        ]))
+    };
+    (@key [key $(,)?] $arguments:tt) => { $crate::__private::key_index $arguments };
+    (@key $unknown:tt $arguments:tt) => {
+        $crate::__lazy_record_mistake! { "unknown option `" $unknown "`: an attribute takes `[key]`" }
     };
     (@index [] $arguments:tt) => { $crate::__private::hashed_index $arguments };
     (@index [sorted $(,)?] $arguments:tt) => { $crate::__private::sorted_index $arguments };

@@ -22,38 +22,58 @@ macro_rules! __lazy_record_json {
 #[macro_export]
 macro_rules! __lazy_record_json {
     (@spec $Model:ident) => { $crate::__private::Option::None };
-    (@spec $Model:ident { $($name:ident : $key:literal),* $(,)? }) => {
+    (@spec $Model:ident { $($name:ident : $($key:literal)? $(at($pointer:literal))?),* $(,)? }) => {
         $crate::__private::Option::Some(&__JSON)
     };
     (@spec $($mistake:tt)*) => { $crate::__private::Option::None };
     (@field $type:ty) => { $crate::__private::JsonField::of::<$type>() };
     (@field $type:ty, $default:expr) => { $crate::__private::JsonField::with_default::<$type>() };
-    (@write Private $($call:tt)*) => {};
-    (@write $Role:ident $($call:tt)*) => { $($call)* };
+    (@write Private $type:ty) => { $crate::__private::write_nothing };
+    (@write $Role:ident $type:ty) => { $crate::__private::write_typed::<$type, _> };
     ([] $($model:tt)*) => {};
     (
-        [{ $($renamed:ident : $key:literal),* $(,)? }] $Model:ident $Builder:ident $Relation:ident
+        [{ $($renamed:ident : $($key:literal)? $(at($pointer:literal))?),* $(,)? }]
+        $Model:ident $Builder:ident $Relation:ident
         [$({ $Role:ident $name:ident $type:ty [$($default:expr)?] })*]
     ) => {
         static __JSON: $crate::__private::JsonSpec = $crate::__private::JsonSpec::new::<$Model>(
             &[$($crate::__lazy_record_json!(@field $type $(, $default)?)),*],
-            &[$((__Attribute::$renamed as usize, $key)),*],
+            &[$((
+                __Attribute::$renamed as usize,
+                $($crate::__private::Rename::Key($key))? $($crate::__private::Rename::At($pointer))?
+            )),*],
         );
 
-        impl $crate::json::JsonModel for $Model {}
+        impl $crate::json::JsonModel for $Model {
+            fn __read<'de, __D: $crate::__private::Deserializer<'de>>(
+                slot: usize,
+            ) -> fn(__D, &mut dyn $crate::__private::Any) -> $crate::__private::Result<(), __D::Error> {
+                let all: &[fn(__D, &mut dyn $crate::__private::Any) -> _] =
+                    &[$crate::__private::read_typed::<u64, _>, $($crate::__private::read_typed::<$type, _>),*];
+                all[slot]
+            }
+
+            fn __write<__S: $crate::__private::Serializer>(
+                slot: usize,
+            ) -> fn(&dyn $crate::__private::Any, __S) -> $crate::__private::Result<__S::Ok, __S::Error> {
+                let all: &[fn(&dyn $crate::__private::Any, __S) -> _] =
+                    &[$crate::__private::write_typed::<u64, _>, $($crate::__lazy_record_json!(@write $Role $type)),*];
+                all[slot]
+            }
+        }
+
+        impl $crate::json::JsonRecords for $Relation<'_> {
+            fn __selection(&self) -> $crate::__private::Selection<'_> {
+                $crate::json::JsonRecords::__selection(&self.0)
+            }
+        }
 
         impl $crate::__private::Serialize for $Model {
             fn serialize<__S: $crate::__private::Serializer>(
                 &self,
                 serializer: __S,
             ) -> $crate::__private::Result<__S::Ok, __S::Error> {
-                let _attrs = self.0.attrs();
-                #[allow(unused_mut)]
-                let mut writer = $crate::__private::RecordWriter::begin(serializer, &__SCHEMA, self.0.id())?;
-                $($crate::__lazy_record_json! {
-                    @write $Role writer.field(__Attribute::$name as usize, &_attrs.$name)?;
-                })*
-                writer.end()
+                $crate::__private::serialize_record(self, serializer)
             }
         }
 
@@ -76,7 +96,8 @@ macro_rules! __lazy_record_json {
     };
     ($($mistake:tt)*) => {
         $crate::__lazy_record_mistake! {
-            "`json` is empty, or gives attributes their keys in quotes: `json { id: \"TrackId\", link: \"self\" }`"
+            "`json` is empty, or gives attributes their keys in quotes: "
+            "`json { id: \"TrackId\", link: \"self\", message: at(\"/commit/message\") }`"
         }
     };
 }

@@ -1,6 +1,6 @@
 //! Walks the sorted sections, and gathers attributes and associations in two lists.
 //!
-//! An attribute is `{ [docs] Role (field's visibility) (column's) name NAME type [default] }`.
+//! An attribute is `{ [docs] Role (field's visibility) (column's) name NAME type [options] [default] }`.
 //! An association is `{ [docs] kind (field's visibility) Field name NAME partner type [options] }`,
 //! where the partner is the foreign key of a `belongs_to`, and `create_name` otherwise.
 
@@ -18,44 +18,44 @@ macro_rules! __lazy_record_members {
             }
         }
     };
-    ($head:tt $fields:tt $links:tt $other:tt $section:ident [$first:tt $($again:tt)+] $($rest:tt)*) => {
+    ($head:tt $fields:tt $links:tt $other:tt $section:ident [{ $($first:tt)* } $($again:tt)+] $($rest:tt)*) => {
         $crate::__lazy_record_mistake! {
             "the section `" $section "` stands twice in this model: merge the two into one"
         }
     };
 
     ($head:tt [] $links:tt $other:tt attrs [{
-        $($(#[$($doc:tt)*])* $name:ident : $type:ty $(= $default:expr)?),* $(,)?
+        $($(#[$($doc:tt)*])* $name:ident : $type:ty $([$($option:tt)*])? $(= $default:expr)?),* $(,)?
     }] $($rest:tt)*) => {
         $($crate::__lazy_record_builder_name! { $name })*
         $crate::__lazy_record_members! {
             $head
-            [$({ [$([$($doc)*])*] Public (pub) (pub) $name [<$name:upper>] $type [$($default)?] })*]
+            [$({ [$([$($doc)*])*] Public (pub) (pub) $name [<$name:upper>] $type [$($($option)*)?] [$($default)?] })*]
             $links $other $($rest)*
         }
     };
     ($head:tt [$($field:tt)*] $links:tt [$($other:tt)*] readonly [{
-        $($(#[$($doc:tt)*])* $name:ident : $type:ty $(= $default:expr)?),* $(,)?
+        $($(#[$($doc:tt)*])* $name:ident : $type:ty $([$($option:tt)*])? $(= $default:expr)?),* $(,)?
     }] $($rest:tt)*) => {
         $($crate::__lazy_record_builder_name! { $name })*
         $crate::__lazy_record_members! {
             $head
             [$($field)* $({
-                [$([$($doc)*])*] ReadOnly () (pub) $name [<$name:upper>] $type [$($default)?]
+                [$([$($doc)*])*] ReadOnly () (pub) $name [<$name:upper>] $type [$($($option)*)?] [$($default)?]
             })*]
             $links [$($other)* $(getter { [$([$($doc)*])*] $name $type })*] $($rest)*
         }
     };
-    ($head:tt [$($field:tt)*] $links:tt [$($other:tt)*] options [{ timestamps $(,)? }] $($rest:tt)*) => {
+    ($head:tt [$($field:tt)*] $links:tt [$($other:tt)*] options [@ $Role:ident] $($rest:tt)*) => {
         $crate::__lazy_record_members! {
             $head
             [
                 $($field)*
                 {
-                    [] Timestamp () (pub) created_at CREATED_AT $crate::__private::SystemTime [$crate::__private::UNIX_EPOCH]
+                    [] $Role () (pub) created_at CREATED_AT $crate::__private::SystemTime [] [$crate::__private::UNIX_EPOCH]
                 }
                 {
-                    [] Timestamp () (pub) updated_at UPDATED_AT $crate::__private::SystemTime [$crate::__private::UNIX_EPOCH]
+                    [] $Role () (pub) updated_at UPDATED_AT $crate::__private::SystemTime [] [$crate::__private::UNIX_EPOCH]
                 }
             ]
             $links
@@ -71,6 +71,12 @@ macro_rules! __lazy_record_members {
             $($rest)*
         }
     };
+    ($head:tt $fields:tt $links:tt $other:tt options [{ timestamps $(,)? }] $($rest:tt)*) => {
+        $crate::__lazy_record_members! { $head $fields $links $other options [@Timestamp] $($rest)* }
+    };
+    ($head:tt $fields:tt $links:tt $other:tt options [{ timestamps [rfc3339] $(,)? }] $($rest:tt)*) => {
+        $crate::__lazy_record_members! { $head $fields $links $other options [@TextTimestamp] $($rest)* }
+    };
     ($head:tt $fields:tt $links:tt $other:tt options [{}] $($rest:tt)*) => {
         $crate::__lazy_record_members! { $head $fields $links $other $($rest)* }
     };
@@ -82,7 +88,7 @@ macro_rules! __lazy_record_members {
             $head
             [$($field)* $({
                 [[doc = "The foreign key of a `belongs_to`."]] ForeignKey (pub) (pub)
-                [<$name _id>] [<$name:upper _ID>] $crate::__private::Option<u64> []
+                [<$name _id>] [<$name:upper _ID>] $crate::__private::Option<u64> [] []
             })*]
             [$({
                 [$([$($doc)*])*] belongs_to () PendingOne $name [<$name:upper>] [<$name _id>]
@@ -92,13 +98,13 @@ macro_rules! __lazy_record_members {
         }
     };
     ($head:tt [$($field:tt)*] $links:tt $other:tt private [{
-        $($(#[$($doc:tt)*])* $vis:vis $name:ident : $type:ty $(= $default:expr)?),* $(,)?
+        $($(#[$($doc:tt)*])* $vis:vis $name:ident : $type:ty $([$($option:tt)*])? $(= $default:expr)?),* $(,)?
     }] $($rest:tt)*) => {
         $($crate::__lazy_record_builder_name! { $name })*
         $crate::__lazy_record_members! {
             $head
             [$($field)* $({
-                [$([$($doc)*])*] Private ($vis) ($vis) $name [<$name:upper>] $type [$($default)?]
+                [$([$($doc)*])*] Private ($vis) ($vis) $name [<$name:upper>] $type [$($($option)*)?] [$($default)?]
             })*]
             $links $other $($rest)*
         }
@@ -166,13 +172,13 @@ macro_rules! __lazy_record_left_over {
     };
     (options { $($option:tt)* } $go_on:tt) => {
         $crate::__lazy_record_mistake! {
-            "unknown option `" [$($option)*] "`: the only one is `options { timestamps }`"
+            "unknown option `" [$($option)*] "`: the only one is `timestamps`, or `timestamps [rfc3339]`"
         }
     };
     ($section:ident $entries:tt { $($go_on:tt)* }) => { $($go_on)* };
 
     (@attributes $section:ident {
-        $($(#[$($doc:tt)*])* $vis:vis $name:ident : $type:ty $(= $default:expr)?),* $(,)?
+        $($(#[$($doc:tt)*])* $vis:vis $name:ident : $type:ty $([$($option:tt)*])? $(= $default:expr)?),* $(,)?
     }) => {
         $crate::__lazy_record_mistake! {
             "remove `pub` in `" $section "`: the section decides who sees an attribute; only those in "

@@ -7,7 +7,7 @@ macro_rules! __lazy_record_model {
         $docs:tt $vis:tt $Model:ident $Attrs:ident $Builder:ident $Relation:ident $derives:tt $order:tt
         [$({
             $doc:tt $Role:ident $field_vis:tt ($($column_vis:tt)*)
-            $name:ident $NAME:ident $type:ty [$($default:expr)?]
+            $name:ident $NAME:ident $type:ty [$($($trait:tt)+)?] [$($default:expr)?]
         })*]
         [$({
             $link_doc:tt $kind:ident $link_vis:tt $Field:ident
@@ -20,7 +20,7 @@ macro_rules! __lazy_record_model {
     ) => {
         $crate::__lazy_record_record! { $docs $vis $Model $Builder $Relation }
         $crate::__lazy_record_attributes! {
-            $vis $Model $Attrs $Builder $derives
+            $vis $Model $Attrs $Builder $derives $derives
             [$({ $doc $field_vis $name $type })*] [$({ $link_doc $link_vis $Field $link $Target })*]
         }
         $crate::__lazy_record_relation! { $vis $Model $Relation }
@@ -73,7 +73,7 @@ macro_rules! __lazy_record_model {
                 associations: &[$(
                     $crate::__lazy_record_association_spec!($kind $Model $link $partner $Target [$($option)*])
                 ),*],
-                indexes: $crate::__lazy_record_indexes!($Model $($indexes)?),
+                indexes: $crate::__lazy_record_indexes!($Model [$($($name [$($trait)+])?)*] $($indexes)?),
                 hooks: <$Model as $crate::Model>::__HOOKS,
                 keys_first: $crate::__lazy_record_keys_first!($order),
                 factory: &$crate::__private::factory::<$Model>(),

@@ -2,7 +2,7 @@
 
 use super::{IntoAttr, MaybeOption, Model, comparisons};
 use crate::query::{Filter, Grouping, SortKey};
-use crate::schema::{HashFn, IndexSpec, cast, compare, equal, hash};
+use crate::schema::{EqualFn, HashFn, IndexSpec, cast, compare, equal, hash};
 use std::fmt;
 use std::hash::Hash;
 use std::marker::PhantomData;
@@ -46,6 +46,30 @@ where
     T: MaybeOption<OPTIONAL, Value: Indexable>,
 {
     IndexSpec::Hashed { slot, hash: T::Value::HASH }
+}
+
+#[diagnostic::on_unimplemented(
+    message = "a `key` needs `Hash` and `Eq`, which `{Self}` does not have",
+    note = "derive them, or choose an attribute that is text or an integer"
+)]
+pub trait KeyType {
+    const FUNCTIONS: (EqualFn, HashFn);
+}
+
+#[diagnostic::do_not_recommend]
+impl<V: Hash + Eq + 'static> KeyType for V {
+    const FUNCTIONS: (EqualFn, HashFn) = (equal::<V>, hash::<V>);
+}
+
+pub const fn key_index<M, T, const OPTIONAL: bool>(
+    slot: usize,
+    _: Column<M, T, OPTIONAL>,
+) -> IndexSpec
+where
+    T: MaybeOption<OPTIONAL, Value: KeyType>,
+{
+    let (equal, hash) = T::Value::FUNCTIONS;
+    IndexSpec::Key { slot, equal, hash }
 }
 
 pub const fn sorted_index<M, T, const OPTIONAL: bool>(

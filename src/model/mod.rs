@@ -32,7 +32,7 @@ pub mod support {
         build, create, debug_attrs, inspect_builder, new_attrs, save, saved_record,
     };
     pub use super::collection::members;
-    pub use super::column::{column, hashed_index, sorted_index};
+    pub use super::column::{column, hashed_index, key_index, sorted_index};
     pub use super::conversion::{Convert, Given, default_value, set};
     pub use super::pending::{assign_many, assign_one};
     pub use super::probe::Probe;

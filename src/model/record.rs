@@ -101,11 +101,6 @@ impl<M: Model> Record<M> {
         &*self.row
     }
 
-    #[cfg(feature = "json")]
-    pub(crate) fn handle(&self) -> Handle {
-        Handle { row: self.row.clone(), registry: self.registry() }
-    }
-
     /// The record's id.
     pub fn id(&self) -> u64 {
         self.row.header.id

@@ -174,7 +174,7 @@ impl<'s> Finder<'s> {
             if wanted == slot { Some(value) } else { self.given_value(filter, wanted) }
         };
         for (unique, index) in &self.indexes?.unique {
-            if unique.columns[0].0 == slot {
+            if unique.slot() == slot {
                 if let Some(hash) = unique.hash(&value_in) {
                     return Some(index.get(hash));
                 }

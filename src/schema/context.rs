@@ -42,6 +42,12 @@ pub struct Unique {
     pub ignore_case: bool,
 }
 
+impl Unique {
+    pub fn slot(&self) -> usize {
+        self.columns[0].0
+    }
+}
+
 impl Context {
     pub(crate) fn new(schema: &'static Schema, creating: bool) -> Self {
         Self { schema, slot: 0, creating, is_conditional: false, findings: Vec::new(), fault: None }

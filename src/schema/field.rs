@@ -1,10 +1,11 @@
 //! The description of one attribute.
 
 use super::scalar::{ScalarAccess, scalar_access};
-use super::{Attribute, Datum, HashFn, Kind, cast, plain_name};
+use super::{Attribute, Civil, Datum, HashFn, Kind, cast, plain_name};
 use crate::value::Value;
 use std::any::{Any, TypeId};
 use std::fmt::{self, Debug};
+use std::time::SystemTime;
 
 /// A name, a role and a type, as the macro writes them.
 pub struct Field(pub &'static str, pub Role, pub &'static FieldType);
@@ -17,6 +18,8 @@ pub enum Role {
     Public,
     ReadOnly,
     Timestamp,
+    /// A timestamp that is shown in the form of RFC 3339.
+    TextTimestamp,
     ForeignKey,
     Private,
 }
@@ -53,6 +56,8 @@ pub struct ColumnInfo {
     pub name: &'static str,
     pub role: Role,
     pub optional: bool,
+    /// Whether it is a `SystemTime`.
+    pub is_time: bool,
     pub peel: fn(&dyn Any) -> Option<&dyn Attribute>,
     scalar: Option<ScalarAccess>,
 }
@@ -61,7 +66,14 @@ impl ColumnInfo {
     pub(super) fn new(&Field(name, role, field_type): &Field) -> Self {
         let &FieldType { value_type, optional, peel } = field_type;
         let scalar = scalar_access(value_type(), optional);
-        Self { name: plain_name(name), role, optional, peel, scalar }
+        Self {
+            name: plain_name(name),
+            role,
+            optional,
+            is_time: value_type() == TypeId::of::<SystemTime>(),
+            peel,
+            scalar,
+        }
     }
 
     pub fn kind(&self) -> Kind {
@@ -105,15 +117,19 @@ impl ColumnInfo {
 
     /// The value as `inspect` prints it.
     pub fn show<'a>(&self, field: &'a dyn Any) -> impl Debug + 'a {
-        Shown((self.peel)(field))
+        Shown { value: (self.peel)(field), as_time: self.role == Role::TextTimestamp }
     }
 }
 
-struct Shown<'a>(Option<&'a dyn Attribute>);
+struct Shown<'a> {
+    value: Option<&'a dyn Attribute>,
+    as_time: bool,
+}
 
 impl Debug for Shown<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.0 {
+        match self.value {
+            Some(time) if self.as_time => write!(f, "{}", Civil::of(*cast(time.as_any()))),
             Some(value) => write!(f, "{value:?}"),
             None => f.write_str("nil"),
         }

@@ -11,6 +11,9 @@ mod field;
 mod hook;
 mod inspect;
 mod scalar;
+mod time;
+#[cfg(feature = "json")]
+mod time_parser;
 
 pub use association::{AssociationSpec, Dependent, Hop, Via};
 pub use context::{Context, Finding, Unique, Unless};
@@ -21,6 +24,9 @@ pub use erased::{
 pub use field::{ColumnInfo, Field, FieldType, Role};
 pub use hook::{Hook, Stage};
 pub use scalar::Kind;
+pub use time::Civil;
+#[cfg(feature = "json")]
+pub use time_parser::parse_time;
 
 use crate::error::{Error, Result};
 use once_cell::sync::OnceCell;
@@ -48,8 +54,36 @@ pub struct Schema {
 
 #[derive(Clone, Copy)]
 pub enum IndexSpec {
-    Hashed { slot: usize, hash: HashFn },
-    Sorted { slot: usize, compare: CompareFn, copy: fn(&dyn Any) -> Box<dyn Any + Send> },
+    /// The attribute with the option `key`.
+    Key {
+        slot: usize,
+        equal: EqualFn,
+        hash: HashFn,
+    },
+    Hashed {
+        slot: usize,
+        hash: HashFn,
+    },
+    Sorted {
+        slot: usize,
+        compare: CompareFn,
+        copy: fn(&dyn Any) -> Box<dyn Any + Send>,
+    },
+}
+
+/// The macro calls this while compiling, so the assertion is a compile error.
+#[track_caller]
+pub const fn with_one_key(indexes: &'static [IndexSpec]) -> &'static [IndexSpec] {
+    let (mut rest, mut has_key) = (indexes, false);
+    while let [index, others @ ..] = rest {
+        let is_key = matches!(index, IndexSpec::Key { .. });
+        assert!(
+            !(is_key && has_key),
+            "a model has one `key`: give the other attribute `uniqueness()` in `validates`"
+        );
+        (rest, has_key) = (others, has_key || is_key);
+    }
+    indexes
 }
 
 pub struct LayoutCell(OnceCell<Layout>);
@@ -68,6 +102,7 @@ struct Layout {
     routes: Vec<Vec<Hop>>,
     stages: u16,
     created_at: Option<usize>,
+    key: Option<Unique>,
 }
 
 impl Schema {
@@ -79,7 +114,15 @@ impl Schema {
                 [&field::ID].into_iter().chain(self.fields).map(ColumnInfo::new).collect();
             Layout {
                 number: MODELS.fetch_add(1, Ordering::Relaxed),
-                created_at: columns.iter().position(|column| column.role == Role::Timestamp),
+                created_at: columns.iter().position(|column| {
+                    matches!(column.role, Role::Timestamp | Role::TextTimestamp)
+                }),
+                key: self.indexes.iter().find_map(|index| match *index {
+                    IndexSpec::Key { slot, equal, hash } => {
+                        Some(Unique { columns: vec![(slot, equal, hash)], ignore_case: false })
+                    }
+                    _ => None,
+                }),
                 columns,
                 routes: self.associations.iter().map(|spec| spec.route(self)).collect(),
                 stages: self.hooks.iter().fold(0, |stages, hook| stages | hook.stage.bit()),
@@ -108,6 +151,11 @@ impl Schema {
     /// The slots of `created_at` and `updated_at`.
     pub(crate) fn timestamps(&'static self) -> Option<(usize, usize)> {
         self.layout().created_at.map(|slot| (slot, slot + 1))
+    }
+
+    /// What the option `key` asks of its attribute.
+    pub(crate) fn key(&'static self) -> Option<&'static Unique> {
+        self.layout().key.as_ref()
     }
 
     pub(crate) fn has_hook(&'static self, stage: Stage) -> bool {

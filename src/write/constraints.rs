@@ -6,7 +6,7 @@
 use crate::error::{Error, Result};
 use crate::failures::Errors;
 use crate::registry::{AnyDraft, DraftState, Member, Store, Validated, Work, run_draft_hooks};
-use crate::schema::{AssociationSpec, Context, Finding, Schema, Stage, Unless};
+use crate::schema::{AssociationSpec, Context, Finding, Schema, Stage, Unique, Unless};
 use std::sync::Arc;
 
 #[derive(Clone, Copy, Default)]
@@ -15,15 +15,16 @@ pub struct Leeway {
     pub trusted_key: Option<usize>,
     /// Required keys may be `None`.
     pub all_optional: bool,
-    /// The record takes the place of others that are still there, so it may seem to clash with them.
-    pub replaces: bool,
+    /// Other records are about to go or to change, so a unique value may seem to be taken.
+    pub may_clash: bool,
 }
 
 pub fn refuse_if_any(schema: &Schema, errors: Errors) -> Result<()> {
     if errors.is_empty() { Ok(()) } else { Err(Error::Invalid { model: schema.name, errors }) }
 }
 
-pub fn enforce(work: &Work<'_>, draft: &mut dyn AnyDraft) -> Result<()> {
+/// In a load a clash is no error yet. It returns what must then be checked again at the end.
+pub fn enforce(work: &Work<'_>, draft: &mut dyn AnyDraft) -> Result<Option<Vec<Finding>>> {
     let schema = draft.state().schema;
     check_identity(work, draft.state())?;
     let validated = draft.state_mut().validated.take();
@@ -37,7 +38,26 @@ pub fn enforce(work: &Work<'_>, draft: &mut dyn AnyDraft) -> Result<()> {
     };
     let mut errors = Errors::default();
     report(work, draft, &unique, leeway, &mut errors)?;
-    refuse_if_any(schema, errors)
+    if !errors.is_empty() && work.may_clash(draft.state()) {
+        let mut others = Errors::default();
+        report(work, draft, &[], Leeway { may_clash: true, ..leeway }, &mut others)?;
+        if others.is_empty() {
+            return Ok(Some(unique));
+        }
+    }
+    refuse_if_any(schema, errors).map(|()| None)
+}
+
+/// Checks a saved record, for which `enforce` has left something open.
+#[cfg(feature = "json")]
+pub fn enforce_late(
+    work: &Work<'_>,
+    row: &crate::registry::RowRef,
+    unique: &[Finding],
+) -> Result<()> {
+    let (draft, mut errors) = (DraftState::edit(row, work.registry.clone()), Errors::default());
+    report(work, &*draft, unique, Leeway { all_optional: true, ..Leeway::default() }, &mut errors)?;
+    refuse_if_any(row.schema(), errors)
 }
 
 /// Hooks may change a record after its rules have run, and saving its parent or owner sets a key.
@@ -103,9 +123,18 @@ pub fn report(
         check_keys(work, draft, leeway, errors)?;
     }
     for finding in findings {
-        if !(leeway.replaces && finding.is_unique()) && fails(&work.store(), draft, finding) {
+        if !(leeway.may_clash && finding.is_unique()) && fails(&work.store(), draft, finding) {
             let name = schema.column(finding.slot).name;
             errors.push(name.to_owned(), finding.code, finding.message.to_string());
+        }
+    }
+    if let Some(key) = schema.key().filter(|_| !leeway.may_clash) {
+        let name = schema.column(key.slot()).name;
+        let is_reported = |errors: &Errors| {
+            errors.iter().any(|failure| failure.attribute() == name && failure.code() == "taken")
+        };
+        if is_taken(&work.store(), draft, key) && !is_reported(errors) {
+            errors.push_taken(name);
         }
     }
     if !schema.keys_first {
@@ -115,19 +144,22 @@ pub fn report(
 }
 
 fn fails(store: &Store, draft: &dyn AnyDraft, finding: &Finding) -> bool {
-    let DraftState { schema, base, .. } = draft.state();
+    let schema = draft.state().schema;
     let peel = |slot: usize| (schema.column(slot).peel)(draft.field(slot));
     match &finding.unless {
         None => true,
-        Some(Unless::Unique(unique)) => {
-            let own = base.as_ref().map(|row| row.serial());
-            store.table(schema).is_some_and(|table| table.is_taken(unique, &draft, own))
-        }
+        Some(Unless::Unique(unique)) => is_taken(store, draft, unique),
         Some(Unless::SameAs(other, equal)) => match (peel(finding.slot), peel(*other)) {
             (Some(value), Some(again)) => !equal(value.as_any(), again.as_any()),
             _ => false,
         },
     }
+}
+
+fn is_taken(store: &Store, draft: &dyn AnyDraft, unique: &Unique) -> bool {
+    let DraftState { schema, base, .. } = draft.state();
+    let own = base.as_ref().map(|row| row.serial());
+    store.table(schema).is_some_and(|table| table.holder_of(unique, &draft, own).is_some())
 }
 
 fn check_keys(
@@ -158,9 +190,10 @@ fn check_keys(
         };
         let name = state.schema.column(slot).name;
         if !exists {
-            errors.push(name.to_owned(), "required", "must exist".to_owned());
-        } else if id.is_some_and(|id| is_second_of_one(store, state, spec, id)) {
-            errors.push(name.to_owned(), "taken", "has already been taken".to_owned());
+            errors.push_missing(name);
+        } else if !leeway.may_clash && id.is_some_and(|id| is_second_of_one(store, state, spec, id))
+        {
+            errors.push_taken(name);
         }
     }
     Ok(())

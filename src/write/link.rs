@@ -109,12 +109,10 @@ impl Side {
                 }
             }
             Shape::List(hop) => {
-                if is_full(&work.store(), hop, self.owner)
-                    || is_full(&work.store(), hop.reversed(), member)
-                {
-                    return Err(self.refusal("that would give a has_one a second record"));
-                }
                 work.set_link(hop, self.owner, member, true);
+                if self.is_crowded(&work.store(), member) {
+                    return Err(self.second_of_one());
+                }
             }
             Shape::Joined { joins, to_joins, to_member, key } => {
                 if self.joins_to(&work.store(), to_joins, to_member, member).is_empty() {
@@ -129,6 +127,24 @@ impl Side {
             }
         }
         Ok(())
+    }
+
+    /// For a stored list: whether it is a `has_one` at either end, and has a second record there.
+    pub fn is_crowded(self, store: &Store, member: Serial) -> bool {
+        let is_crowded = |hop: Hop, start: Serial| {
+            let is_single = if hop.backward {
+                hop.spec.inverses(hop.holder).any(|spec| spec.single)
+            } else {
+                hop.spec.single
+            };
+            is_single && store.degree(hop, start) > 1
+        };
+        let hop = self.holder.route(self.association).first();
+        hop.is_some_and(|&hop| is_crowded(hop, self.owner) || is_crowded(hop.reversed(), member))
+    }
+
+    pub fn second_of_one(self) -> Error {
+        self.refusal("that would give a has_one a second record")
     }
 
     /// The join records between the owner and one member, sought from the side that has fewer.
@@ -204,14 +220,4 @@ impl Side {
         }
         Ok(())
     }
-}
-
-/// Whether this end of a stored list is a `has_one` that has its one.
-fn is_full(store: &Store, hop: Hop, start: Serial) -> bool {
-    let is_single = if hop.backward {
-        hop.spec.inverses(hop.holder).any(|spec| spec.single)
-    } else {
-        hop.spec.single
-    };
-    is_single && store.has_neighbour(hop, start)
 }

@@ -8,6 +8,8 @@ mod record;
 mod save;
 mod validate;
 
+#[cfg(feature = "json")]
+pub use constraints::enforce_late;
 pub use record::{initialize, save_draft, validate_copy};
 pub use save::{Checks, Saving};
 

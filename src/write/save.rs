@@ -100,7 +100,7 @@ impl<'w> Saving<'w> {
     }
 
     fn write(self, schema: &'static Schema, mut draft: Draft) -> Result<RowRef> {
-        enforce(self.work, &mut *draft)?;
+        let contested = enforce(self.work, &mut *draft)?;
         let state = draft.state();
         let (id, serial) = match &state.base {
             Some(base) => (base.id(), base.serial()),
@@ -111,6 +111,9 @@ impl<'w> Saving<'w> {
                 (id, self.work.take_serial(schema))
             }
         };
+        if let Some(unique) = contested {
+            self.work.contest(schema, serial, unique);
+        }
         if let Some(slots) = schema.timestamps() {
             self.stamp(&mut *draft, slots);
         }

@@ -56,11 +56,11 @@ pub fn validate(work: &Work<'_>, draft: &mut dyn AnyDraft, occasion: Occasion) -
     }
     let mut errors = Errors::default();
     let context = run_rules(work, draft)?;
-    let is_write_next = matches!(occasion, Occasion::Saving)
-        && context.findings.iter().all(Finding::is_unique)
-        && !has_more_before_write(draft);
-    if !is_write_next {
-        report(work, draft, &context.findings, leeway, &mut errors)?;
+    let may_pass =
+        matches!(occasion, Occasion::Saving) && context.findings.iter().all(Finding::is_unique);
+    if !may_pass || has_more_before_write(draft) {
+        let may_clash = leeway.may_clash || may_pass && work.may_clash(draft.state());
+        report(work, draft, &context.findings, Leeway { may_clash, ..leeway }, &mut errors)?;
     }
     if let Some(slot) = future_key {
         draft.set_foreign_key(slot, None);
@@ -106,7 +106,7 @@ fn validate_nested(
         _ => None,
     };
     let Pending { replaces, members } = parent.pending_mut(spec.slot);
-    let leeway = Leeway { trusted_key, replaces: *replaces, all_optional: false };
+    let leeway = Leeway { trusted_key, may_clash: *replaces, all_optional: false };
     for (index, member) in members.iter_mut().enumerate() {
         let Member::New(nested) = member else { continue };
         let _level = Level::of_nested_record(nested.state().schema)?;

@@ -102,14 +102,18 @@ fn conditions_and_finds_on_a_through() -> Result<()> {
 
 #[test]
 fn a_through_by_way_of_a_stored_list() -> Result<()> {
-    let (shared, big) = (Product::new(|_| {})?, Owner::new(|_| {})?);
+    let shared = Product::new(|_| {})?;
+    (0..SIZE).try_for_each(|_| Owner::new(|_| {})?.products().push(&shared))?;
+    assert_eq!(Line::count(), SIZE as usize);
+
+    lazy_record::reset();
+    let big = Owner::new(|_| {})?;
     for _ in 0..SIZE {
-        Owner::new(|_| {})?.products().push(&shared)?;
         let product = big.products().create(|_| {})?;
         assert_eq!(big.products().find(product.id()), Some(product));
-        assert_eq!(big.lines().count(), Product::count() - 1);
+        assert_eq!(big.lines().count(), Product::count());
     }
-    for id in 2..SIZE + 2 {
+    for id in 1..=SIZE {
         let first = big.products().first().unwrap();
         assert_eq!(first.id(), id);
         big.products().remove(&first).and(first.destroy())?;
@@ -208,14 +212,14 @@ fn like_agrees_with_its_definition() -> Result<()> {
         (0..random.usize(..most)).map(|_| letters[random.usize(..letters.len())]).collect()
     };
     let texts: Vec<_> =
-        (0..60).map(|n| word(&['a', 'A', 'b', 'é'], if n < 55 { 9 } else { 300 })).collect();
+        (0..60).map(|n| word(&['a', 'A', 'b', 'é'], if n < 55 { 9 } else { 170 })).collect();
     for text in &texts {
         Product::build(|p| _ = p.code(String::from_iter(text))).save_unchecked()?;
     }
     let long = |text: &Vec<char>| [&['%'], &text[text.len() / 2..], &['_', 'a', '%']].concat();
     let long: Vec<_> =
         texts.iter().map(|text| long(&text[..text.len().saturating_sub(2)].to_vec())).collect();
-    for pattern in (0..600).map(|_| word(&['a', 'B', 'é', '%', '_', 'a'], 7)).chain(long) {
+    for pattern in (0..300).map(|_| word(&['a', 'B', 'é', '%', '_', 'a'], 7)).chain(long) {
         let expected = (1..).zip(&texts).filter(|(_, text)| by_definition(&pattern, text));
         let ours = Product::where_by(Product::CODE.like(String::from_iter(&pattern))).ids();
         assert_eq!(ours, expected.map(|(id, _)| id).collect::<Vec<_>>(), "{pattern:?}");

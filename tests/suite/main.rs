@@ -10,9 +10,17 @@ mod events;
 mod faults;
 mod hooks;
 #[cfg(feature = "json")]
+mod json_identity;
+#[cfg(feature = "json")]
 mod json_input;
 #[cfg(feature = "json")]
 mod json_records;
+#[cfg(feature = "json")]
+mod json_requests;
+#[cfg(feature = "json")]
+mod json_shapes;
+#[cfg(feature = "json")]
+mod json_values;
 mod queries;
 mod random;
 mod records;

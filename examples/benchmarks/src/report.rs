@@ -1,6 +1,6 @@
 //! Medians, and the tables that show them.
 
-use std::process::{Command, Output};
+use std::process::Command;
 use std::time::Instant;
 
 pub type Outcome<T> = Result<T, Box<dyn std::error::Error>>;

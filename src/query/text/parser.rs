@@ -4,7 +4,7 @@ use super::comparison::{Comparison, Rule, fit};
 use super::lexer::{Mistake, Token, tokenize};
 use crate::error::{Error, Result};
 use crate::query::{Filter, Like, SortKey};
-use crate::schema::{ColumnInfo, Constant, Kind, Role, Schema, compare};
+use crate::schema::{ColumnInfo, Constant, Kind, Schema, compare};
 use crate::value::Value;
 use std::ops::Bound::{Excluded, Included, Unbounded};
 use std::sync::Arc;
@@ -236,7 +236,7 @@ impl<'t> Parser<'t> {
     fn sort_key(&mut self) -> Result<SortKey, Mistake> {
         let offset = self.peek(0).offset;
         let (slot, column) = self.attribute()?;
-        if column.kind() == Kind::Other && column.role != Role::Timestamp {
+        if column.kind() == Kind::Other && !column.is_time {
             let name = column.name;
             return Err((
                 offset,
@@ -244,7 +244,7 @@ impl<'t> Parser<'t> {
             ));
         }
         let descending = !self.accept(&["asc"]) && self.accept(&["desc"]);
-        // `compare` serves only types that are not scalars, which leaves the timestamps.
+        // `compare` serves only types that are not scalars, which leaves the times.
         Ok(SortKey {
             slot,
             compare: compare::<SystemTime>,

@@ -22,6 +22,8 @@ pub struct DraftState {
     pub(crate) base: Option<RowRef>,
     /// Whether `after_initialize` has run. If not, it runs as the first step of saving.
     pub(crate) initialized: bool,
+    /// Whether a load is saving it.
+    pub(crate) is_loaded: bool,
     /// The input of a load had an `updated_at`, which the write must keep.
     pub(crate) gives_updated_at: bool,
     pub(crate) validated: Option<Validated>,
@@ -106,6 +108,7 @@ impl DraftState {
             id: None,
             base: None,
             initialized: false,
+            is_loaded: false,
             gives_updated_at: false,
             validated: None,
         }

@@ -17,6 +17,9 @@ impl Indexes {
         let mut indexes = Self::none(schema);
         for &spec in schema.indexes {
             match spec {
+                IndexSpec::Key { .. } => indexes
+                    .unique
+                    .extend(schema.key().map(|key| (key.clone(), HashedIndex::default()))),
                 IndexSpec::Hashed { slot, hash } => {
                     indexes.hashed.push((slot, hash, HashedIndex::default()))
                 }

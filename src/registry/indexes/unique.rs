@@ -30,20 +30,11 @@ impl Unique {
         Some(combined)
     }
 
-    pub(super) fn hash_of_record(
-        &self,
-        schema: &'static Schema,
-        record: &dyn Fields,
-    ) -> Option<u64> {
+    pub fn hash_of_record(&self, schema: &'static Schema, record: &dyn Fields) -> Option<u64> {
         self.hash(&|slot| Some(schema.column(slot).read(record.field(slot))))
     }
 
-    pub(super) fn clash(
-        &self,
-        schema: &'static Schema,
-        left: &dyn Fields,
-        right: &dyn Fields,
-    ) -> bool {
+    pub fn clash(&self, schema: &'static Schema, left: &dyn Fields, right: &dyn Fields) -> bool {
         self.columns.iter().enumerate().all(|(place, &(slot, equal, _))| {
             let column = schema.column(slot);
             match (column.read(left.field(slot)), column.read(right.field(slot))) {

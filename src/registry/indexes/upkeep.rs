@@ -131,26 +131,32 @@ impl Table {
         });
     }
 
-    /// Whether a row other than `own` has the same unique value as `record`.
-    pub fn is_taken(&self, unique: &Unique, record: &dyn Fields, own: Option<Serial>) -> bool {
-        let Some(hash) = unique.hash_of_record(self.schema, record) else { return false };
+    /// A row other than `own` that has the same unique value as `record`.
+    pub fn holder_of(
+        &self,
+        unique: &Unique,
+        record: &dyn Fields,
+        own: Option<Serial>,
+    ) -> Option<&dyn AnyRow> {
+        let hash = unique.hash_of_record(self.schema, record)?;
         // Rules are values, made at each validation, so this may be the first that we hear of one.
         if self.usable_indexes().is_some_and(|indexes| indexes.of_rule(unique).is_none()) {
             self.add_indexes(&|_, added| {
                 added.unique.push((unique.clone(), HashedIndex::default()))
             });
         }
-        let clashes =
-            |row: &dyn AnyRow| Some(row.serial()) != own && unique.clash(self.schema, record, &row);
+        let mut holder = None;
+        let mut stop_at_clash = |serial: Serial| {
+            holder = self
+                .row(serial)
+                .filter(|row| Some(serial) != own && unique.clash(self.schema, record, row));
+            stop_if(holder.is_some())
+        };
         let indexes = self.usable_indexes();
-        match indexes.as_ref().and_then(|indexes| indexes.of_rule(unique)) {
-            Some(index) => index.get(hash).is_some_and(|rows| {
-                rows.each_serial(false, &mut |serial| {
-                    stop_if(self.row(serial).is_some_and(clashes))
-                })
-                .is_break()
-            }),
-            None => self.each_row(false, &mut |row| stop_if(clashes(row))).is_break(),
-        }
+        _ = match indexes.as_ref().and_then(|indexes| indexes.of_rule(unique)) {
+            Some(index) => index.get(hash)?.each_serial(false, &mut stop_at_clash),
+            None => self.each_row(false, &mut |row| stop_at_clash(row.serial())),
+        };
+        holder
     }
 }

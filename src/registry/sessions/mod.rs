@@ -5,10 +5,9 @@ mod depth;
 mod disposal;
 mod hooks;
 mod journal;
+mod loads;
 mod notices;
 mod observers;
-#[cfg(feature = "json")]
-mod promise;
 mod queue;
 mod session;
 mod transaction;
@@ -17,9 +16,9 @@ pub use current::{isolate, reset};
 pub use depth::{HOOK_DEPTH_LIMIT, Level};
 pub use disposal::{KeepAlive, bury, discard, dispose_of};
 pub use hooks::{run_draft_hooks, run_record_hooks};
-pub use observers::{Event, Observer, Observers};
 #[cfg(feature = "json")]
-pub use promise::Promise;
+pub use loads::Load;
+pub use observers::{Event, Observer, Observers};
 pub use queue::CommitQueue;
 pub use session::{Birth, Work};
 pub use transaction::{transaction, transaction_with};

@@ -7,10 +7,9 @@
 
 use super::current::Entered;
 use super::journal::Entry;
+use super::loads::Load;
 use crate::error::{Error, Result};
-use crate::hashing::FastSet;
 use crate::registry::{Registry, Store};
-use crate::schema::Schema;
 use std::cell::{Cell, Ref, RefCell};
 use std::mem::{ManuallyDrop, swap};
 use std::rc::Rc;
@@ -61,8 +60,7 @@ pub(super) struct Session {
     pub store: RefCell<Box<Store>>,
     pub journal: RefCell<Vec<Entry>>,
     pub open_transactions: Cell<usize>,
-    /// For each load under way, the records that it is sure to create.
-    pub promised: RefCell<Vec<Promised>>,
+    pub loads: RefCell<Vec<Rc<RefCell<dyn Load>>>>,
     registry: Cell<u64>,
     /// The last registry that this thread had made when the session began.
     newest_registry: Cell<u64>,
@@ -77,9 +75,6 @@ impl Session {
         }
     }
 }
-
-/// A model's number, and an id.
-pub type Promised = FastSet<(usize, u64)>;
 
 fn find_session(wanted: impl Fn(&Session) -> bool) -> Option<Rc<Session>> {
     let mut session = INNERMOST.with(|innermost| innermost.borrow().clone())?;
@@ -101,11 +96,6 @@ pub struct Work<'r> {
 impl Work<'_> {
     pub fn store(&self) -> Ref<'_, Box<Store>> {
         self.session.store.borrow()
-    }
-
-    /// Whether a foreign key may name this record although it does not exist yet.
-    pub fn is_promised(&self, schema: &'static Schema, id: u64) -> bool {
-        self.session.promised.borrow().iter().any(|ids| ids.contains(&(schema.number(), id)))
     }
 }
 

@@ -48,12 +48,13 @@ impl Store {
         })
     }
 
-    pub fn referrers(&self, schema: &'static Schema) -> &[Hop] {
-        self.referrers_by_number(schema.number())
+    #[cfg(feature = "json")]
+    pub fn has_references(&self) -> bool {
+        !self.referrers.is_empty()
     }
 
-    pub fn referrers_by_number(&self, model: usize) -> &[Hop] {
-        self.referrers.get(&model).map_or(&[], Vec::as_slice)
+    pub fn referrers(&self, schema: &'static Schema) -> &[Hop] {
+        self.referrers.get(&schema.number()).map_or(&[], Vec::as_slice)
     }
 
     pub fn row(&self, schema: &'static Schema, serial: Serial) -> Option<&dyn AnyRow> {

@@ -1,7 +1,7 @@
 //! In memory, with prepared statements. Each batch, of reads too, runs in one transaction.
 
 use super::workload::{Contestant, Person, RETIRED};
-use rusqlite::{CachedStatement, Connection, Params, params};
+use rusqlite::{Connection, Params, params};
 
 pub struct Sqlite(Connection);
 

@@ -71,6 +71,9 @@ where
     T: TryFrom<u128> + TryFrom<i128> + Display,
 {
     let read = || -> Option<T> {
+        if let Ok(plain) = node.raw().parse::<u64>() {
+            return u128::from(plain).try_into().ok();
+        }
         let text = unquoted(node)?;
         let digits = Digits::parse(&text)?;
         // In much of the world "1.000" is a thousand.

@@ -1,7 +1,7 @@
 //! From bytes to JSON values that are known to be well formed.
 
-use super::node::{Node, string_length};
-use serde::de::IgnoredAny;
+use super::node::Node;
+use serde_json::value::RawValue;
 use std::borrow::Cow;
 
 const MAX_DEPTH: usize = 128;
@@ -44,13 +44,10 @@ pub fn documents(text: &str) -> Result<Vec<Node<'_>>, String> {
     let is_filler = |c: char| c.is_ascii_whitespace() || c == '\u{FEFF}';
     let mut rest = text.trim_start_matches(is_filler);
     while !rest.is_empty() {
-        let mut stream = serde_json::Deserializer::from_str(rest).into_iter::<IgnoredAny>();
-        if let Some(Err(error)) = stream.next() {
-            return Err(syntax_error(text, rest, &error));
-        }
-        let (document, after) = rest.split_at(stream.byte_offset());
-        documents.push(Node::new(document));
-        rest = after.trim_start_matches(is_filler);
+        let mut stream = serde_json::Deserializer::from_str(rest).into_iter::<&RawValue>();
+        let Some(document) = stream.next() else { break };
+        documents.push(Node::new(document.map_err(|error| syntax_error(text, rest, &error))?));
+        rest = rest[stream.byte_offset()..].trim_start_matches(is_filler);
     }
     if documents.is_empty() {
         return Err("the input is empty; no records are written as `[]`".to_owned());
@@ -81,6 +78,19 @@ fn syntax_error(text: &str, rest: &str, error: &serde_json::Error) -> String {
     format!("not valid JSON: {cause} at line {line}, column {}{hint}", indent + error.column())
 }
 
+/// The length of the string at the start, with its quotes; or of all, if it has no end.
+fn string_length(bytes: &[u8]) -> usize {
+    let mut at = 1;
+    while let Some(&byte) = bytes.get(at) {
+        if byte == b'"' {
+            return at + 1;
+        }
+        at += if byte == b'\\' { 2 } else { 1 };
+    }
+    bytes.len()
+}
+
+/// serde_json sets no limit to the nesting of a raw value.
 fn check_depth(text: &str) -> Result<(), String> {
     let (bytes, mut at, mut depth) = (text.as_bytes(), 0, 0);
     while let Some(byte) = bytes.get(at) {

@@ -1,9 +1,10 @@
 //! Hands a value to an attribute's `Deserialize`, forgiving only what leaves no doubt.
+//!
+//! Inside a type of the user's own, it is asked only when serde_json has refused the value.
 
-use super::keys::fold;
-use super::node::{Children, Node, Shape};
+use super::node::{Node, Shape};
 use super::number::{float, integer};
-use crate::hashing::FastSet;
+use super::spelling::fold;
 use serde::de::value::CowStrDeserializer;
 use serde::de::{
     self, DeserializeSeed, Deserializer, EnumAccess, IntoDeserializer, MapAccess, SeqAccess,
@@ -11,6 +12,7 @@ use serde::de::{
 };
 use std::borrow::Cow;
 use std::fmt::Display;
+use std::vec::IntoIter;
 
 #[derive(Debug, thiserror::Error)]
 #[error("{message}")]
@@ -31,6 +33,13 @@ impl From<String> for Mistake {
 impl de::Error for Mistake {
     fn custom<T: Display>(message: T) -> Self {
         message.to_string().into()
+    }
+
+    fn invalid_type(found: de::Unexpected<'_>, expected: &dyn de::Expected) -> Self {
+        match found {
+            de::Unexpected::Unit => format!("expected {expected}, found null").into(),
+            _ => format!("expected {expected}, found {found}").into(),
+        }
     }
 }
 
@@ -53,12 +62,15 @@ macro_rules! integers {
 
 impl<'t> Lenient<'t> {
     fn entries(self, fields: &'static [&'static str]) -> Entries<'t> {
-        Entries {
-            children: self.0.children(),
-            fields,
-            key: Cow::Borrowed(""),
-            seen: FastSet::default(),
-        }
+        let entries = self.0.entries();
+        let is_absent =
+            |field: &&str| entries.iter().all(|(key, _)| key.text().is_ok_and(|key| key != *field));
+        let absent = fields.iter().copied().filter(is_absent).collect();
+        Entries { entries: entries.into_iter(), fields, absent, current: (Node::NULL, Node::NULL) }
+    }
+
+    fn as_serde_json(&self) -> serde_json::Deserializer<serde_json::de::StrRead<'t>> {
+        serde_json::Deserializer::from_str(self.0.raw())
     }
 }
 
@@ -66,20 +78,16 @@ impl<'t> Deserializer<'t> for Lenient<'t> {
     type Error = Mistake;
 
     fn deserialize_any<V: Visitor<'t>>(self, visitor: V) -> Outcome<V::Value> {
-        let raw = self.0.raw();
         match self.0.shape() {
             Shape::Null => visitor.visit_unit(),
             Shape::Bool => self.deserialize_bool(visitor),
-            Shape::Number if raw.contains(['.', 'e', 'E']) => self.deserialize_f64(visitor),
-            Shape::Number => match (raw.parse(), raw.parse()) {
-                (Ok(unsigned), _) => visitor.visit_u64(unsigned),
-                (_, Ok(signed)) => visitor.visit_i64(signed),
-                _ => self.deserialize_f64(visitor),
-            },
+            Shape::Number => {
+                self.as_serde_json().deserialize_any(visitor).map_err(without_position)
+            }
             Shape::Text => self.deserialize_str(visitor),
             Shape::Object => visitor.visit_map(self.entries(&[])),
             Shape::Array => {
-                let mut items = Items { children: self.0.children(), taken: 0 };
+                let mut items = Items { children: self.0.values().into_iter(), taken: 0 };
                 let value = visitor.visit_seq(&mut items)?;
                 match items.children.count() {
                     0 => Ok(value),
@@ -131,7 +139,18 @@ impl<'t> Deserializer<'t> for Lenient<'t> {
         if self.0.shape() == Shape::Null { visitor.visit_none() } else { visitor.visit_some(self) }
     }
 
-    fn deserialize_newtype_struct<V: Visitor<'t>>(self, _: &str, visitor: V) -> Outcome<V::Value> {
+    fn deserialize_newtype_struct<V: Visitor<'t>>(
+        self,
+        name: &'static str,
+        visitor: V,
+    ) -> Outcome<V::Value> {
+        // Its own types, such as `RawValue`, announce themselves by such a name.
+        if name.starts_with("$serde_json") {
+            return self
+                .as_serde_json()
+                .deserialize_newtype_struct(name, visitor)
+                .map_err(without_position);
+        }
         visitor.visit_newtype_struct(self)
     }
 
@@ -153,9 +172,9 @@ impl<'t> Deserializer<'t> for Lenient<'t> {
         variants: &[&str],
         visitor: V,
     ) -> Outcome<V::Value> {
-        match (self.0.shape(), self.0.entries().next()) {
+        match (self.0.shape(), &self.0.entries()[..]) {
             (Shape::Text, _) => visitor.visit_enum(self.0.text()?.into_deserializer()),
-            (Shape::Object, Some((name, content))) if self.0.entries().count() == 1 => {
+            (Shape::Object, &[(name, content)]) => {
                 let step = format!(".{}", name.text()?);
                 visitor
                     .visit_enum(Variant { name, content })
@@ -174,8 +193,12 @@ impl<'t> Deserializer<'t> for Lenient<'t> {
     }
 }
 
+fn without_position(error: serde_json::Error) -> Mistake {
+    error.to_string().split(" at line ").next().unwrap_or_default().to_owned().into()
+}
+
 struct Items<'t> {
-    children: Children<'t>,
+    children: IntoIter<Node<'t>>,
     taken: usize,
 }
 
@@ -192,21 +215,19 @@ impl<'t> SeqAccess<'t> for Items<'t> {
 }
 
 struct Entries<'t> {
-    children: Children<'t>,
-    /// Those of a struct, whose keys match as a model's do.
+    entries: IntoIter<(Node<'t>, Node<'t>)>,
+    /// Those of a struct.
     fields: &'static [&'static str],
-    key: Cow<'t, str>,
-    seen: FastSet<Cow<'t, str>>,
+    /// The fields that no key names exactly, so that one in another style may stand for them.
+    absent: Vec<&'static str>,
+    current: (Node<'t>, Node<'t>),
 }
 
 impl Entries<'_> {
     /// The one field that the key is another spelling of.
-    fn respelt(&self) -> Option<&'static str> {
-        if self.fields.contains(&&*self.key) {
-            return None;
-        }
-        let mut alike = self.fields.iter().filter(|field| fold(field).eq(fold(&self.key)));
-        alike.next().filter(|_| alike.next().is_none()).copied()
+    fn respelt(&self, key: &str) -> Option<&'static str> {
+        let mut alike = self.fields.iter().filter(|field| fold(field).eq(fold(key)));
+        alike.next().filter(|field| alike.next().is_none() && self.absent.contains(field)).copied()
     }
 }
 
@@ -214,20 +235,18 @@ impl<'t> MapAccess<'t> for Entries<'t> {
     type Error = Mistake;
 
     fn next_key_seed<S: DeserializeSeed<'t>>(&mut self, seed: S) -> Outcome<Option<S::Value>> {
-        let Some(key) = self.children.next() else { return Ok(None) };
-        self.key = key.text()?;
-        if !self.seen.insert(self.key.clone()) {
-            return Err(format!("the key {} stands twice", key.raw()).into());
-        }
-        match self.respelt() {
+        let Some(entry @ (key, _)) = self.entries.next() else { return Ok(None) };
+        self.current = entry;
+        match self.respelt(&key.text()?) {
             Some(field) => seed.deserialize(CowStrDeserializer::new(field.into())).map(Some),
             None => seed.deserialize(Lenient(key)).map(Some),
         }
     }
 
     fn next_value_seed<S: DeserializeSeed<'t>>(&mut self, seed: S) -> Outcome<S::Value> {
-        let value = self.children.next().ok_or_else(|| "a key has no value".to_owned())?;
-        seed.deserialize(Lenient(value)).map_err(|mistake| mistake.under(&format!(".{}", self.key)))
+        let (key, value) = self.current;
+        seed.deserialize(Lenient(value))
+            .map_err(|mistake| mistake.under(&format!(".{}", key.text().unwrap_or_default())))
     }
 }
 

@@ -1,0 +1,300 @@
+//! Saves each subject once: after the owners that are embedded in it, and before its children.
+
+use super::check::{Open, check};
+use super::lists::Lists;
+use super::merge::Subjects;
+use super::read::{Kind, Links, Mention, Reading};
+use crate::error::{Error, Result};
+use crate::hashing::{FastMap, FastSet};
+use crate::json::text::{Shape, integer};
+use crate::query::Side;
+use crate::registry::{AnyDraft, DraftState, Level, Serial, Work};
+use crate::schema::{AssociationSpec, Schema, Via};
+use crate::write::{Checks, Saving};
+use std::cell::RefCell;
+use std::rc::Rc;
+
+pub struct Writer<'w, 's, 't> {
+    pub work: &'w Work<'w>,
+    pub reading: &'w Reading<'s, 't>,
+    pub subjects: Subjects,
+    pub lists: Lists<'t>,
+    pub open: Rc<RefCell<Open>>,
+    /// The models whose new records have all been given their ids in advance.
+    numbered: FastSet<usize>,
+    /// Subjects that were reached too deep in a chain of others.
+    postponed: Vec<usize>,
+}
+
+/// Returns the records of the top level.
+pub fn write(
+    work: &Work<'_>,
+    reading: &Reading<'_, '_>,
+    mut subjects: Subjects,
+) -> Result<Vec<Serial>> {
+    reserve_ids(work, reading);
+    let open = Rc::new(RefCell::new(Open::new(std::mem::take(&mut subjects.by_id))));
+    let (lists, numbered, postponed) = Default::default();
+    let mut writer =
+        Writer { work, reading, subjects, lists, open: open.clone(), numbered, postponed };
+    work.during_load(open, || {
+        for &mention in &reading.top_level {
+            writer.write(reading.mentions[mention].subject)?;
+        }
+        // What is left stands where a later mention has overruled it. If it has no identity, it is
+        // taken for a copy of what stands there now.
+        for mention in reading.mentions.iter().filter(|mention| mention.is_identified()) {
+            writer.postponed.push(mention.subject);
+            writer.write_postponed()?;
+        }
+        writer.write_postponed()?;
+        writer.finish_lists()
+    })?;
+    check(&writer)?;
+    Ok(reading.top_level.iter().filter_map(|&mention| writer.serial_of(mention)).collect())
+}
+
+/// Where the input gives ids, a key cannot mean a record that happens to get one by counting.
+fn reserve_ids(work: &Work<'_>, reading: &Reading<'_, '_>) {
+    let mut highest: FastMap<usize, (&Schema, u64)> = FastMap::default();
+    for mention in reading.mentions.iter().filter(|mention| mention.kind == Kind::Object) {
+        if let Some(id) = mention.id {
+            let (_, highest) =
+                highest.entry(mention.schema().number()).or_insert((mention.schema(), id));
+            *highest = id.max(*highest);
+        }
+    }
+    for mention in &reading.mentions {
+        for spec in mention.schema().associations {
+            if let (Some(Some(id)), Some((_, highest))) =
+                (given_key(reading, mention, spec), highest.get_mut(&(spec.target)().number()))
+            {
+                *highest = id.max(*highest);
+            }
+        }
+    }
+    highest.into_values().for_each(|(schema, id)| work.reserve_id(schema, id));
+}
+
+/// What a mention gives as the foreign key itself.
+fn given_key(
+    reading: &Reading<'_, '_>,
+    mention: &Mention<'_, '_>,
+    spec: &AssociationSpec,
+) -> Option<Option<u64>> {
+    let value =
+        reading.values_of(mention).iter().find(|entry| Some(entry.slot) == spec.key_slot())?.value;
+    if value.shape() == Shape::Null {
+        Some(None)
+    } else {
+        integer(value, (0, u64::MAX)).ok().map(Some)
+    }
+}
+
+impl<'w, 's, 't> Writer<'w, 's, 't> {
+    pub fn mentions_of(
+        &self,
+        subject: usize,
+    ) -> impl Iterator<Item = &'w Mention<'s, 't>> + use<'w, 's, 't> {
+        let all = &self.reading.mentions;
+        std::iter::successors(Some(&all[self.subjects.list[subject].first]), |mention| {
+            Some(&all[mention.next_of_subject?])
+        })
+    }
+
+    /// What the last mention that has the association says of it.
+    pub fn links_of(&self, subject: usize, spec: &AssociationSpec) -> Option<&'w Links<'t>> {
+        self.mentions_of(subject)
+            .filter_map(|mention| mention.links.iter().find(|links| links.spec.slot == spec.slot))
+            .last()
+    }
+
+    pub fn serial_of(&self, mention: usize) -> Option<Serial> {
+        self.subjects.list[self.reading.mentions[mention].subject].serial
+    }
+
+    fn write_postponed(&mut self) -> Result<()> {
+        while let Some(subject) = self.postponed.pop() {
+            self.write(subject)?;
+        }
+        Ok(())
+    }
+
+    /// Writes what a mention stands for, unless it is a bare link, which waits for its record's turn.
+    pub fn write_nested(&mut self, mention: usize) -> Result<()> {
+        let mention = &self.reading.mentions[mention];
+        if mention.kind == Kind::Link && self.subjects.list[mention.subject].serial.is_none() {
+            return Ok(());
+        }
+        let Ok(_level) = Level::of_nested_record(mention.schema()) else {
+            self.postponed.push(mention.subject);
+            return Ok(());
+        };
+        self.write(mention.subject)
+    }
+
+    fn write(&mut self, subject: usize) -> Result<()> {
+        if std::mem::replace(&mut self.subjects.list[subject].is_begun, true) {
+            return Ok(());
+        }
+        let (work, first) = (self.work, &self.reading.mentions[self.subjects.list[subject].first]);
+        let schema = first.schema();
+        for spec in schema.associations.iter().filter(|spec| spec.key_slot().is_some()) {
+            if let Some(&owner) =
+                self.links_of(subject, spec).and_then(|links| links.members.first())
+            {
+                if self.reading.mentions[owner].kind != Kind::Link {
+                    self.write_nested(owner)?;
+                }
+            }
+        }
+        let known = self.subjects.list[subject]
+            .serial
+            .and_then(|serial| work.store().share(schema, serial));
+        if !self.subjects.list[subject].is_described && !self.moves_by_link(subject) {
+            return Ok(());
+        }
+        let mut draft = match &known {
+            Some(row) => DraftState::edit(row, work.registry.clone()),
+            None => DraftState::blank(schema, work.registry.clone()),
+        };
+        self.fill(subject, &mut *draft)?;
+
+        let mut is_located = false;
+        let saved = Saving::new(work, Checks::All).save_with(draft, &mut |row| {
+            let written = &mut self.subjects.list[subject];
+            (written.id, written.serial) = (Some(row.id()), Some(row.serial()));
+            (schema.associations.iter().filter(|spec| spec.key_slot().is_none()))
+                .try_for_each(|spec| self.write_list(subject, Side::new(&**row, spec.slot)))
+                .inspect_err(|_| is_located = true)
+        });
+        saved
+            .map(drop)
+            .map_err(|error| if is_located { error } else { self.locate(subject, error) })
+    }
+
+    /// Whether a record that is only linked to is listed by an owner that it does not have yet.
+    fn moves_by_link(&self, subject: usize) -> bool {
+        let store = self.work.store();
+        self.mentions_of(subject).any(|mention| {
+            let (Some((parent, spec)), Some(serial)) =
+                (mention.parent, self.subjects.list[subject].serial)
+            else {
+                return false;
+            };
+            let is_connected = |hop| {
+                self.serial_of(parent).is_some_and(|owner| store.connects(hop, owner, serial))
+            };
+            match *self.reading.mentions[parent].schema().route(spec.slot) {
+                [hop] => hop.backward && hop.spec.key_slot().is_some() && !is_connected(hop),
+                _ => false,
+            }
+        })
+    }
+
+    fn fill(&mut self, subject: usize, draft: &mut dyn AnyDraft) -> Result<()> {
+        let (schema, mut is_blank) = (draft.state().schema, draft.state().base.is_none());
+        let owners: Vec<_> = schema
+            .associations
+            .iter()
+            .filter_map(|spec| Some((spec, spec.key_slot()?, self.links_of(subject, spec))))
+            .collect();
+        for mention in self.mentions_of(subject) {
+            for &entry in self.reading.values_of(mention) {
+                mention.object.assign(entry, draft, is_blank)?;
+                if schema.timestamps().is_some_and(|(_, updated_at)| entry.slot == updated_at) {
+                    draft.state_mut().gives_updated_at = true;
+                }
+            }
+            is_blank &= mention.values.is_empty();
+            for &owner in &owners {
+                self.imply_key(mention, owner, draft)?;
+            }
+        }
+        let state = draft.state_mut();
+        (state.id, state.is_loaded) = (self.subjects.list[subject].id, true);
+        Ok(())
+    }
+
+    /// Sets a foreign key from the owner that a mention has in it, or that it is nested in.
+    fn imply_key(
+        &mut self,
+        mention: &Mention<'s, 't>,
+        (spec, slot, last): (&AssociationSpec, usize, Option<&Links<'t>>),
+        draft: &mut dyn AnyDraft,
+    ) -> Result<()> {
+        let (all, schema) = (&self.reading.mentions, mention.schema());
+        let is_inverse =
+            |list: &AssociationSpec| matches!(list.via, Via::Inverse(slot) if slot == spec.slot);
+        let around =
+            mention.parent.filter(|(_, list)| is_inverse(list)).map(|(parent, _)| &all[parent]);
+        let links = mention.links.iter().find(|links| links.spec.slot == spec.slot);
+        let inside = links.and_then(|links| Some(&all[*links.members.first()?]));
+        let given = given_key(self.reading, mention, spec).flatten();
+        let refuse = |message: String| mention.object.error(mention.object.node, message);
+        if around.zip(inside).is_some_and(|(around, inside)| {
+            inside.is_identified() && around.subject != inside.subject
+        }) {
+            return Err(refuse(format!(
+                "`{}` is another record than the one that this is nested in",
+                spec.name()
+            )));
+        }
+        let Some(owner) = around.or(inside) else {
+            // An association that was not sent along is often `null` beside its key.
+            if links.is_some() && given.is_none() {
+                draft.set_foreign_key(slot, None);
+            }
+            return Ok(());
+        };
+        // An owner without an identity that a later mention has overruled is never saved.
+        if around.is_none()
+            && !owner.is_identified()
+            && !last.is_some_and(|last| links.is_some_and(|own| std::ptr::eq(own, last)))
+        {
+            return Ok(());
+        }
+        let id = self.id_of(owner.subject)?;
+        if let Some(given) = given.filter(|&given| given != id) {
+            return Err(refuse(format!(
+                "`{}` is {given}, but the nesting says {id}",
+                schema.slot_name(slot)
+            )));
+        }
+        draft.set_foreign_key(slot, Some(id));
+        Ok(())
+    }
+
+    /// If a key must name a record that has no id yet, all new ones of its model get theirs now, so
+    /// that those still follow the order of the input.
+    fn id_of(&mut self, wanted: usize) -> Result<u64> {
+        let schema = self.reading.mentions[self.subjects.list[wanted].first].schema();
+        if self.subjects.list[wanted].id.is_none() && self.numbered.insert(schema.number()) {
+            for mention in self
+                .reading
+                .mentions
+                .iter()
+                .filter(|mention| mention.kind == Kind::Object && mention.schema() == schema)
+            {
+                let subject = &mut self.subjects.list[mention.subject];
+                let next = self.work.store().next_id(schema);
+                if let (None, Some(id)) = (subject.id, next) {
+                    subject.id = Some(id);
+                    self.work.reserve_id(schema, id);
+                    self.open.borrow_mut().promised.insert((schema.number(), id), mention.subject);
+                }
+            }
+        }
+        self.subjects.list[wanted].id.ok_or(Error::IdsExhausted { model: schema.name })
+    }
+
+    /// Gives an error the place of the mention that says most.
+    pub fn locate(&self, subject: usize, error: Error) -> Error {
+        match self.mentions_of(subject).max_by_key(|mention| mention.values.len()) {
+            Some(Mention { object, .. }) => {
+                object.source.locate(object.mapping.schema, object.node, error)
+            }
+            None => error,
+        }
+    }
+}

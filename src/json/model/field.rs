@@ -1,0 +1,100 @@
+//! Reading and writing one attribute. All of it exists once for each type, not for each model.
+
+use crate::json::text::{Lenient, Mistake, Node, Shape};
+use crate::schema::{ColumnInfo, Kind, cast, cast_mut, mismatch, parse_time};
+use serde::de::DeserializeOwned;
+use serde::{Deserializer, Serialize, Serializer};
+use std::any::Any;
+
+/// Takes a value of any type, in place of a builder's field.
+#[derive(Default)]
+pub struct Holder(pub Option<Box<dyn Any>>);
+
+#[derive(Clone, Copy)]
+pub struct JsonField {
+    /// The flag asks serde_json first.
+    read: fn(Node<'_>, bool, &mut dyn Any) -> Result<(), Mistake>,
+    /// For an attribute that declares a default: trades values with another builder.
+    pub(in crate::json) swap: Option<fn(&mut dyn Any, &mut dyn Any)>,
+}
+
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is an attribute of a model with a `json` section, so it needs `Deserialize`",
+    note = "derive serde's `Serialize` and `Deserialize` for it, or turn on its crate's `serde` feature"
+)]
+pub trait FromJson: DeserializeOwned + Any {}
+
+#[diagnostic::do_not_recommend]
+impl<T: DeserializeOwned + Any> FromJson for T {}
+
+fn deliver<T: Any>(value: T, field: &mut dyn Any) {
+    match field.downcast_mut::<Holder>() {
+        Some(holder) => holder.0 = Some(Box::new(value)),
+        None => *cast_mut(field) = value,
+    }
+}
+
+fn read<T: FromJson>(
+    node: Node<'_>,
+    strictly_first: bool,
+    field: &mut dyn Any,
+) -> Result<(), Mistake> {
+    let strict = strictly_first.then(|| serde_json::from_str(node.raw()).ok()).flatten();
+    strict.map_or_else(|| T::deserialize(Lenient(node)), Ok).map(|value| deliver(value, field))
+}
+
+impl JsonField {
+    pub const fn of<T: FromJson>() -> Self {
+        Self { read: read::<T>, swap: None }
+    }
+
+    pub const fn with_default<T: FromJson>() -> Self {
+        Self {
+            swap: Some(|left, right| std::mem::swap::<T>(cast_mut(left), cast_mut(right))),
+            ..Self::of::<T>()
+        }
+    }
+
+    pub(in crate::json) fn read(
+        &self,
+        column: &ColumnInfo,
+        node: Node<'_>,
+        field: &mut dyn Any,
+    ) -> Result<(), Mistake> {
+        if !(column.is_time && node.shape() == Shape::Text) {
+            // A number of the model's own is checked for lost digits, which serde_json would not do.
+            return (self.read)(node, column.kind() == Kind::Other, field);
+        }
+        let Some(time) = parse_time(&node.text()?, true) else {
+            return Err(node
+                .mismatch("a time with its zone, as in \"2026-01-31T09:30:00Z\"")
+                .into());
+        };
+        if column.optional {
+            deliver(Some(time), field)
+        } else {
+            deliver(time, field)
+        }
+        Ok(())
+    }
+}
+
+/// For a format that must be told the type.
+pub fn read_typed<'de, T: FromJson, D: Deserializer<'de>>(
+    input: D,
+    field: &mut dyn Any,
+) -> Result<(), D::Error> {
+    T::deserialize(input).map(|value| deliver(value, field))
+}
+
+pub fn write_typed<T: Serialize + Any, S: Serializer>(
+    field: &dyn Any,
+    output: S,
+) -> Result<S::Ok, S::Error> {
+    cast::<T>(field).serialize(output)
+}
+
+/// Stands for a private attribute, which is never written and so needs no `Serialize`.
+pub fn write_nothing<S: Serializer>(_: &dyn Any, _: S) -> Result<S::Ok, S::Error> {
+    mismatch()
+}

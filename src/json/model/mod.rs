@@ -1,0 +1,30 @@
+//! A model's `json` section: its keys, and how its attributes are read and written.
+
+mod field;
+mod mapping;
+mod object;
+
+pub use field::{Holder, JsonField, read_typed, write_nothing, write_typed};
+pub use mapping::{JsonSpec, Key, Mapping, Rename};
+pub use object::{Entry, Object};
+
+use crate::model::Model;
+use serde::{Deserializer, Serialize, Serializer};
+use std::any::Any;
+
+type WriteFn<S> = fn(&dyn Any, S) -> Result<<S as Serializer>::Ok, <S as Serializer>::Error>;
+
+/// A model with a `json` section. Only the macro implements it.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a model with a `json` section",
+    note = "add `json {{}}` to the model"
+)]
+pub trait JsonModel: Model + Serialize {
+    #[doc(hidden)]
+    fn __read<'de, D: Deserializer<'de>>(
+        slot: usize,
+    ) -> fn(D, &mut dyn Any) -> Result<(), D::Error>;
+
+    #[doc(hidden)]
+    fn __write<S: Serializer>(slot: usize) -> WriteFn<S>;
+}

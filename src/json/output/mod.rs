@@ -1,0 +1,8 @@
+//! Records as JSON, or as any other format of serde's.
+
+mod layout;
+mod nested;
+mod records;
+
+pub use nested::{JsonRecords, Selection, to_string_with};
+pub use records::serialize_record;

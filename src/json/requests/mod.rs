@@ -1,0 +1,8 @@
+//! Input that is not trusted. It goes into a builder, and finds no saved record by id or key.
+
+mod assign;
+mod builders;
+mod capture;
+
+pub use assign::{JsonBuilder, assign};
+pub use builders::deserialize_builder;
