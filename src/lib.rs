@@ -31,9 +31,9 @@
 //! adds the rules `format` and `format_without`.
 #![forbid(unsafe_code)]
 
+mod collections;
 mod error;
 mod failures;
-mod hashing;
 mod macros;
 mod model;
 mod query;

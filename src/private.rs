@@ -4,28 +4,26 @@
 pub use crate::json::support::*;
 pub use crate::model::support::*;
 pub use crate::query::Query;
-pub use crate::registry::{AnyDraft, DraftSource, DraftState, Header, RowRef};
+pub use crate::registry::{DraftSource, DraftState, Slotted};
 pub use crate::rules::support::{Subject, check, names, note_condition};
 pub use crate::schema::{
-    AssociationSpec, Dependent, Field, Hook, LayoutCell, Role, Schema, Stage, Via, cast_mut,
-    mismatch, with_one_key,
+    AssociationSpec, Declaration, Dependent, Field, Hook, IndexSpec, Role, Schema, SchemaCell,
+    Stage, Via, cast, cast_mut, with_one_key,
 };
 pub use crate::write::validate_copy;
 pub use paste::paste;
 pub use std::any::Any;
 pub use std::borrow::Borrow;
-pub use std::boxed::Box;
 pub use std::clone::Clone;
 pub use std::cmp::{Eq, PartialEq};
 pub use std::default::Default;
 pub use std::fmt::{Debug, Formatter, Result as FmtResult};
 pub use std::hash::{Hash, Hasher};
 pub use std::iter::IntoIterator;
-pub use std::marker::{Copy, PhantomData, Send, Sync};
+pub use std::marker::{PhantomData, Send, Sync};
 pub use std::ops::{Deref, DerefMut, Fn, FnOnce};
 pub use std::option::Option;
 pub use std::result::Result;
-pub use std::sync::Arc;
 pub use std::time::{SystemTime, UNIX_EPOCH};
 pub use std::{compile_error, concat, stringify};
 

@@ -22,14 +22,14 @@ macro_rules! __lazy_record_attributes {
         impl $crate::__private::Clone for $Attrs {
             #[inline]
             fn clone(&self) -> Self {
-                $crate::__private::new_attrs::<$Model>($crate::__private::Option::Some(self))
+                $crate::__private::clone_attrs::<$Model>(self)
             }
         }
 
         impl $crate::__private::Default for $Attrs {
             #[inline]
             fn default() -> Self {
-                $crate::__private::new_attrs::<$Model>($crate::__private::Option::None)
+                $crate::__private::default_attrs::<$Model>()
             }
         }
 
@@ -106,7 +106,10 @@ macro_rules! __lazy_record_attributes {
         }
 
         #[doc(hidden)]
-        impl $crate::__private::AnyDraft for $Builder {
+        impl $crate::__private::Slotted for $Builder {
+            type Attrs = $Attrs;
+
+            #[inline]
             fn field(&self, slot: usize) -> &dyn $crate::__private::Any {
                 [
                     &self.__state as &dyn $crate::__private::Any,
@@ -115,6 +118,7 @@ macro_rules! __lazy_record_attributes {
                 ][slot]
             }
 
+            #[inline]
             fn field_mut(&mut self, slot: usize) -> &mut dyn $crate::__private::Any {
                 [
                     &mut self.__state as &mut dyn $crate::__private::Any,
@@ -123,16 +127,9 @@ macro_rules! __lazy_record_attributes {
                 ][slot]
             }
 
-            fn builder(&mut self) -> &mut dyn $crate::__private::Any {
-                self
-            }
-
-            fn finish(
-                self: $crate::__private::Box<Self>,
-                header: $crate::__private::Header,
-            ) -> $crate::__private::RowRef {
-                let attrs = $Attrs { $($name: self.$name),* };
-                $crate::__private::Arc::new($crate::__private::Row::<$Model> { header, attrs })
+            #[inline]
+            fn into_attrs(self) -> $Attrs {
+                $Attrs { $($name: self.$name),* }
             }
         }
 

@@ -1,28 +1,12 @@
-//! Emits a model's hooks, with its `validates` section among them.
+//! Emits a model's hooks.
 
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __lazy_record_hooks {
-    ($Builder:ident []) => {};
-    ($Builder:ident [$($validates:tt)?] $({
+    ($Builder:ident $({
         $($(#[doc $($text:tt)*])* $kind:ident $parameters:tt { $($body:tt)* } $(,)?)*
     })?) => {
-        const __HOOKS: &'static [$crate::__private::Hook] = &[
-            $($crate::__lazy_record_hook!(@rules $validates),)?
-            $($($crate::__lazy_record_hook!($kind $Builder $parameters { $($body)* }),)*)?
-                ];
-
-        $(fn __rules(
-            _builder: &mut dyn $crate::__private::Any,
-            _context: &mut dyn $crate::__private::Any,
-        ) -> $crate::Result<()> {
-            #[allow(unused_imports)]
-            use $crate::__private::names::*;
-            let _builder: &$Builder = $crate::__private::cast_mut(_builder);
-            let _context: &mut $crate::rules::Context = $crate::__private::cast_mut(_context);
-            $crate::__lazy_record_validates! { $Builder _builder _context $validates }
-            $crate::__private::Result::Ok(())
-        })?
+        &[$($($crate::__lazy_record_hook!($kind $Builder $parameters { $($body)* }),)*)?]
     };
     ($($mistake:tt)*) => {
         $crate::__lazy_record_mistake! {
@@ -92,11 +76,6 @@ macro_rules! __lazy_record_hook {
         }
     };
 
-    (@rules $validates:tt) => {
-        $crate::__private::Hook {
-            stage: $crate::__private::Stage::Rules, run: <Self as $crate::Model>::__rules
-        }
-    };
     (@builder $Stage:ident $form:ident $Builder:ident ($builder:tt $(,)?) $body:tt) => {
         $crate::__lazy_record_hook!(@hook $Stage $form subject _extra $body {
             #[allow(unused_variables)]

@@ -4,16 +4,17 @@
 #[macro_export]
 macro_rules! __lazy_record_indexes {
     ($Model:ident []) => { &[] };
-    ($Model:ident [$($attribute:ident $traits:tt)*] $({ $($name:ident $([$($option:tt)*])?),* $(,)? })?) => {
-        $crate::__private::with_one_key($crate::__private::paste!(&[
+    ($Model:ident [$($attribute:ident $traits:tt)*] $({ $($name:ident $([$($option:tt)*])?),* $(,)? })?) => {{
+        const LIST: &[$crate::__private::IndexSpec] = $crate::__private::with_one_key($crate::__private::paste!(&[
             $($crate::__lazy_record_indexes!(
                 @key $traits (__Attribute::$attribute as usize, $Model::[<$attribute:upper>])
             ),)*
             $($($crate::__lazy_record_indexes!(
                 @index [$($($option)*)?] (__Attribute::$name as usize, $Model::[<$name:upper>])
             ),)*)?
-        ]))
-    };
+        ]));
+        LIST
+    }};
     (@key [key $(,)?] $arguments:tt) => { $crate::__private::key_index $arguments };
     (@key $unknown:tt $arguments:tt) => {
         $crate::__lazy_record_mistake! { "unknown option `" $unknown "`: an attribute takes `[key]`" }

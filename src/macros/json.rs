@@ -36,7 +36,7 @@ macro_rules! __lazy_record_json {
         $Model:ident $Builder:ident $Relation:ident
         [$({ $Role:ident $name:ident $type:ty [$($default:expr)?] })*]
     ) => {
-        static __JSON: $crate::__private::JsonSpec = $crate::__private::JsonSpec::new::<$Model>(
+        const __JSON: $crate::__private::JsonSpec = $crate::__private::JsonSpec::new::<$Model>(
             &[$($crate::__lazy_record_json!(@field $type $(, $default)?)),*],
             &[$((
                 __Attribute::$renamed as usize,

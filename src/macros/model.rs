@@ -41,18 +41,14 @@ macro_rules! __lazy_record_model {
 
             impl $Model {
                 /// The column of the id.
-                pub const ID: $crate::Column<Self, u64> =
-                    $crate::__private::column(0, <$crate::__private::Probe<u64>>::HASH);
+                pub const ID: $crate::Column<Self, u64> = $crate::__private::column(0);
                 $(
                     /// The column of the attribute with this name.
                     $($column_vis)* const $NAME: $crate::Column<
                         Self,
                         $type,
                         { <$crate::__private::Probe<$type>>::OPTIONAL },
-                    > = $crate::__private::column(
-                        __Attribute::$name as usize,
-                        <$crate::__private::Probe<$type>>::HASH,
-                    );
+                    > = $crate::__private::column(__Attribute::$name as usize);
                 )*
                 $(
                     /// The association with this name, for conditions and joins.
@@ -63,38 +59,37 @@ macro_rules! __lazy_record_model {
                 )*
             }
 
-            static __SCHEMA: $crate::__private::Schema = $crate::__private::Schema {
-                name: $crate::__private::stringify!($Model),
-                fields: &[$($crate::__private::Field(
-                    $crate::__private::stringify!($name),
-                    $crate::__private::Role::$Role,
-                    <$crate::__private::Probe<$type>>::TYPE,
-                )),*],
-                associations: &[$(
-                    $crate::__lazy_record_association_spec!($kind $Model $link $partner $Target [$($option)*])
-                ),*],
-                indexes: $crate::__lazy_record_indexes!($Model [$($($name [$($trait)+])?)*] $($indexes)?),
-                hooks: <$Model as $crate::Model>::__HOOKS,
-                keys_first: $crate::__lazy_record_keys_first!($order),
-                factory: &$crate::__private::factory::<$Model>(),
-                json: $crate::__lazy_record_json!(@spec $Model $($json)?),
-                layout: $crate::__private::LayoutCell::empty(),
-            };
-
             impl $crate::Model for $Model {
                 type Attrs = $Attrs;
                 type Builder = $Builder;
                 type Relation<'a> = $Relation<'a>;
 
-                $crate::__lazy_record_hooks! { $Builder [$($validates)?] $($hooks)? }
+                const __DECLARATION: &'static $crate::__private::Declaration = &$crate::__private::Declaration {
+                    name: $crate::__private::stringify!($Model),
+                    fields: &[$($crate::__private::Field(
+                        $crate::__private::stringify!($name),
+                        $crate::__private::Role::$Role,
+                        <$crate::__private::Probe<$type>>::TYPE,
+                        <$crate::__private::Probe<$type>>::HASH,
+                    )),*],
+                    associations: $crate::__lazy_record_checked!(AssociationSpec [$(
+                        $crate::__lazy_record_association_spec!($kind $Model $link $partner $Target [$($option)*])
+                    ),*]),
+                    indexes: $crate::__lazy_record_indexes!($Model [$($($name [$($trait)+])?)*] $($indexes)?),
+                    hooks: $crate::__lazy_record_hooks!($Builder $($hooks)?),
+                    rules: $crate::__lazy_record_validates!(@declared $($validates)?),
+                    keys_first: $crate::__lazy_record_keys_first!($order),
+                    attribute: Self::__attribute,
+                    factory: &$crate::__private::factory::<Self>(),
+                    json: $crate::__lazy_record_json!(@spec $Model $($json)?),
+                };
 
-                fn __schema() -> &'static $crate::__private::Schema {
-                    &__SCHEMA
-                }
+                const __VACANT: Self = Self($crate::Record::__VACANT);
 
                 #[inline]
-                fn __record(record: $crate::Record<Self>) -> Self {
-                    Self(record)
+                fn __schema() -> &'static $crate::__private::Schema {
+                    static CELL: $crate::__private::SchemaCell = $crate::__private::SchemaCell::empty();
+                    CELL.get(Self::__DECLARATION)
                 }
 
                 #[inline]
@@ -102,6 +97,7 @@ macro_rules! __lazy_record_model {
                     $Relation($crate::Relation { __query, __model: $crate::__private::PhantomData })
                 }
 
+                #[inline]
                 fn __builder(source: &mut $crate::__private::DraftSource<'_>) -> $Builder {
                     $Builder {
                         $($name: source.next($crate::__lazy_record_default!($type $(, $default)?)),)*
@@ -111,15 +107,12 @@ macro_rules! __lazy_record_model {
                 }
 
                 #[inline]
-                fn __attribute<'r, __R>(
-                    _attrs: &'r $Attrs,
-                    _slot: usize,
-                    read: impl $crate::__private::Copy
-                        + $crate::__private::FnOnce(&'r dyn $crate::__private::Any) -> __R,
-                ) -> __R {
-                    $(if _slot == __Attribute::$name as usize { return read(&_attrs.$name); })*
-                    $crate::__private::mismatch()
+                fn __attribute(attrs: &dyn $crate::__private::Any, index: usize) -> &dyn $crate::__private::Any {
+                    let _attrs: &$Attrs = $crate::__private::cast(attrs);
+                    [$(&_attrs.$name as &dyn $crate::__private::Any,)* attrs][index]
                 }
+
+                $($crate::__lazy_record_validates! { $Builder $validates })?
             }
 
             $crate::__lazy_record_json! {
@@ -127,6 +120,19 @@ macro_rules! __lazy_record_model {
             }
         };
     };
+}
+
+/// A list in a constant of its own, which is evaluated, and so checked, even if nothing uses it.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __lazy_record_checked {
+    ($Item:ident []) => {
+        &[]
+    };
+    ($Item:ident $list:tt) => {{
+        const LIST: &[$crate::__private::$Item] = &$list;
+        LIST
+    }};
 }
 
 /// The function that makes an attribute's first value.

@@ -1,14 +1,20 @@
-//! Emits the `validates` section, as the body of one hook.
+//! Emits the `validates` section, as one function.
 
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __lazy_record_validates {
-    ($Builder:ident $builder:ident $context:ident {
-        $($($name:ident),+ : [$($rules:tt)*] $(if $condition:expr)?),* $(,)?
-    }) => {
-        $($crate::__lazy_record_rules! {
-            $Builder $builder $context [$($name)+] [$($rules)*] $($condition)?
-        })*
+    (@declared) => { $crate::__private::Option::None };
+    (@declared $section:tt) => { $crate::__private::Option::Some(Self::__rules) };
+    ($Builder:ident { $($($name:ident),+ : [$($rules:tt)*] $(if $condition:expr)?),* $(,)? }) => {
+        #[inline]
+        fn __rules(builder: &mut dyn $crate::__private::Any, _context: &mut $crate::rules::Context) {
+            #[allow(unused_imports)]
+            use $crate::__private::names::*;
+            let _builder: &$Builder = $crate::__private::cast_mut(builder);
+            $($crate::__lazy_record_rules! {
+                $Builder _builder _context [$($name)+] [$($rules)*] $($condition)?
+            })*
+        }
     };
     ($($mistake:tt)*) => {
         $crate::__lazy_record_mistake! {

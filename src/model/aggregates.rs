@@ -6,7 +6,7 @@ use crate::registry::{AnyRow, RowRef};
 use crate::schema::{cast, compare};
 use std::cmp::Ordering;
 
-fn field<T: Clone + 'static>(row: &dyn AnyRow, slot: usize) -> T {
+fn field<T: Clone + 'static>(row: &AnyRow, slot: usize) -> T {
     cast::<T>(row.field(slot)).clone()
 }
 
@@ -133,7 +133,7 @@ pub trait Columns<M>: sealed::Sealed {
     type Values;
 
     #[doc(hidden)]
-    fn read(&self, row: &dyn AnyRow) -> Self::Values;
+    fn read(&self, row: &AnyRow) -> Self::Values;
 }
 
 impl<M, T, const OPTIONAL: bool> sealed::Sealed for Column<M, T, OPTIONAL> {}
@@ -141,7 +141,7 @@ impl<M, T, const OPTIONAL: bool> sealed::Sealed for Column<M, T, OPTIONAL> {}
 impl<M, T: Clone + 'static, const OPTIONAL: bool> Columns<M> for Column<M, T, OPTIONAL> {
     type Values = T;
 
-    fn read(&self, row: &dyn AnyRow) -> T {
+    fn read(&self, row: &AnyRow) -> T {
         field(row, self.slot)
     }
 }
@@ -153,7 +153,7 @@ macro_rules! tuples_of_columns {
         impl<M, $($column: Columns<M>),+> Columns<M> for ($($column,)+) {
             type Values = ($($column::Values,)+);
 
-            fn read(&self, row: &dyn AnyRow) -> Self::Values {
+            fn read(&self, row: &AnyRow) -> Self::Values {
                 ($(self.$place.read(row),)+)
             }
         }

@@ -2,15 +2,12 @@
 
 use super::Model;
 use super::record::{adopt, adopt_saved};
-use super::storage::Row;
 use crate::error::Result;
-use crate::registry::{AnyDraft, Draft, DraftSource, DraftState, Handle, Header, Registry, RowRef};
-use crate::schema::{Fields, Schema, cast_mut, mismatch};
+use crate::registry::{AnyDraft, Draft, DraftSource, DraftState, Handle, Registry, Slotted};
+use crate::schema::{Fields, Schema, cast_mut};
 use crate::write::{Checks, initialize, save_draft};
 use std::any::Any;
-use std::convert::identity;
 use std::fmt;
-use std::sync::Arc;
 
 /// Lets a `FnOnce` pass as a `dyn FnMut`, without a box.
 pub(super) fn once<B>(closure: &mut Option<impl FnOnce(&mut B)>, builder: &mut B) {
@@ -48,35 +45,32 @@ pub fn save<M: Model>(builder: M::Builder, validated: bool) -> Result<M> {
 
 pub fn saved_record<M: Model>(builder: &dyn AnyDraft) -> Option<M> {
     let DraftState { base, registry, .. } = builder.state();
-    Some(adopt(Handle { row: base.clone()?, registry: registry.clone() }))
+    Some(adopt(Handle::new(base.clone()?, registry.clone())))
 }
 
 pub fn inspect_builder(builder: &dyn AnyDraft, f: &mut fmt::Formatter<'_>) -> fmt::Result {
     f.write_str(&builder.state().schema.inspect(builder.state().id, &builder))
 }
 
-struct AttrsBySlot<'a, M: Model>(&'a M::Attrs);
+struct AttrsBySlot<'a>(&'static Schema, &'a dyn Any);
 
-impl<M: Model> Fields for AttrsBySlot<'_, M> {
+impl Fields for AttrsBySlot<'_> {
     fn field(&self, slot: usize) -> &dyn Any {
-        M::__attribute(self.0, slot, identity)
+        (self.0.declared.attribute)(self.1, slot - 1)
     }
 }
 
-/// A copy, or else the defaults. It goes by way of a row that is in no table, so that the macro
-/// need not list every attribute twice more.
-pub fn new_attrs<M: Model>(original: Option<&M::Attrs>) -> M::Attrs {
-    let original: Option<AttrsBySlot<'_, M>> = original.map(AttrsBySlot);
-    let row = loose_row(M::__schema(), original.as_ref().map(|attrs| attrs as &dyn Fields));
-    Arc::into_inner(Row::<M>::typed(row)).unwrap_or_else(|| mismatch()).attrs
+/// These two go by way of a builder, so that the macro need not list every attribute twice more.
+pub fn default_attrs<M: Model>() -> M::Attrs {
+    blank_builder::<M>().into_attrs()
 }
 
-fn loose_row(schema: &'static Schema, original: Option<&dyn Fields>) -> RowRef {
-    let registry = Registry::current();
-    let header = Header::new(0, 0, &registry);
-    DraftState::new(schema, registry).into_draft(original).finish(header)
+pub fn clone_attrs<M: Model>(original: &dyn Any) -> M::Attrs {
+    let state = DraftState::new(M::__schema(), Registry::current());
+    M::__builder(&mut DraftSource::new(Some(&AttrsBySlot(M::__schema(), original)), state))
+        .into_attrs()
 }
 
-pub fn debug_attrs<M: Model>(attrs: &M::Attrs, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-    M::__schema().debug_attrs(&AttrsBySlot::<M>(attrs), f)
+pub fn debug_attrs<M: Model>(attrs: &dyn Any, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    M::__schema().debug_attrs(&AttrsBySlot(M::__schema(), attrs), f)
 }

@@ -2,7 +2,8 @@
 
 use super::{IntoAttr, MaybeOption, Model, comparisons};
 use crate::query::{Filter, Grouping, SortKey};
-use crate::schema::{EqualFn, HashFn, IndexSpec, cast, compare, equal, hash};
+use crate::registry::{NewTree, new_tree};
+use crate::schema::{ColumnInfo, EqualFn, HashFn, IndexSpec, cast, compare, equal, hash};
 use std::fmt;
 use std::hash::Hash;
 use std::marker::PhantomData;
@@ -14,15 +15,11 @@ use std::ops::{Not, RangeBounds};
 /// `OPTIONAL` is whether `T` is an `Option`. Operands [convert](IntoAttr) as setters' arguments do.
 pub struct Column<M, T, const OPTIONAL: bool = false> {
     pub(crate) slot: usize,
-    hash: Option<HashFn>,
     types: PhantomData<fn(M) -> T>,
 }
 
-pub const fn column<M, T, const OPTIONAL: bool>(
-    slot: usize,
-    hash: Option<HashFn>,
-) -> Column<M, T, OPTIONAL> {
-    Column { slot, hash, types: PhantomData }
+pub const fn column<M, T, const OPTIONAL: bool>(slot: usize) -> Column<M, T, OPTIONAL> {
+    Column { slot, types: PhantomData }
 }
 
 #[diagnostic::on_unimplemented(
@@ -83,6 +80,7 @@ where
         slot,
         compare: compare::<T::Value>,
         copy: |value| Box::new(cast::<T::Value>(value).clone()),
+        new_tree: &(new_tree as NewTree),
     }
 }
 
@@ -92,7 +90,7 @@ impl<M: Model, T: MaybeOption<OPTIONAL>, const OPTIONAL: bool> Column<M, T, OPTI
     where
         T: PartialEq,
     {
-        Condition(comparisons::equal::<M, T>(self.slot, value.into_attr()), PhantomData)
+        Condition(comparisons::equal(self.info(), self.slot, value.into_attr()), PhantomData)
     }
 
     /// Whatever [`eq`](Self::eq) is not, `None` included.
@@ -109,7 +107,7 @@ impl<M: Model, T: MaybeOption<OPTIONAL>, const OPTIONAL: bool> Column<M, T, OPTI
         T: PartialEq,
     {
         let values: Vec<T> = values.into_iter().map(IntoAttr::into_attr).collect();
-        Condition(comparisons::among(M::__schema(), self.slot, values, self.hash), PhantomData)
+        Condition(comparisons::among(self.info(), self.slot, values), PhantomData)
     }
 
     /// Matches the pattern, in which `%` is any run of characters, `_` is one character, and `\`
@@ -135,21 +133,20 @@ impl<M: Model, T: MaybeOption<OPTIONAL>, const OPTIONAL: bool> Column<M, T, OPTI
         T::Value: PartialOrd,
     {
         Order(
-            SortKey {
-                slot: self.slot,
-                compare: compare::<T::Value>,
-                descending: false,
-                prune: comparisons::prune::<M, T, OPTIONAL>,
-            },
+            SortKey { slot: self.slot, compare: compare::<T::Value>, descending: false },
             PhantomData,
         )
+    }
+
+    fn info(self) -> &'static ColumnInfo {
+        M::__schema().column(self.slot)
     }
 
     pub(super) fn grouping(self) -> Grouping
     where
         T::Value: PartialEq,
     {
-        Grouping { slot: self.slot, equal: equal::<T::Value>, hash: self.hash }
+        Grouping { slot: self.slot, equal: equal::<T::Value> }
     }
 }
 
@@ -182,7 +179,10 @@ impl<M: Model, T: MaybeOption<OPTIONAL> + PartialOrd, const OPTIONAL: bool> Colu
     }
 
     fn between(self, low: Bound<T>, high: Bound<T>) -> Condition<M> {
-        Condition(comparisons::between::<M, T, OPTIONAL>(self.slot, low, high), PhantomData)
+        Condition(
+            comparisons::between::<T, OPTIONAL>(self.info(), self.slot, low, high),
+            PhantomData,
+        )
     }
 }
 

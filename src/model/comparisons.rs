@@ -1,42 +1,23 @@
 //! The tests behind a column's conditions. They depend on the attribute's type alone, so models
-//! share them. Only the loops of `Inlined` and `prune` are compiled for each model that uses them.
+//! share them.
 
-use super::storage::select_by_field;
-use super::{MaybeOption, Model};
+use super::MaybeOption;
 use crate::query::{Filter, Like, Lookup, Test, ValueList};
-use crate::registry::{Block, HashedIndex, Page, stop_if};
-use crate::schema::{ColumnInfo, Datum, HashFn, Schema, cast, cast_mut};
+use crate::registry::{HashedIndex, stop_if};
+use crate::schema::{ColumnInfo, Datum, cast, cast_mut};
 use std::any::Any;
-use std::cmp::Ordering;
 use std::marker::PhantomData;
 use std::ops::Bound;
 use std::sync::Arc;
 
-/// Gives one of the commonest tests a loop of its own over the rows of `M`.
-struct Inlined<M, T>(T, PhantomData<fn(M)>);
-
-impl<M: Model, T: Test> Test for Inlined<M, T> {
-    fn passes(&self, field: &dyn Any) -> bool {
-        self.0.passes(field)
-    }
-
-    fn select(&self, slot: usize, page: &Page, block: Block) -> u64 {
-        select_by_field::<M>(page.slots.as_any(), slot, block.mask, |field| self.0.passes(field))
-    }
-
-    fn lookup(&self, column: &ColumnInfo) -> Option<Lookup<'_>> {
-        self.0.lookup(column)
-    }
-
-    fn preset(&self, field: &mut dyn Any) {
-        self.0.preset(field);
-    }
-}
-
 struct Equal<T>(T);
 
-pub fn equal<M: Model, T: Any + Clone + PartialEq + Send + Sync>(slot: usize, value: T) -> Filter {
-    Filter::test(slot, Arc::new(Inlined::<M, _>(Equal(value), PhantomData)))
+pub fn equal<T: Any + Clone + PartialEq + Send + Sync>(
+    column: &'static ColumnInfo,
+    slot: usize,
+    value: T,
+) -> Filter {
+    Filter::comparison(column, slot, Arc::new(Equal(value)))
 }
 
 impl<T: Any + Clone + PartialEq + Send + Sync> Test for Equal<T> {
@@ -56,7 +37,8 @@ impl<T: Any + Clone + PartialEq + Send + Sync> Test for Equal<T> {
 
 struct Between<T, const OPTIONAL: bool>((Bound<T>, Bound<T>));
 
-pub fn between<M: Model, T, const OPTIONAL: bool>(
+pub fn between<T, const OPTIONAL: bool>(
+    column: &'static ColumnInfo,
     slot: usize,
     low: Bound<T>,
     high: Bound<T>,
@@ -69,7 +51,7 @@ where
             return Filter::nothing();
         }
     }
-    Filter::test(slot, Arc::new(Inlined::<M, _>(Between::<T, OPTIONAL>((low, high)), PhantomData)))
+    Filter::comparison(column, slot, Arc::new(Between::<T, OPTIONAL>((low, high))))
 }
 
 impl<T: MaybeOption<OPTIONAL> + PartialOrd, const OPTIONAL: bool> Test for Between<T, OPTIONAL> {
@@ -112,7 +94,6 @@ struct Among<T> {
 /// Finds a value in a list without reading all of it, if its type can be hashed.
 struct Places {
     column: &'static ColumnInfo,
-    hash: Option<HashFn>,
     by_hash: HashedIndex,
 }
 
@@ -120,7 +101,7 @@ impl Places {
     /// Whether `is_it` holds for one of the first `most` places where the value may be.
     fn any(&self, value: &dyn Any, mut most: usize, is_it: &dyn Fn(usize) -> bool) -> bool {
         let mut found = false;
-        if let Some(places) = self.by_hash.get(self.column.hash(value, self.hash)) {
+        if let Some(places) = self.by_hash.get(self.column.hash(value)) {
             _ = places.each_serial(false, &mut |number| {
                 (found, most) = (is_it(number as usize - 1), most - 1);
                 stop_if(found || most == 0)
@@ -130,19 +111,18 @@ impl Places {
     }
 
     fn add(&mut self, value: &dyn Any, place: usize) {
-        self.by_hash.insert(self.column.hash(value, self.hash), place as u64 + 1);
+        self.by_hash.insert(self.column.hash(value), place as u64 + 1);
     }
 }
 
 pub fn among<T: Any + PartialEq + Send + Sync>(
-    schema: &'static Schema,
+    column: &'static ColumnInfo,
     slot: usize,
     given: Vec<T>,
-    hash: Option<HashFn>,
 ) -> Filter {
     /// Without a hash all values look alike, and seeking every repeat would be quadratic.
     const SOUGHT_AS_REPEATS: usize = 64;
-    let mut places = Places { column: schema.column(slot), hash, by_hash: HashedIndex::default() };
+    let mut places = Places { column, by_hash: HashedIndex::default() };
     let mut values: Vec<T> = Vec::new();
     for value in given {
         let is_nan = value.ne(&value);
@@ -209,22 +189,4 @@ impl Test for Matches {
     fn passes(&self, field: &dyn Any) -> bool {
         self.1(field).is_some_and(|text| self.0.matches(text))
     }
-}
-
-/// See `SortKey::prune`.
-pub fn prune<M: Model, T, const OPTIONAL: bool>(
-    slots: &dyn Any,
-    slot: usize,
-    mask: u64,
-    cutoff: &dyn Any,
-    losing: [Ordering; 2],
-) -> u64
-where
-    T: MaybeOption<OPTIONAL, Value: PartialOrd>,
-{
-    let Some(cutoff) = cast::<T>(cutoff).value() else { return mask };
-    select_by_field::<M>(slots, slot, mask, |field| {
-        let order = cast::<T>(field).value().and_then(|value| value.partial_cmp(cutoff));
-        (order != Some(losing[0])) & (order != Some(losing[1]))
-    })
 }

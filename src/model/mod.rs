@@ -29,7 +29,7 @@ pub use results::Iter;
 pub mod support {
     pub use super::association::{association, create_member, inverse_of, member, step};
     pub use super::builder::{
-        build, create, debug_attrs, inspect_builder, new_attrs, save, saved_record,
+        build, clone_attrs, create, debug_attrs, default_attrs, inspect_builder, save, saved_record,
     };
     pub use super::collection::members;
     pub use super::column::{column, hashed_index, key_index, sorted_index};
@@ -44,7 +44,7 @@ pub mod support {
     pub use super::record::{count, fetch, find, lazy, record_of};
     pub use super::relation::{all, destroy_all, where_, where_by};
     pub use super::results::{find_by, first, iter, last};
-    pub use super::storage::{Row, factory};
+    pub use super::storage::factory;
 }
 
 #[cfg(feature = "json")]
@@ -52,8 +52,8 @@ pub(crate) use builder::blank_builder;
 pub(crate) use record::adopt;
 
 use crate::query::Query;
-use crate::registry::{AnyDraft, DraftSource, Event, Observer, Registry};
-use crate::schema::{Hook, Schema};
+use crate::registry::{AnyDraft, DraftSource, Event, Observer, Registry, Slotted};
+use crate::schema::{Context, Declaration, Schema};
 use std::any::Any;
 use std::ops::{Deref, DerefMut};
 
@@ -70,30 +70,26 @@ pub trait Model: DerefMut<Target = Record<Self>> + Sized + 'static {
     /// The plain data, such as `PersonAttrs`.
     type Attrs: Send + Sync + 'static;
     /// An unsaved record or a pending edit, such as `PersonBuilder`.
-    type Builder: AnyDraft + 'static;
+    type Builder: AnyDraft + Slotted<Attrs = Self::Attrs> + 'static;
     /// A query with the model's scopes, such as `PersonRelation`.
     type Relation<'a>: Deref<Target = Relation<'a, Self>>;
 
     #[doc(hidden)]
-    const __HOOKS: &'static [Hook] = &[];
+    const __DECLARATION: &'static Declaration;
+    /// A handle to no record.
     #[doc(hidden)]
-    fn __rules(_builder: &mut dyn Any, _context: &mut dyn Any) -> crate::Result<()> {
-        Ok(())
-    }
+    const __VACANT: Self;
     #[doc(hidden)]
     fn __schema() -> &'static Schema;
-    #[doc(hidden)]
-    fn __record(record: Record<Self>) -> Self;
     #[doc(hidden)]
     fn __relation(query: Query<'_>) -> Self::Relation<'_>;
     #[doc(hidden)]
     fn __builder(source: &mut DraftSource<'_>) -> Self::Builder;
+    /// Attributes are counted from 0 here.
     #[doc(hidden)]
-    fn __attribute<'r, R>(
-        attrs: &'r Self::Attrs,
-        slot: usize,
-        read: impl Copy + FnOnce(&'r dyn Any) -> R,
-    ) -> R;
+    fn __attribute(attrs: &dyn Any, index: usize) -> &dyn Any;
+    #[doc(hidden)]
+    fn __rules(_builder: &mut dyn Any, _context: &mut Context) {}
 }
 
 /// Calls the closure for each committed change to a record of `M` in the current registry, until

@@ -2,43 +2,37 @@
 
 use super::Model;
 use super::builder::once;
-use super::storage::Row;
 use crate::error::{Error, Result};
-use crate::registry::{
-    AnyRow, DraftSource, DraftState, Handle, KeepAlive, Registry, RowRef, bury, discard,
-};
+use crate::registry::{AnyRow, DraftSource, DraftState, Handle, Registry};
 use crate::schema::{Schema, cast, cast_mut};
 use crate::value::Value;
 use std::any::Any;
 use std::fmt;
 use std::hash::{Hash, Hasher};
+use std::marker::PhantomData;
 use std::ops::Deref;
 use std::panic::{RefUnwindSafe, UnwindSafe};
-use std::sync::Arc;
 
 /// The methods of every saved record. A model such as `Person` dereferences to this, and this to
 /// `PersonAttrs`, so both `person.reload()` and `person.name` work.
 ///
 /// A handle's fields are one version of the record. Its associations, and all queries, answer from
 /// the current state. Handles are equal when they are of the same record, whatever the version.
-pub struct Record<M: Model> {
-    pub(super) row: Arc<Row<M>>,
-    pub(super) keep_alive: KeepAlive,
+pub struct Record<M> {
+    #[doc(hidden)]
+    pub __handle: Handle,
+    model: PhantomData<fn() -> M>,
 }
 
-impl<M: Model> Drop for Record<M> {
-    fn drop(&mut self) {
-        if Arc::strong_count(&self.row) == 1 {
-            bury(self.row.clone());
-        }
-    }
+impl<M> Record<M> {
+    #[doc(hidden)]
+    pub const __VACANT: Self = Self { __handle: Handle::VACANT, model: PhantomData };
 }
 
 pub(crate) fn adopt<M: Model>(handle: Handle) -> M {
-    M::__record(Record {
-        row: Row::typed(handle.row),
-        keep_alive: KeepAlive(Some(handle.registry)),
-    })
+    let mut record = M::__VACANT;
+    record.__handle = handle;
+    record
 }
 
 pub(super) fn adopt_found<M: Model>(found: Option<Handle>) -> Option<M> {
@@ -68,7 +62,7 @@ pub fn fetch<M: Model>(id: u64) -> Result<M> {
 fn find_handle(schema: &'static Schema, id: u64) -> Option<Handle> {
     let registry = Registry::current();
     let row = registry.peek(|store| store.find(schema, id))?;
-    Some(Handle { row, registry })
+    Some(Handle::new(row, registry))
 }
 
 pub(super) fn required(found: Option<Handle>, schema: &Schema, id: Option<u64>) -> Result<Handle> {
@@ -89,7 +83,7 @@ pub fn lazy<'r, M: Model, T: Any + Send + Sync>(
     method: &'static str,
     compute: impl FnOnce() -> T,
 ) -> &'r T {
-    let header = &record.row.header;
+    let header = &record.untyped().header;
     cast(match header.memo.get(method) {
         Some(value) => value,
         None => header.memo.insert(method, Box::new(header.registry().enter(compute))),
@@ -97,13 +91,13 @@ pub fn lazy<'r, M: Model, T: Any + Send + Sync>(
 }
 
 impl<M: Model> Record<M> {
-    pub(crate) fn untyped(&self) -> &dyn AnyRow {
-        &*self.row
+    pub(crate) fn untyped(&self) -> &AnyRow {
+        self.__handle.row()
     }
 
     /// The record's id.
     pub fn id(&self) -> u64 {
-        self.row.header.id
+        self.untyped().id()
     }
 
     /// The record as `#<Person id: 1, name: "Jo", haircut: nil>`, without `private` attributes.
@@ -113,7 +107,7 @@ impl<M: Model> Record<M> {
 
     /// The plain data of this version.
     pub fn attrs(&self) -> &M::Attrs {
-        &self.row.attrs
+        cast(&self.__handle.shared().attrs)
     }
 
     /// The names and values that [`inspect`](Self::inspect) shows, in the same order.
@@ -128,24 +122,14 @@ impl<M: Model> Record<M> {
     /// If the result is invalid, a hook refuses, or the record is gone. The handle stays as it is.
     pub fn update(&mut self, change: impl FnOnce(&mut M::Builder)) -> Result<()> {
         let mut change = Some(change);
-        self.update_with(&mut |builder| once(&mut change, cast_mut(builder)))
-    }
-
-    fn update_with(&mut self, change: &mut dyn FnMut(&mut dyn Any)) -> Result<()> {
-        self.move_to(self.registry().update(self.untyped(), change)?);
-        Ok(())
-    }
-
-    fn move_to(&mut self, version: RowRef) {
-        let old = std::mem::replace(&mut self.row, Row::typed(version));
-        discard(old, &self.registry());
+        self.__handle.update(&mut |builder| once(&mut change, cast_mut(builder)))
     }
 
     /// A builder that starts from this version. Its `save` fails with [`Error::Stale`] if the
     /// record has changed since.
     pub fn edit(&self) -> M::Builder {
         let _entered = self.registry().enter_unless_current();
-        let state = DraftState::editing(self.row.clone(), self.registry());
+        let state = DraftState::editing(self.__handle.shared().clone(), self.registry());
         M::__builder(&mut DraftSource::new(Some(&self.untyped()), state))
     }
 
@@ -154,8 +138,7 @@ impl<M: Model> Record<M> {
     /// # Errors
     /// If the record is gone.
     pub fn reload(&mut self) -> Result<()> {
-        self.move_to(self.untyped().reloaded()?);
-        Ok(())
+        self.__handle.reload()
     }
 
     /// Destroys the record and its `dependent: destroy` associations. Handles keep their fields.
@@ -163,7 +146,7 @@ impl<M: Model> Record<M> {
     /// # Errors
     /// If a hook or a dependent record refuses, or the record is gone already.
     pub fn destroy(&self) -> Result<()> {
-        self.registry().destroy(self.untyped())
+        self.__handle.destroy()
     }
 
     /// Whether the record was destroyed, or its creation rolled back.
@@ -173,10 +156,7 @@ impl<M: Model> Record<M> {
 
     /// The registry that the record belongs to.
     pub fn registry(&self) -> Registry {
-        match &self.keep_alive.0 {
-            Some(registry) => registry.clone(),
-            None => self.row.header.registry(),
-        }
+        self.__handle.registry()
     }
 }
 
@@ -184,19 +164,19 @@ impl<M: Model> Deref for Record<M> {
     type Target = M::Attrs;
 
     fn deref(&self) -> &M::Attrs {
-        &self.row.attrs
+        cast(&self.__handle.shared().attrs)
     }
 }
 
 impl<M: Model> Clone for Record<M> {
     fn clone(&self) -> Self {
-        Self { row: self.row.clone(), keep_alive: KeepAlive(Some(self.registry())) }
+        Self { __handle: self.__handle.clone(), model: PhantomData }
     }
 }
 
 impl<M: Model> PartialEq for Record<M> {
     fn eq(&self, other: &Self) -> bool {
-        self.row.header.same_record(&other.row.header)
+        self.untyped().header.same_record(&other.untyped().header)
     }
 }
 
@@ -204,7 +184,7 @@ impl<M: Model> Eq for Record<M> {}
 
 impl<M: Model> Hash for Record<M> {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        state.write_u64(self.row.header.serial);
+        state.write_u64(self.untyped().serial());
     }
 }
 

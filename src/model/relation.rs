@@ -2,13 +2,12 @@
 
 use super::builder::once;
 use super::record::adopt_saved;
-use super::storage::select;
+use super::storage::Closure;
 use super::{Condition, Model, Order};
 use crate::error::Result;
-use crate::query::{Predicate, Query};
+use crate::query::Query;
 use crate::schema::cast_mut;
 use crate::value::Value;
-use std::any::Any;
 use std::fmt;
 use std::marker::PhantomData;
 use std::panic::{RefUnwindSafe, UnwindSafe};
@@ -41,14 +40,6 @@ pub fn where_by<'a, M: Model>(condition: Condition<M>) -> M::Relation<'a> {
 
 pub fn destroy_all<M: Model>() -> Result<usize> {
     Query::all(M::__schema()).destroy_all(true)
-}
-
-struct Closure<M, F>(F, PhantomData<fn(M)>);
-
-impl<M: Model, F: Fn(&M) -> bool + Send + Sync> Predicate for Closure<M, F> {
-    fn select(&self, slots: &dyn Any, mask: u64) -> u64 {
-        select(slots, mask, &self.0)
-    }
 }
 
 /// # Chaining

@@ -144,7 +144,7 @@ impl<M: Model> Iterator for Iter<M> {
     type Item = M;
 
     fn next(&mut self) -> Option<M> {
-        Some(adopt(Handle { row: self.rows.next()?, registry: self.registry.clone() }))
+        Some(adopt(Handle::new(self.rows.next()?, self.registry.clone())))
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
@@ -154,7 +154,7 @@ impl<M: Model> Iterator for Iter<M> {
 
 impl<M: Model> DoubleEndedIterator for Iter<M> {
     fn next_back(&mut self) -> Option<M> {
-        Some(adopt(Handle { row: self.rows.next_back()?, registry: self.registry.clone() }))
+        Some(adopt(Handle::new(self.rows.next_back()?, self.registry.clone())))
     }
 }
 

@@ -1,17 +1,14 @@
 //! Results that are made from one column of many records.
 
 use super::{Query, Source};
-use crate::hashing::FastMap;
-use crate::registry::{AnyRow, Listed, RowRef, Serial, Store};
-use crate::schema::{CompareFn, Datum, EqualFn, HashFn};
+use crate::registry::{AnyRow, HashedIndex, Listed, RowRef, Serial, Store, stop_if};
+use crate::schema::{CompareFn, Datum, EqualFn};
 use std::cmp::Ordering;
 
 #[derive(Clone, Copy)]
 pub struct Grouping {
     pub slot: usize,
     pub equal: EqualFn,
-    /// Hashes the whole field. A type without `Hash` is compared with each group in turn.
-    pub hash: Option<HashFn>,
 }
 
 #[derive(Default)]
@@ -28,14 +25,14 @@ impl Totals {
 }
 
 impl Query<'_> {
-    fn with_rows<T>(&self, body: impl FnOnce(&Store, Vec<&dyn AnyRow>) -> T) -> T {
+    fn with_rows<T>(&self, body: impl FnOnce(&Store, Vec<&AnyRow>) -> T) -> T {
         self.registry.read(|store| {
             let serials = self.serials(store).into_iter();
             body(store, serials.filter_map(|serial| store.row(self.schema, serial)).collect())
         })
     }
 
-    pub fn each_row(&self, visit: &mut dyn FnMut(&dyn AnyRow)) {
+    pub fn each_row(&self, visit: &mut dyn FnMut(&AnyRow)) {
         self.with_rows(|_, rows| rows.into_iter().for_each(visit));
     }
 
@@ -71,21 +68,27 @@ impl Query<'_> {
     }
 
     /// The first row of each group, and the serials of all of it; in the order first seen.
-    pub fn groups(&self, Grouping { slot, equal, hash }: Grouping) -> Vec<(RowRef, Vec<Serial>)> {
+    pub fn groups(&self, Grouping { slot, equal }: Grouping) -> Vec<(RowRef, Vec<Serial>)> {
         let column = self.schema.column(slot);
         self.with_rows(|store, rows| {
             let mut groups: Vec<(Datum<'_>, Vec<Serial>)> = Vec::new();
-            let mut by_hash: FastMap<u64, Vec<usize>> = FastMap::default();
+            let mut by_hash = HashedIndex::default();
             for row in rows {
-                let value = column.read(row.field(slot));
-                let key = column.hash(row.field(slot), hash);
-                let alike = by_hash.entry(key).or_default();
-                match alike.iter().find(|&&group| groups[group].0.same(value, equal)) {
-                    Some(&group) => groups[group].1.push(row.serial()),
-                    None => {
-                        alike.push(groups.len());
-                        groups.push((value, vec![row.serial()]));
+                let (value, key) = (column.read(row.field(slot)), column.hash(row.field(slot)));
+                let mut join = |number: u64| {
+                    let (first, all) = &mut groups[number as usize - 1];
+                    let is_same = first.same(value, equal);
+                    if is_same {
+                        all.push(row.serial());
                     }
+                    stop_if(is_same)
+                };
+                if by_hash
+                    .get(key)
+                    .is_none_or(|alike| alike.each_serial(false, &mut join).is_continue())
+                {
+                    groups.push((value, vec![row.serial()]));
+                    by_hash.insert(key, groups.len() as u64);
                 }
             }
             let with_first =

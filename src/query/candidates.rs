@@ -1,7 +1,8 @@
 //! The rows that a run looks at.
 
+use crate::collections::{sort_distinct, sorted_places};
 use crate::registry::{
-    Block, Links, Listed, Serial, SerialSet, Store, Table, Visit, each, stop_if,
+    Block, Links, Listed, Serial, SerialSet, Store, Table, Visit, each_block_of,
 };
 use crate::schema::Hop;
 use std::borrow::Cow;
@@ -25,8 +26,7 @@ impl<'s> Candidates<'s> {
     pub const NONE: Self = Self::Sorted(Cow::Borrowed(&[]));
 
     pub fn unsorted(mut serials: Vec<Serial>) -> Self {
-        serials.sort_unstable();
-        serials.dedup();
+        sort_distinct(&mut serials);
         Self::Sorted(serials.into())
     }
 
@@ -55,9 +55,13 @@ impl<'s> Candidates<'s> {
             rows = store.step(hop, &rows, &mut fuel)?;
         }
         if last.backward && rows.len() <= MOST_SETS {
-            return Some(Self::of_sets(
-                rows.iter().filter_map(|&row| store.holders(*last, row)).collect(),
-            ));
+            let mut sets = Vec::new();
+            for &row in &rows {
+                if let Some(set) = store.holders(*last, row) {
+                    sets.push(set);
+                }
+            }
+            return Some(Self::of_sets(sets));
         }
         Some(Self::Sorted(store.step(*last, &rows, &mut fuel)?.into()))
     }
@@ -90,15 +94,12 @@ impl<'s> Candidates<'s> {
             Self::Sorted(serials) => &serials[..],
             Self::Listed(listed) => &listed.serials[..],
         };
-        each(serials.iter(), reversed, |&serial| visit(Block::of(serial)))
+        each_block_of(serials, reversed, visit)
     }
 
     pub fn to_vec(&self) -> Vec<Serial> {
         let mut serials = Vec::new();
-        _ = self.each_block(false, &mut |block| {
-            serials.extend(block.serials(false));
-            stop_if(false)
-        });
+        _ = self.each_block(false, &mut |block| block.append_to(&mut serials, false));
         serials
     }
 
@@ -112,14 +113,19 @@ impl<'s> Candidates<'s> {
             Self::Listed(listed) => listed.position(serial),
             Self::List { links, owner } => links.position(*owner, serial),
         };
-        let mut placed = Vec::new();
-        for serial in rows.to_vec() {
+        let (mut serials, mut positions) = (Vec::new(), Vec::new());
+        for &serial in &rows.to_vec() {
             if let Some(position) = position(serial) {
-                placed.push((position, serial));
+                serials.push(serial);
+                positions.push(position);
             }
         }
-        placed.sort_unstable();
-        Self::Listed(Listed::new(placed.into_iter().map(|(_, serial)| serial).collect()))
+        let mut ordered =
+            sorted_places(serials.len(), &|left, right| positions[left] < positions[right]);
+        for place in &mut ordered {
+            *place = serials[*place as usize];
+        }
+        Self::Listed(Listed::new(ordered))
     }
 }
 

@@ -1,7 +1,8 @@
 //! Conditions, built so that no length or depth of them can overflow the stack.
 
-use crate::registry::{Block, Identity, Page};
-use crate::schema::{ColumnInfo, Datum, ID_SLOT, Schema, cast};
+use crate::collections::sort_distinct;
+use crate::registry::Identity;
+use crate::schema::{ColumnInfo, Datum, ID_SLOT, OrdinalRange, Schema, cast};
 use std::any::Any;
 use std::ops::Bound;
 use std::sync::Arc;
@@ -9,11 +10,6 @@ use std::sync::Arc;
 /// A condition on one attribute.
 pub trait Test: Send + Sync {
     fn passes(&self, field: &dyn Any) -> bool;
-
-    /// The rows of the block that pass.
-    fn select(&self, slot: usize, page: &Page, block: Block) -> u64 {
-        block.filter(&mut |serial| page.row(serial).is_some_and(|row| self.passes(row.field(slot))))
-    }
 
     /// Where an index would find every value that passes. It may take in more than those.
     fn lookup(&self, _column: &ColumnInfo) -> Option<Lookup<'_>> {
@@ -84,7 +80,8 @@ pub enum Target {
 
 #[derive(Clone)]
 pub enum Leaf {
-    Test(usize, Arc<dyn Test>),
+    /// With the numbers that pass, if the test comes down to a range of them.
+    Test(usize, Arc<dyn Test>, Option<OrdinalRange>),
     Related(Arc<Related>),
 }
 
@@ -108,7 +105,7 @@ impl Leaf {
     /// Of its attribute or association.
     pub fn slot(&self) -> usize {
         match self {
-            Self::Test(slot, _) => *slot,
+            Self::Test(slot, ..) => *slot,
             Self::Related(related) => related.association,
         }
     }
@@ -163,7 +160,19 @@ impl Filter {
     }
 
     pub fn test(slot: usize, test: Arc<dyn Test>) -> Self {
-        Self::of(Clause::Leaf(Leaf::Test(slot, test)))
+        Self::of(Clause::Leaf(Leaf::Test(slot, test, None)))
+    }
+
+    /// For a test whose `lookup` takes in nothing but what passes.
+    pub fn comparison(column: &ColumnInfo, slot: usize, test: Arc<dyn Test>) -> Self {
+        let range = match test.lookup(column) {
+            Some(Lookup::Equal(value)) => {
+                column.ordinal_range(Bound::Included(value), Bound::Included(value))
+            }
+            Some(Lookup::Between(low, high)) => column.ordinal_range(low, high),
+            _ => None,
+        };
+        Self::of(Clause::Leaf(Leaf::Test(slot, test, range)))
     }
 
     pub fn related(schema: &'static Schema, association: usize, target: Target) -> Self {
@@ -185,7 +194,7 @@ impl Filter {
 
     pub(super) fn ids(ids: &[u64]) -> Self {
         let mut sorted = ids.to_vec();
-        sorted.sort_unstable();
+        sort_distinct(&mut sorted);
         Self::test(ID_SLOT, Arc::new(Ids(sorted)))
     }
 

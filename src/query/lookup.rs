@@ -3,9 +3,9 @@
 use super::candidates::Candidates;
 use super::condition::{Filter, Leaf, Lookup, Related, Target, ValueList};
 use super::matcher::Matcher;
-use crate::hashing::FastSet;
+use crate::collections::{Map, address, sort_distinct};
 use crate::registry::{Indexes, SerialSet, SortedIndex, Table};
-use crate::schema::{Datum, HashFn, Hop, ID_SLOT, Kind, hash};
+use crate::schema::{Datum, HashFn, ID_SLOT, Kind, hash};
 use std::ops::{Bound, ControlFlow};
 
 pub type Range<'t> = (Bound<Datum<'t>>, Bound<Datum<'t>>);
@@ -56,7 +56,7 @@ impl<'s> Finder<'s> {
             for leaf in filter.leaves() {
                 let found = match leaf {
                     _ if budget <= 1 => return best,
-                    Leaf::Test(slot, test) if !associations => {
+                    Leaf::Test(slot, test, _) if !associations => {
                         let lookup = test.lookup(self.table.schema.column(*slot));
                         lookup.and_then(|lookup| self.by_attribute(filter, *slot, lookup, budget))
                     }
@@ -83,7 +83,8 @@ impl<'s> Finder<'s> {
         filter: &Filter,
         budget: usize,
     ) -> Option<Found<'s>> {
-        for slot in self.ranged_slots(filter) {
+        for &slot in &self.ranged_slots(filter) {
+            let slot = slot as usize;
             let budget = best.as_ref().map_or(budget, |found| found.rows.len());
             best = self.in_range(slot, self.range(filter, slot), budget).or(best);
         }
@@ -119,14 +120,16 @@ impl<'s> Finder<'s> {
             Lookup::Among(values) if values.value(budget).is_none() => *values,
             _ => return None,
         };
-        let (mut serials, mut sets, mut seen) = (Vec::new(), Vec::new(), FastSet::default());
+        let (mut serials, mut sets, mut seen) = (Vec::new(), Vec::new(), Map::default());
         let (mut place, mut rows) = (0, 0);
         while let Some(value) = values.value(place) {
             place += 1;
             if slot == ID_SLOT {
-                serials.extend(value.as_id().and_then(|id| self.table.serial_of(id)));
+                if let Some(serial) = value.as_id().and_then(|id| self.table.serial_of(id)) {
+                    serials.push(serial);
+                }
             } else if let Some(set) = self.rows_equal_to(filter, slot, value)? {
-                if seen.insert(std::ptr::from_ref(set).addr()) {
+                if seen.insert(address(set), 1) {
                     rows += set.len();
                     sets.push(set);
                 }
@@ -186,7 +189,7 @@ impl<'s> Finder<'s> {
     fn given_value<'f>(&self, filter: &'f Filter, slot: usize) -> Option<Datum<'f>> {
         let schema = self.table.schema;
         filter.leaves().find_map(|leaf| match leaf {
-            Leaf::Test(tested, test) if *tested == slot => {
+            Leaf::Test(tested, test, _) if *tested == slot => {
                 match test.lookup(schema.column(slot))? {
                     Lookup::Equal(value) => Some(value),
                     _ => None,
@@ -225,7 +228,10 @@ impl<'s> Finder<'s> {
                 (finder.best(filter, fuel)?.rows.to_vec(), None)
             }
         };
-        let way_back: Vec<Hop> = route.iter().rev().map(|hop| hop.reversed()).collect();
+        let mut way_back = Vec::new();
+        for hop in route {
+            way_back.insert(0, hop.reversed());
+        }
         Some(Found { rows: Candidates::along(store, &way_back, ends, fuel)?, slot, group })
     }
 
@@ -234,7 +240,7 @@ impl<'s> Finder<'s> {
     }
 
     fn range_of<'t>(&self, leaf: &'t Leaf) -> Option<(usize, Range<'t>)> {
-        let Leaf::Test(slot, test) = leaf else { return None };
+        let Leaf::Test(slot, test, _) = leaf else { return None };
         let index = self.sorted(*slot)?;
         let Lookup::Between(low, high) = test.lookup(self.table.schema.column(*slot))? else {
             return None;
@@ -247,11 +253,14 @@ impl<'s> Finder<'s> {
     }
 
     /// The attributes that have both a sorted index and a range.
-    pub fn ranged_slots(&self, filter: &Filter) -> Vec<usize> {
-        let mut slots: Vec<usize> =
-            filter.leaves().filter_map(|leaf| Some(self.range_of(leaf)?.0)).collect();
-        slots.sort_unstable();
-        slots.dedup();
+    pub fn ranged_slots(&self, filter: &Filter) -> Vec<u64> {
+        let mut slots = Vec::new();
+        for leaf in filter.leaves() {
+            if let Some((slot, _)) = self.range_of(leaf) {
+                slots.push(slot as u64);
+            }
+        }
+        sort_distinct(&mut slots);
         slots
     }
 
@@ -259,9 +268,10 @@ impl<'s> Finder<'s> {
     pub fn range<'t>(&self, filter: &'t Filter, slot: usize) -> Range<'t> {
         let mut range = (Bound::Unbounded, Bound::Unbounded);
         let Some(index) = self.sorted(slot) else { return range };
-        for (_, (low, high)) in
-            filter.leaves().filter_map(|leaf| self.range_of(leaf)).filter(|found| found.0 == slot)
-        {
+        for leaf in filter.leaves() {
+            let Some((_, (low, high))) = self.range_of(leaf).filter(|found| found.0 == slot) else {
+                continue;
+            };
             // `None` is in no range.
             let low =
                 if matches!(low, Bound::Unbounded) { Bound::Excluded(Datum::Nil) } else { low };

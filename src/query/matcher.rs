@@ -2,19 +2,22 @@
 
 use super::condition::Step;
 use super::{Clause, Filter, Leaf, Related, Target};
-use crate::hashing::{FastMap, FastSet};
+use crate::collections::{Map, Pairs, address};
 use crate::registry::{Block, Page, Registry, Serial, Store, stop_if};
 use crate::schema::{Hop, Schema};
 use std::cell::RefCell;
+
+const YES: u64 = 1;
+const NO: u64 = 2;
 
 pub struct Matcher<'s> {
     pub store: &'s Store,
     pub registry: &'s Registry,
     /// By condition, hops still to go, and row. Without them, the cost would multiply at each hop
     /// and at each level of nested conditions.
-    answers: RefCell<FastMap<(*const Related, usize, Serial), bool>>,
-    answered: RefCell<FastSet<*const Related>>,
-    searched: RefCell<FastSet<*const Related>>,
+    answers: RefCell<Pairs>,
+    answered: RefCell<Map<u64, u64>>,
+    searched: RefCell<Map<u64, u64>>,
 }
 
 impl<'s> Matcher<'s> {
@@ -30,7 +33,7 @@ impl<'s> Matcher<'s> {
 
     /// A condition may stand in many places of another, and the indexes are asked about it once.
     pub fn is_first_search(&self, related: &Related) -> bool {
-        self.searched.borrow_mut().insert(related)
+        self.searched.borrow_mut().insert(address(related), 1)
     }
 
     /// The rows of the block that meet the filter.
@@ -71,7 +74,12 @@ impl<'s> Matcher<'s> {
 
     fn select_by_leaf(&self, leaf: &Leaf, page: &Page, block: Block) -> u64 {
         match leaf {
-            Leaf::Test(slot, test) => test.select(*slot, page, block),
+            &Leaf::Test(slot, _, Some(range)) if block.is_dense() => {
+                page.compare(slot, range, block).0
+            }
+            Leaf::Test(slot, test, _) => block.filter(&mut |serial| {
+                page.row(serial).is_some_and(|row| test.passes(row.field(*slot)))
+            }),
             Leaf::Related(related) => block.filter(&mut |serial| self.is_related(related, serial)),
         }
     }
@@ -86,7 +94,7 @@ impl<'s> Matcher<'s> {
                     self.answer(related, &[], member.serial());
                     stop_if(false)
                 });
-            } else if related.is_deep() && self.answered.borrow_mut().insert(related) {
+            } else if related.is_deep() && self.answered.borrow_mut().insert(address(related), 1) {
                 waiting.push((related, true));
                 waiting.extend(related.inner().map(|inner| (&**inner, false)));
             }
@@ -123,12 +131,13 @@ impl<'s> Matcher<'s> {
         if rest.is_empty() && related.is_flat() {
             return self.search(related, rest, from);
         }
-        let key = (std::ptr::from_ref(related), rest.len(), from);
-        let known = self.answers.borrow().get(&key).copied();
-        known.unwrap_or_else(|| {
-            let answer = self.search(related, rest, from);
-            self.answers.borrow_mut().insert(key, answer);
-            answer
-        })
+        // A route is far shorter than 2^16 hops, and an address needs at most 48 bits.
+        let key = (address(related) ^ (rest.len() as u64) << 48, from);
+        if let Some(&known) = self.answers.borrow().get(key) {
+            return known == YES;
+        }
+        let answer = self.search(related, rest, from);
+        self.answers.borrow_mut().insert(key, if answer { YES } else { NO });
+        answer
     }
 }

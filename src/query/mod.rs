@@ -18,13 +18,13 @@ pub use condition::{Clause, Filter, Leaf, Lookup, Related, Target, Test, ValueLi
 pub use like::Like;
 pub use source::{Side, Source};
 
+use crate::collections::sort_distinct;
 use crate::error::{Error, Result};
 use crate::registry::{Handle, Registry, RowRef, Serial, Store};
 use crate::schema::{CompareFn, Schema};
 use crate::value::Value;
 use plan::Run;
 use std::any::Any;
-use std::cmp::Ordering;
 use std::sync::Arc;
 
 /// A user's closure. It is given a page of rows at a time, and returns those that it accepts.
@@ -37,9 +37,6 @@ pub struct SortKey {
     pub slot: usize,
     pub compare: CompareFn,
     pub descending: bool,
-    /// A quick way to drop, from a mask of rows, those that stand to a cutoff value in one of two
-    /// losing orders. It may drop fewer.
-    pub prune: fn(&dyn Any, usize, u64, &dyn Any, [Ordering; 2]) -> u64,
 }
 
 #[derive(Clone, Copy)]
@@ -162,7 +159,7 @@ impl<'a> Query<'a> {
     }
 
     fn handle(&self, row: RowRef) -> Handle {
-        Handle { row, registry: self.registry.clone() }
+        Handle::new(row, self.registry.clone())
     }
 
     fn is_unfiltered(&self) -> bool {
@@ -259,7 +256,7 @@ impl<'a> Query<'a> {
             } else {
                 self.serials(store)
             };
-            found.sort_unstable();
+            sort_distinct(&mut found);
             let fetch = |&id: &u64| -> Result<Handle> {
                 let row = store.find(self.schema, id);
                 (row.filter(|row| found.binary_search(&row.serial()).is_ok()))

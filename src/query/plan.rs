@@ -96,7 +96,7 @@ impl<'s> Run<'s> {
         } else {
             let ranged = finder.ranged_slots(filter);
             match order.first() {
-                Some(&key) if ranged.is_empty() || ranged.contains(&key.slot) => {
+                Some(&key) if ranged.is_empty() || ranged.contains(&(key.slot as u64)) => {
                     if let Some(index) = finder.sorted(key.slot) {
                         return Plan::Walk { index, key, group: 0 };
                     }
@@ -155,7 +155,9 @@ impl<'s> Run<'s> {
                 .map_or(0, |page| self.matcher.select(&self.query.filter, page, block));
             while let Some(serial) = block.pop(window.reversed) {
                 let Some(is_member) = is_member(serial) else { return stop_if(true) };
-                found.extend(is_member.then_some(serial));
+                if is_member {
+                    found.push(serial);
+                }
                 stop_if(found.len() == window.end())?;
             }
             stop_if(tried >= FEW_ROWS)

@@ -74,14 +74,14 @@ impl<'s> Run<'s> {
         }
         if order.is_empty() {
             return self.each_match(rows, window.reversed, wanted, &mut |_, mut block| {
-                serials.extend(block.split_off(wanted, window.reversed).serials(window.reversed));
+                _ = block.split_off(wanted, window.reversed).append_to(serials, window.reversed);
             });
         }
         let mut sorter = Sorter::new(self.query.schema, order, wanted);
         self.each_match(rows, window.reversed, usize::MAX, &mut |page, block| {
             sorter.offer(page, block, window.reversed);
         });
-        serials.extend(sorter.finish());
+        sorter.finish(serials);
     }
 
     /// Passes on the matching rows until there are `wanted` or more.

@@ -6,26 +6,27 @@
 use super::plan::Run;
 use super::source::Union;
 use super::{Query, SortKey, Window};
-use crate::hashing::{FastMap, FastSet};
+use crate::collections::{Map, Pairs, address, sort_distinct};
 use crate::registry::{Serial, Store};
 
 /// A union, and whether the outermost query's conditions apply to it. They do not below a limit.
 type Task<'u, 'a> = (&'u Union<'a>, bool);
 
-fn key((union, is_narrowed): Task<'_, '_>) -> (usize, bool) {
-    (std::ptr::from_ref(union).addr(), is_narrowed)
+fn key((union, is_narrowed): Task<'_, '_>) -> (u64, u64) {
+    (address(union), is_narrowed.into())
 }
 
 impl<'a> Union<'a> {
     /// The sides, with those that are nothing but another union opened up.
     fn parts(&self) -> Vec<&Query<'a>> {
-        let (mut parts, mut seen, mut unopened) = (Vec::new(), FastSet::default(), vec![self]);
+        let (mut parts, mut seen, mut unopened) = (Vec::new(), Map::default(), vec![self]);
         while let Some(union) = unopened.pop() {
             for side in &union.sides {
                 match side.source.as_union() {
                     Some(inner) if side.is_unfiltered() && side.window.is_whole() => {
-                        unopened
-                            .extend(seen.insert(std::ptr::from_ref(inner).addr()).then_some(inner));
+                        if seen.insert(address(inner), 1) {
+                            unopened.push(inner);
+                        }
                     }
                     _ => parts.push(side),
                 }
@@ -49,19 +50,21 @@ impl<'a> Query<'a> {
         window: Window,
     ) -> Vec<Serial> {
         let Some(outermost) = self.source.as_union() else { return Vec::new() };
-        let mut results: FastMap<(usize, bool), Vec<Serial>> = FastMap::default();
+        // The results so far, and for each task the number of its own, counted from 1.
+        let (mut results, mut numbers): (Vec<Vec<Serial>>, _) = (Vec::new(), Pairs::default());
         let mut waiting = vec![(outermost, true)];
         while let Some(&task @ (union, is_narrowed)) = waiting.last() {
-            if results.contains_key(&key(task)) {
+            if numbers.get(key(task)).is_some() {
                 waiting.pop();
                 continue;
             }
             let (parts, before) = (union.parts(), waiting.len());
             for part in &parts {
-                waiting.extend(
-                    part.inner_task(is_narrowed)
-                        .filter(|&inner| !results.contains_key(&key(inner))),
-                );
+                if let Some(inner) =
+                    part.inner_task(is_narrowed).filter(|&inner| numbers.get(key(inner)).is_none())
+                {
+                    waiting.push(inner);
+                }
             }
             if waiting.len() > before {
                 continue;
@@ -72,9 +75,11 @@ impl<'a> Query<'a> {
                 let narrowed =
                     (is_narrowed && part.window.is_whole() && !self.filter.clauses.is_empty())
                         .then(|| part.clone().with_filter(self.filter.clone()));
-                let inner = part.inner_task(is_narrowed).and_then(|inner| results.get(&key(inner)));
-                let (query, inner) =
-                    (narrowed.as_ref().unwrap_or(part), inner.map_or(&[][..], Vec::as_slice));
+                let inner = part.inner_task(is_narrowed).and_then(|inner| numbers.get(key(inner)));
+                let (query, inner) = (
+                    narrowed.as_ref().unwrap_or(part),
+                    inner.map_or(&[][..], |&number| &results[number as usize - 1]),
+                );
                 let Some(run) = Run::new(store, query, inner) else { continue };
                 serials.append(&mut if !part.window.is_whole() {
                     run.select(&part.order, part.window)
@@ -84,10 +89,10 @@ impl<'a> Query<'a> {
                     run.select(&[], Window::WHOLE)
                 });
             }
-            serials.sort_unstable();
-            serials.dedup();
-            results.insert(key(task), serials);
+            sort_distinct(&mut serials);
+            results.push(serials);
+            numbers.insert(key(task), results.len() as u64);
         }
-        results.remove(&key((outermost, true))).unwrap_or_default()
+        results.pop().unwrap_or_default()
     }
 }

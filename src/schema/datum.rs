@@ -1,7 +1,7 @@
 //! A borrowed value that untyped code can compare, sort and hash.
 
 use super::{CompareFn, EqualFn, HashFn};
-use crate::hashing::hash_of;
+use crate::collections::hash_of;
 use std::any::Any;
 use std::cmp::Ordering;
 

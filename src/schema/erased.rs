@@ -1,6 +1,6 @@
 //! The way back from `dyn Any`, and operations that exist once for each type of attribute.
 
-use crate::hashing::hash_of;
+use crate::collections::hash_of;
 use std::any::Any;
 use std::cmp::Ordering;
 use std::fmt::Debug;

@@ -7,10 +7,10 @@ use std::any::{Any, TypeId};
 use std::fmt::{self, Debug};
 use std::time::SystemTime;
 
-/// A name, a role and a type, as the macro writes them.
-pub struct Field(pub &'static str, pub Role, pub &'static FieldType);
+/// A name, a role, a type and its `Hash`, as the macro writes them.
+pub struct Field(pub &'static str, pub Role, pub &'static FieldType, pub Option<HashFn>);
 
-pub(super) static ID: Field = Field("id", Role::Id, &FieldType::plain::<u64>());
+pub(super) static ID: Field = Field("id", Role::Id, &FieldType::plain::<u64>(), None);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Role {
@@ -60,10 +60,12 @@ pub struct ColumnInfo {
     pub is_time: bool,
     pub peel: fn(&dyn Any) -> Option<&dyn Attribute>,
     scalar: Option<ScalarAccess>,
+    /// Of the whole field.
+    hash: Option<HashFn>,
 }
 
 impl ColumnInfo {
-    pub(super) fn new(&Field(name, role, field_type): &Field) -> Self {
+    pub(super) fn new(&Field(name, role, field_type, hash): &Field) -> Self {
         let &FieldType { value_type, optional, peel } = field_type;
         let scalar = scalar_access(value_type(), optional);
         Self {
@@ -73,6 +75,7 @@ impl ColumnInfo {
             is_time: value_type() == TypeId::of::<SystemTime>(),
             peel,
             scalar,
+            hash,
         }
     }
 
@@ -88,10 +91,10 @@ impl ColumnInfo {
         }
     }
 
-    /// A hash that agrees with the field's `PartialEq`. `own` hashes a whole field; without it, all
-    /// values of a type that the library does not know hash alike.
-    pub fn hash(&self, field: &dyn Any, own: Option<HashFn>) -> u64 {
-        match own {
+    /// A hash that agrees with the field's `PartialEq`. All values hash alike if their type has no
+    /// `Hash` and is not one that the library knows.
+    pub fn hash(&self, field: &dyn Any) -> u64 {
+        match self.hash {
             Some(hash) => hash(field),
             None => self.read(field).hash(|_| 1),
         }

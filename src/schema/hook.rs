@@ -13,8 +13,6 @@ pub struct Hook {
 pub enum Stage {
     AfterInitialize,
     BeforeValidation,
-    /// The whole `validates` section runs as one hook.
-    Rules,
     Validate,
     AfterValidation,
     BeforeSave,

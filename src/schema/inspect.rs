@@ -29,7 +29,7 @@ impl Schema {
             };
             output.field(column.name, shown);
         }
-        let hides_some = self.columns().iter().any(|column| column.role == Role::Private);
+        let hides_some = self.columns.iter().any(|column| column.role == Role::Private);
         if hides_some { output.finish_non_exhaustive() } else { output.finish() }
     }
 }

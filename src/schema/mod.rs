@@ -10,6 +10,7 @@ mod erased;
 mod field;
 mod hook;
 mod inspect;
+mod ordinal;
 mod scalar;
 mod time;
 #[cfg(feature = "json")]
@@ -23,12 +24,14 @@ pub use erased::{
 };
 pub use field::{ColumnInfo, Field, FieldType, Role};
 pub use hook::{Hook, Stage};
+pub use ordinal::OrdinalRange;
 pub use scalar::Kind;
 pub use time::Civil;
 #[cfg(feature = "json")]
 pub use time_parser::parse_time;
 
 use crate::error::{Error, Result};
+use once_cell::race::OnceBox;
 use once_cell::sync::OnceCell;
 use std::any::Any;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -38,18 +41,49 @@ pub const ID_SLOT: usize = 0;
 /// Something that a higher layer keeps in a schema, and alone can read.
 pub type Attachment = &'static (dyn Any + Send + Sync);
 
-pub struct Schema {
+/// What the macro writes. It is a constant, so a model that is never used generates no code.
+#[derive(Clone, Copy)]
+pub struct Declaration {
     pub name: &'static str,
     /// Every attribute but the id.
     pub fields: &'static [Field],
     pub associations: &'static [AssociationSpec],
     pub indexes: &'static [IndexSpec],
     pub hooks: &'static [Hook],
+    /// The whole `validates` section.
+    pub rules: Option<RulesFn>,
     /// Whether `belongs_to` stands before `validates`, and so reports its failures first.
     pub keys_first: bool,
+    pub attribute: fn(&dyn Any, usize) -> &dyn Any,
     pub factory: Attachment,
     pub json: Option<Attachment>,
-    pub layout: LayoutCell,
+}
+
+/// It takes the builder.
+pub type RulesFn = fn(&mut dyn Any, &mut Context);
+
+/// A declaration, and what is worked out from it once.
+pub struct Schema {
+    pub(crate) name: &'static str,
+    pub(crate) fields: &'static [Field],
+    pub(crate) associations: &'static [AssociationSpec],
+    pub(crate) hooks: &'static [Hook],
+    pub(crate) declared: &'static Declaration,
+    /// A small number that no other model in the program has.
+    pub(crate) number: usize,
+    /// By slot.
+    pub(crate) columns: Vec<ColumnInfo>,
+    stages: u16,
+    /// The slots of `created_at` and `updated_at`.
+    pub(crate) timestamps: Option<(usize, usize)>,
+    /// What the option `key` asks of its attribute.
+    pub(crate) key: Option<Unique>,
+    /// For each association, its hops; none if it is defined by way of itself. They come later than
+    /// the rest, since they need other schemas, which may need this one.
+    routes: OnceBox<Vec<Vec<Hop>>>,
+    /// What the JSON layer has worked out from `declared.json`.
+    #[cfg(feature = "json")]
+    pub(crate) mapping: OnceCell<Box<dyn Any + Send + Sync>>,
 }
 
 #[derive(Clone, Copy)]
@@ -68,6 +102,7 @@ pub enum IndexSpec {
         slot: usize,
         compare: CompareFn,
         copy: fn(&dyn Any) -> Box<dyn Any + Send>,
+        new_tree: Attachment,
     },
 }
 
@@ -86,76 +121,73 @@ pub const fn with_one_key(indexes: &'static [IndexSpec]) -> &'static [IndexSpec]
     indexes
 }
 
-pub struct LayoutCell(OnceCell<Layout>);
+pub struct SchemaCell(OnceCell<Schema>);
 
-impl LayoutCell {
+impl SchemaCell {
     pub const fn empty() -> Self {
         Self(OnceCell::new())
     }
-}
 
-/// What is worked out from the declaration, once.
-struct Layout {
-    number: usize,
-    columns: Vec<ColumnInfo>,
-    /// For each association, its hops; none if it is defined by way of itself.
-    routes: Vec<Vec<Hop>>,
-    stages: u16,
-    created_at: Option<usize>,
-    key: Option<Unique>,
+    pub fn get(&'static self, declared: &'static Declaration) -> &'static Schema {
+        self.0.get_or_init(|| Schema::new(declared))
+    }
 }
 
 impl Schema {
-    #[inline]
-    fn layout(&'static self) -> &'static Layout {
+    fn new(declared: &'static Declaration) -> Self {
         static MODELS: AtomicUsize = AtomicUsize::new(0);
-        self.layout.0.get_or_init(|| {
-            let columns: Vec<ColumnInfo> =
-                [&field::ID].into_iter().chain(self.fields).map(ColumnInfo::new).collect();
-            Layout {
-                number: MODELS.fetch_add(1, Ordering::Relaxed),
-                created_at: columns.iter().position(|column| {
-                    matches!(column.role, Role::Timestamp | Role::TextTimestamp)
-                }),
-                key: self.indexes.iter().find_map(|index| match *index {
-                    IndexSpec::Key { slot, equal, hash } => {
-                        Some(Unique { columns: vec![(slot, equal, hash)], ignore_case: false })
-                    }
-                    _ => None,
-                }),
-                columns,
-                routes: self.associations.iter().map(|spec| spec.route(self)).collect(),
-                stages: self.hooks.iter().fold(0, |stages, hook| stages | hook.stage.bit()),
+        let &Declaration { name, fields, associations, hooks, .. } = declared;
+        let (mut columns, mut stages, mut timestamps, mut key) = (Vec::new(), 0, None, None);
+        columns.push(ColumnInfo::new(&field::ID));
+        for field in fields {
+            if timestamps.is_none() && matches!(field.1, Role::Timestamp | Role::TextTimestamp) {
+                timestamps = Some((columns.len(), columns.len() + 1));
             }
+            columns.push(ColumnInfo::new(field));
+        }
+        for hook in hooks {
+            stages |= hook.stage.bit();
+        }
+        for index in declared.indexes {
+            if let IndexSpec::Key { slot, equal, hash } = *index {
+                key = Some(Unique { columns: vec![(slot, equal, hash)], ignore_case: false });
+            }
+        }
+        let (number, routes) = (MODELS.fetch_add(1, Ordering::Relaxed), OnceBox::new());
+        Self {
+            name,
+            fields,
+            associations,
+            hooks,
+            declared,
+            number,
+            columns,
+            stages,
+            timestamps,
+            key,
+            routes,
+            #[cfg(feature = "json")]
+            mapping: OnceCell::new(),
+        }
+    }
+
+    fn routes(&'static self) -> &'static [Vec<Hop>] {
+        self.routes.get_or_init(|| {
+            let mut routes = Vec::new();
+            for spec in self.associations {
+                routes.push(spec.route(self));
+            }
+            Box::new(routes)
         })
     }
 
-    /// A small number that no other model in the program has.
-    pub(crate) fn number(&'static self) -> usize {
-        self.layout().number
-    }
-
-    pub(crate) fn columns(&'static self) -> &'static [ColumnInfo] {
-        &self.layout().columns
-    }
-
     pub(crate) fn column(&'static self, slot: usize) -> &'static ColumnInfo {
-        &self.columns()[slot]
+        &self.columns[slot]
     }
 
     /// The columns that may be shown, with their slots.
     pub(crate) fn visible(&'static self) -> impl Iterator<Item = (usize, &'static ColumnInfo)> {
-        self.columns().iter().enumerate().filter(|(_, column)| column.role != Role::Private)
-    }
-
-    /// The slots of `created_at` and `updated_at`.
-    pub(crate) fn timestamps(&'static self) -> Option<(usize, usize)> {
-        self.layout().created_at.map(|slot| (slot, slot + 1))
-    }
-
-    /// What the option `key` asks of its attribute.
-    pub(crate) fn key(&'static self) -> Option<&'static Unique> {
-        self.layout().key.as_ref()
+        self.columns.iter().enumerate().filter(|(_, column)| column.role != Role::Private)
     }
 
     pub(crate) fn has_hook(&'static self, stage: Stage) -> bool {
@@ -163,7 +195,7 @@ impl Schema {
     }
 
     pub(crate) fn has_any_hook(&'static self, stages: u16) -> bool {
-        self.layout().stages & stages != 0
+        self.stages & stages != 0
     }
 
     /// The place of an association in `associations`.
@@ -177,15 +209,18 @@ impl Schema {
 
     /// The name of the attribute or association in a slot.
     pub(crate) fn slot_name(&'static self, slot: usize) -> &'static str {
-        self.columns().get(slot).map_or_else(|| self.association(slot).name(), |column| column.name)
+        self.columns.get(slot).map_or_else(|| self.association(slot).name(), |column| column.name)
     }
 
     pub(crate) fn route(&'static self, slot: usize) -> &'static [Hop] {
-        &self.layout().routes[self.association_index(slot)]
+        &self.routes()[self.association_index(slot)]
     }
 
     pub(crate) fn check_routes(&'static self) -> Result<()> {
-        match self.layout().routes.iter().position(Vec::is_empty) {
+        if self.associations.is_empty() {
+            return Ok(());
+        }
+        match self.routes().iter().position(Vec::is_empty) {
             None => Ok(()),
             Some(index) => Err(Error::Declaration {
                 model: self.name,

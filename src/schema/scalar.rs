@@ -8,7 +8,10 @@ use std::sync::Arc;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
     Bool,
-    Integer,
+    Signed,
+    Unsigned,
+    /// An integer of 128 bits.
+    Wide,
     Single,
     Double,
     Text,
@@ -76,10 +79,10 @@ macro_rules! scalars {
 
 scalars! {
     bool => Bool, |flag| Datum::Bool(*flag), |Datum::Bool(flag)| Some(flag);
-    i8, i16, i32, i64, isize, u8, u16, u32, u64, usize =>
-        Integer, |n| Datum::Int(*n as i128), |Datum::Int(n)| n.try_into().ok();
-    i128 => Integer, |n| Datum::Int(*n), |Datum::Int(n)| Some(n);
-    u128 => Integer,
+    i8, i16, i32, i64, isize => Signed, |n| Datum::Int(*n as i128), |Datum::Int(n)| n.try_into().ok();
+    u8, u16, u32, u64, usize => Unsigned, |n| Datum::Int(*n as i128), |Datum::Int(n)| n.try_into().ok();
+    i128 => Wide, |n| Datum::Int(*n), |Datum::Int(n)| Some(n);
+    u128 => Wide,
         |n| i128::try_from(*n).map_or(Datum::Huge(*n), Datum::Int),
         |datum| match datum { Datum::Int(n) => n.try_into().ok(), Datum::Huge(n) => Some(n), _ => None };
     f32 => Single, |n| Datum::Float(f64::from(*n)), |Datum::Float(n)| Some(n as f32);

@@ -11,9 +11,9 @@ use crate::registry::{
 use crate::schema::{ID_SLOT, mismatch};
 
 impl Side {
-    pub fn members(owner: &dyn AnyRow, association: usize) -> Query<'static> {
+    pub fn members(owner: &AnyRow, association: usize) -> Query<'static> {
         let side = Self::new(owner, association);
-        Query::new(owner.header().registry(), (side.spec().target)(), Source::Members(side))
+        Query::new(owner.header.registry(), (side.spec().target)(), Source::Members(side))
     }
 }
 
@@ -29,10 +29,10 @@ impl Query<'_> {
     fn preset(&self, draft: &mut dyn AnyDraft) {
         for leaf in self.filter.leaves() {
             match leaf {
-                Leaf::Test(slot, test) if self.schema.column(*slot).role.is_assignable() => {
+                Leaf::Test(slot, test, _) if self.schema.column(*slot).role.is_assignable() => {
                     test.preset(draft.field_mut(*slot));
                 }
-                Leaf::Test(ID_SLOT, test) => {
+                Leaf::Test(ID_SLOT, test, _) => {
                     if let Some(Lookup::Equal(id)) = test.lookup(self.schema.column(ID_SLOT)) {
                         draft.state_mut().id = id.as_id();
                     }
@@ -65,7 +65,7 @@ impl Query<'_> {
             }
             side.create(saving, draft)
         })?;
-        Ok(Handle { row, registry: self.registry.clone() })
+        Ok(Handle::new(row, self.registry.clone()))
     }
 
     pub fn first_or_create(&self, change: Change<'_>) -> Result<Handle> {
@@ -76,7 +76,7 @@ impl Query<'_> {
             let created = self.create(change)?;
             // Otherwise each call would create one more.
             if !matches!(self.source, Source::Listed(_)) && self.is_empty() {
-                return Err(self.not_found_again(work, created.row.serial()));
+                return Err(self.not_found_again(work, created.row().serial()));
             }
             Ok(created)
         })

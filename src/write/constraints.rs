@@ -5,7 +5,7 @@
 
 use crate::error::{Error, Result};
 use crate::failures::Errors;
-use crate::registry::{AnyDraft, DraftState, Member, Store, Validated, Work, run_draft_hooks};
+use crate::registry::{AnyDraft, DraftState, Member, Store, Validated, Work};
 use crate::schema::{AssociationSpec, Context, Finding, Schema, Stage, Unique, Unless};
 use std::sync::Arc;
 
@@ -80,7 +80,10 @@ impl DraftState {
 pub fn run_rules(work: &Work<'_>, draft: &mut dyn AnyDraft) -> Result<Context> {
     let schema = draft.state().schema;
     let mut context = Context::new(schema, draft.state().base.is_none());
-    run_draft_hooks(work.registry, schema, Stage::Rules, draft, &mut context)?;
+    if let Some(rules) = schema.declared.rules {
+        let _level = schema.hook_level(work.registry)?;
+        rules(draft.builder(), &mut context);
+    }
     match context.fault {
         None => Ok(context),
         Some((slot, message)) => {
@@ -119,7 +122,7 @@ pub fn report(
     errors: &mut Errors,
 ) -> Result<()> {
     let schema = draft.state().schema;
-    if schema.keys_first {
+    if schema.declared.keys_first {
         check_keys(work, draft, leeway, errors)?;
     }
     for finding in findings {
@@ -128,7 +131,7 @@ pub fn report(
             errors.push(name.to_owned(), finding.code, finding.message.to_string());
         }
     }
-    if let Some(key) = schema.key().filter(|_| !leeway.may_clash) {
+    if let Some(key) = schema.key.as_ref().filter(|_| !leeway.may_clash) {
         let name = schema.column(key.slot()).name;
         let is_reported = |errors: &Errors| {
             errors.iter().any(|failure| failure.attribute() == name && failure.code() == "taken")
@@ -137,7 +140,7 @@ pub fn report(
             errors.push_taken(name);
         }
     }
-    if !schema.keys_first {
+    if !schema.declared.keys_first {
         check_keys(work, draft, leeway, errors)?;
     }
     Ok(())

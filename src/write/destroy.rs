@@ -3,7 +3,7 @@
 use super::Side;
 use crate::error::{Error, Result};
 use crate::registry::{
-    DraftState, HOOK_DEPTH_LIMIT, Header, RowRef, Serial, Store, Work, run_record_hooks,
+    DraftState, HOOK_DEPTH_LIMIT, RowRef, Serial, Store, Work, run_record_hooks,
 };
 use crate::schema::{AssociationSpec, Dependent, Hop, Schema, Stage};
 
@@ -63,12 +63,7 @@ pub fn set_key(
     let Some(row) = work.store().share(schema, serial) else { return Ok(()) };
     let mut draft = DraftState::edit(&row, work.registry.clone());
     draft.set_foreign_key(key, id);
-    work.put(
-        schema,
-        serial,
-        Some(draft.finish(Header::new(row.id(), serial, work.registry))),
-        false,
-    )
+    work.put(schema, serial, Some(draft.finish(row.header.of_next_version())), false)
 }
 
 pub fn orphaned(store: &Store, hop: Hop, owner_id: u64, child: Serial) -> Error {

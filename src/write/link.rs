@@ -2,8 +2,8 @@
 
 use super::destroy::{destroy, orphaned, set_key};
 use super::{Checks, Saving};
+use crate::collections::sort_distinct;
 use crate::error::{Error, Result};
-use crate::hashing::FastSet;
 use crate::query::Side;
 use crate::registry::{AnyRow, Draft, DraftState, Identity, RowRef, Serial, Store, Work};
 use crate::schema::{AssociationSpec, Dependent, Hop, Via};
@@ -23,7 +23,7 @@ enum Shape {
 }
 
 impl Side {
-    pub fn new(owner: &dyn AnyRow, association: usize) -> Self {
+    pub fn new(owner: &AnyRow, association: usize) -> Self {
         Self { holder: owner.schema(), association, owner: owner.serial(), owner_id: owner.id() }
     }
 
@@ -209,11 +209,15 @@ impl Side {
 
     /// Lets go of every other member. A stored list loses the kept ones too, so that the caller
     /// can put them back in their new order.
-    pub fn keep_only(self, work: &Work<'_>, kept: FastSet<Serial>) -> Result<()> {
+    pub fn keep_only(self, work: &Work<'_>, mut kept: Vec<Serial>) -> Result<()> {
+        sort_distinct(&mut kept);
         let members: Vec<Serial> =
             work.store().members(self.holder.route(self.association), self.owner);
-        let (staying, leaving): (Vec<Serial>, Vec<Serial>) =
-            members.into_iter().partition(|member| kept.contains(member));
+        let (mut staying, mut leaving) = (Vec::new(), Vec::new());
+        for &member in &members {
+            if kept.binary_search(&member).is_ok() { &mut staying } else { &mut leaving }
+                .push(member);
+        }
         self.detach(work, &leaving)?;
         if let Shape::List(hop @ Hop { backward: false, .. }) = self.shape(work)? {
             staying.into_iter().for_each(|member| work.set_link(hop, self.owner, member, false));

@@ -4,9 +4,7 @@ use super::destroy::destroy;
 use super::validate::{Occasion, ensure_initialized, validate};
 use super::{Change, Checks, Saving};
 use crate::error::Result;
-use crate::registry::{
-    AnyDraft, AnyRow, Draft, DraftState, Handle, Level, Member, Pending, Registry, RowRef, Work,
-};
+use crate::registry::{AnyDraft, Draft, DraftState, Handle, Level, Member, Pending, RowRef, Work};
 use std::convert::Infallible;
 
 /// Runs after_initialize now, for a builder that the user gets to see.
@@ -18,7 +16,7 @@ pub fn initialize(draft: &mut dyn AnyDraft) {
 pub fn save_draft(draft: Draft, checks: Checks) -> Result<Handle> {
     let (schema, registry) = (draft.state().schema, draft.state().registry.clone());
     let row = registry.write(schema.name, |work| Saving::new(work, checks).save(draft))?;
-    Ok(Handle { row, registry })
+    Ok(Handle::new(row, registry))
 }
 
 /// Validates a copy, so that hooks leave the builder itself as it is.
@@ -71,19 +69,24 @@ impl Work<'_> {
     }
 }
 
-impl Registry {
-    pub(crate) fn update(&self, row: &dyn AnyRow, change: Change<'_>) -> Result<RowRef> {
-        self.write(row.schema().name, |work| {
-            let latest = row.latest(&work.store())?;
-            work.update(&latest, &mut |draft| change(draft.builder()))
-        })
+impl Handle {
+    pub(crate) fn update(&mut self, change: Change<'_>) -> Result<()> {
+        let row = self.row();
+        let version = self.with_registry(|registry| {
+            registry.write(row.schema().name, |work| {
+                let latest = row.latest(&work.store())?;
+                work.update(&latest, &mut |draft| change(draft.builder()))
+            })
+        })?;
+        self.move_to(version);
+        Ok(())
     }
 
-    pub(crate) fn destroy(&self, row: &dyn AnyRow) -> Result<()> {
-        let schema = row.schema();
-        self.write(schema.name, |work| {
+    pub(crate) fn destroy(&self) -> Result<()> {
+        let row = self.row();
+        self.registry().write(row.schema().name, |work| {
             row.latest(&work.store())?;
-            destroy(work, schema, &[row.serial()], true)
+            destroy(work, row.schema(), &[row.serial()], true)
         })
     }
 }

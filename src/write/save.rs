@@ -6,8 +6,7 @@ use super::validate::{Occasion, absorb, ensure_initialized, validate};
 use crate::error::{Error, Result};
 use crate::failures::Errors;
 use crate::registry::{
-    AnyDraft, Draft, Header, Level, Member, Pending, RowRef, Work, run_draft_hooks,
-    run_record_hooks,
+    AnyDraft, Draft, Level, Member, Pending, RowRef, Work, run_draft_hooks, run_record_hooks,
 };
 use crate::schema::{Schema, Stage, cast, cast_mut};
 use std::mem::take;
@@ -102,22 +101,22 @@ impl<'w> Saving<'w> {
     fn write(self, schema: &'static Schema, mut draft: Draft) -> Result<RowRef> {
         let contested = enforce(self.work, &mut *draft)?;
         let state = draft.state();
-        let (id, serial) = match &state.base {
-            Some(base) => (base.id(), base.serial()),
+        let header = match &state.base {
+            Some(base) => base.header.of_next_version(),
             None => {
                 let id = state.id.or_else(|| self.work.store().next_id(schema));
                 let Some(id) = id else { return Err(Error::IdsExhausted { model: schema.name }) };
-                self.work.reserve_id(schema, id);
-                (id, self.work.take_serial(schema))
+                self.work.new_header(schema, id)
             }
         };
+        let serial = header.serial;
         if let Some(unique) = contested {
             self.work.contest(schema, serial, unique);
         }
-        if let Some(slots) = schema.timestamps() {
+        if let Some(slots) = schema.timestamps {
             self.stamp(&mut *draft, slots);
         }
-        let row = draft.finish(Header::new(id, serial, self.work.registry));
+        let row = draft.finish(header);
         self.work.put(schema, serial, Some(row.clone()), true)?;
         Ok(row)
     }
@@ -143,13 +142,13 @@ impl<'w> Saving<'w> {
     pub fn apply(self, side: Side, mut pending: Pending) -> Result<()> {
         side.check_changeable(self.work)?;
         if pending.replaces {
-            let saved = pending.members.iter().filter_map(|member| match member {
-                Member::Saved(record) => {
-                    Some(record.locate(self.work.registry, &self.work.store()))
+            let mut kept = Vec::new();
+            for member in &pending.members {
+                if let Member::Saved(record) = member {
+                    kept.push(record.locate(self.work.registry, &self.work.store())?);
                 }
-                Member::New(_) => None,
-            });
-            side.keep_only(self.work, saved.collect::<Result<_>>()?)?;
+            }
+            side.keep_only(self.work, kept)?;
         }
         let mut errors = Errors::default();
         for (index, member) in take(&mut pending.members).into_iter().enumerate() {

@@ -1,9 +1,9 @@
 //! Settles what the writes of a load have left open.
 
 use super::write::Writer;
+use crate::collections::FastMap;
 use crate::error::{Error, Result};
 use crate::failures::Errors;
-use crate::hashing::FastMap;
 use crate::registry::{Load, Serial};
 use crate::schema::{Finding, Schema};
 use crate::write::enforce_late;
@@ -22,7 +22,7 @@ impl Open {
     }
 
     pub fn is_mentioned(&self, schema: &'static Schema, id: u64) -> bool {
-        self.promised.contains_key(&(schema.number(), id))
+        self.promised.contains_key(&(schema.number, id))
     }
 }
 
@@ -32,11 +32,11 @@ impl Load for Open {
     }
 
     fn is_contested(&self, schema: &'static Schema, serial: Serial) -> bool {
-        self.contested.contains_key(&(schema.number(), serial))
+        self.contested.contains_key(&(schema.number, serial))
     }
 
     fn contest(&mut self, schema: &'static Schema, serial: Serial, unique: Vec<Finding>) {
-        match *self.contested.entry((schema.number(), serial)).or_insert(self.clashes.len()) {
+        match *self.contested.entry((schema.number, serial)).or_insert(self.clashes.len()) {
             new if new == self.clashes.len() => self.clashes.push((schema, serial, unique)),
             known => self.clashes[known].2 = unique,
         }

@@ -53,7 +53,7 @@ fn check_attributes(attributes: Object<'_, '_>) -> Result<()> {
     let is_known = |(key, _): &(Node<'_>, Node<'_>)| mapping.knows(&key.text().unwrap_or_default());
     if entries.is_empty()
         || entries.iter().any(is_known)
-        || !mapping.keys.iter().zip(mapping.schema.columns()).any(is_wanted)
+        || !mapping.keys.iter().zip(&mapping.schema.columns).any(is_wanted)
     {
         return Ok(());
     }
@@ -128,7 +128,7 @@ impl<'s, 't> Reading<'s, 't> {
         document: &mut Document<'t>,
     ) -> Result<Option<usize>> {
         let name = name_of(identifier)?;
-        let key = (identifier.mapping.schema.number(), name.1, name.2.clone());
+        let key = (identifier.mapping.schema.number, name.1, name.2.clone());
         if let Some((kind, mention)) = document.seen.get(&key) {
             if *kind != name.0 {
                 let message = format!(

@@ -5,8 +5,8 @@
 
 use super::read::Links;
 use super::write::Writer;
+use crate::collections::FastSet;
 use crate::error::Result;
-use crate::hashing::FastSet;
 use crate::json::text::Node;
 use crate::query::Side;
 use crate::registry::{Serial, Store};
@@ -78,7 +78,7 @@ impl<'t> Writer<'_, '_, 't> {
                 }
             }
         }
-        side.keep_only(self.work, kept)
+        side.keep_only(self.work, kept.into_iter().collect())
     }
 
     /// Returns whether the member exists yet. A child needs no linking: it was saved with its key.

@@ -1,8 +1,8 @@
 //! From mentions to the records that they mean.
 
 use super::read::{Kind, Mention, Reading};
+use crate::collections::FastMap;
 use crate::error::{Error, Result};
-use crate::hashing::FastMap;
 use crate::registry::{Serial, Store};
 use crate::schema::Fields;
 use std::any::Any;
@@ -43,13 +43,16 @@ impl Fields for KeyAlone<'_> {
 
 impl Mention<'_, '_> {
     fn key_hash(&self) -> Option<(usize, u64)> {
-        let hash =
-            self.schema().key()?.hash_of_record(self.schema(), &KeyAlone(self.key.as_deref()?))?;
-        Some((self.schema().number(), hash))
+        let hash = self
+            .schema()
+            .key
+            .as_ref()?
+            .hash_of_record(self.schema(), &KeyAlone(self.key.as_deref()?))?;
+        Some((self.schema().number, hash))
     }
 
     fn has_key_of(&self, other: &Self) -> bool {
-        match (self.schema().key(), self.key.as_deref(), other.key.as_deref()) {
+        match (self.schema().key.as_ref(), self.key.as_deref(), other.key.as_deref()) {
             (Some(key), Some(own), Some(other)) => {
                 key.clash(self.schema(), &KeyAlone(own), &KeyAlone(other))
             }
@@ -60,18 +63,18 @@ impl Mention<'_, '_> {
     /// The id of the saved record that has its key.
     fn id_by_key(&self, store: &Store) -> Option<u64> {
         let key = KeyAlone(self.key.as_deref()?);
-        Some(store.table(self.schema())?.holder_of(self.schema().key()?, &key, None)?.id())
+        Some(store.table(self.schema())?.holder_of(self.schema().key.as_ref()?, &key, None)?.id())
     }
 
     fn disagreement(&self) -> Error {
-        let key = self.schema().key().map_or("", |key| self.schema().slot_name(key.slot()));
+        let key = self.schema().key.as_ref().map_or("", |key| self.schema().slot_name(key.slot()));
         self.object
             .error(self.object.node, format!("the id and the key `{key}` name different records"))
     }
 
     fn dangling(&self) -> Error {
         let (schema, node) = (self.schema(), self.object.node);
-        let name = match schema.key() {
+        let name = match schema.key.as_ref() {
             Some(key) if self.object.is_private(key.slot()) => "this key".to_owned(),
             Some(key) if self.key.is_some() => format!(
                 "the `{}` {}",
@@ -153,7 +156,7 @@ impl Subjects {
             (given, known) => given.or(known),
         };
         let new = self.list.len();
-        let subject = id.map_or(new, |id| *self.by_id.entry((schema.number(), id)).or_insert(new));
+        let subject = id.map_or(new, |id| *self.by_id.entry((schema.number, id)).or_insert(new));
         if subject == new {
             let serial = id.and_then(|id| store.serial_of(schema, id));
             self.list.push(Subject {

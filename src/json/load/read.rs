@@ -95,7 +95,7 @@ impl<'s, 't> Reading<'s, 't> {
                 members.push(self.mentions.len());
                 let member = object.member(spec, node)?;
                 if matches!(node.shape(), Shape::Number | Shape::Text) {
-                    let slot = member.mapping.schema.key().map_or(ID_SLOT, |key| key.slot());
+                    let slot = member.mapping.schema.key.as_ref().map_or(ID_SLOT, |key| key.slot());
                     self.add(
                         member,
                         &[Entry { slot, value: node }],
@@ -123,7 +123,7 @@ impl<'s, 't> Reading<'s, 't> {
         let mut key = None;
         for &entry in entries.iter().filter(|entry| (1..=schema.fields.len()).contains(&entry.slot))
         {
-            if schema.key().is_some_and(|key| key.slot() == entry.slot)
+            if schema.key.as_ref().is_some_and(|key| key.slot() == entry.slot)
                 && entry.value.shape() != Shape::Null
             {
                 key = object.value(entry)?;

@@ -4,8 +4,8 @@ use super::check::{Open, check};
 use super::lists::Lists;
 use super::merge::Subjects;
 use super::read::{Kind, Links, Mention, Reading};
+use crate::collections::{FastMap, FastSet};
 use crate::error::{Error, Result};
-use crate::hashing::{FastMap, FastSet};
 use crate::json::text::{Shape, integer};
 use crate::query::Side;
 use crate::registry::{AnyDraft, DraftState, Level, Serial, Work};
@@ -60,14 +60,14 @@ fn reserve_ids(work: &Work<'_>, reading: &Reading<'_, '_>) {
     for mention in reading.mentions.iter().filter(|mention| mention.kind == Kind::Object) {
         if let Some(id) = mention.id {
             let (_, highest) =
-                highest.entry(mention.schema().number()).or_insert((mention.schema(), id));
+                highest.entry(mention.schema().number).or_insert((mention.schema(), id));
             *highest = id.max(*highest);
         }
     }
     for mention in &reading.mentions {
         for spec in mention.schema().associations {
             if let (Some(Some(id)), Some((_, highest))) =
-                (given_key(reading, mention, spec), highest.get_mut(&(spec.target)().number()))
+                (given_key(reading, mention, spec), highest.get_mut(&(spec.target)().number))
             {
                 *highest = id.max(*highest);
             }
@@ -202,7 +202,7 @@ impl<'w, 's, 't> Writer<'w, 's, 't> {
         for mention in self.mentions_of(subject) {
             for &entry in self.reading.values_of(mention) {
                 mention.object.assign(entry, draft, is_blank)?;
-                if schema.timestamps().is_some_and(|(_, updated_at)| entry.slot == updated_at) {
+                if schema.timestamps.is_some_and(|(_, updated_at)| entry.slot == updated_at) {
                     draft.state_mut().gives_updated_at = true;
                 }
             }
@@ -269,7 +269,7 @@ impl<'w, 's, 't> Writer<'w, 's, 't> {
     /// that those still follow the order of the input.
     fn id_of(&mut self, wanted: usize) -> Result<u64> {
         let schema = self.reading.mentions[self.subjects.list[wanted].first].schema();
-        if self.subjects.list[wanted].id.is_none() && self.numbered.insert(schema.number()) {
+        if self.subjects.list[wanted].id.is_none() && self.numbered.insert(schema.number) {
             for mention in self
                 .reading
                 .mentions
@@ -281,7 +281,7 @@ impl<'w, 's, 't> Writer<'w, 's, 't> {
                 if let (None, Some(id)) = (subject.id, next) {
                     subject.id = Some(id);
                     self.work.reserve_id(schema, id);
-                    self.open.borrow_mut().promised.insert((schema.number(), id), mention.subject);
+                    self.open.borrow_mut().promised.insert((schema.number, id), mention.subject);
                 }
             }
         }

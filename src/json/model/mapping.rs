@@ -15,7 +15,6 @@ pub struct JsonSpec {
     fields: &'static [JsonField],
     renames: &'static [(usize, Rename)],
     write: fn(usize, &dyn Any, Output<'_>) -> serde_json::Result<()>,
-    mapping: OnceCell<Mapping>,
 }
 
 #[derive(Clone, Copy)]
@@ -50,28 +49,25 @@ impl JsonSpec {
         fields: &'static [JsonField],
         renames: &'static [(usize, Rename)],
     ) -> Self {
-        Self {
-            fields,
-            renames,
-            write: |slot, field, output| M::__write(slot)(field, output),
-            mapping: OnceCell::new(),
-        }
+        Self { fields, renames, write: |slot, field, output| M::__write(slot)(field, output) }
     }
 }
 
 impl Mapping {
     /// `missing` makes the error for a model that has no `json` section.
     pub fn at(schema: &'static Schema, missing: &dyn Fn(&str) -> Error) -> Result<&'static Self> {
-        let spec: &JsonSpec =
-            cast(schema.json.ok_or_else(|| missing("this model needs a `json {}` section"))?);
-        spec.mapping.get_or_try_init(|| {
+        let spec: &JsonSpec = cast(
+            schema.declared.json.ok_or_else(|| missing("this model needs a `json {}` section"))?,
+        );
+        let mapping = schema.mapping.get_or_try_init(|| -> Result<_> {
             let misdeclared =
                 |message| Error::Declaration { model: schema.name, name: "json", message };
             let keys = keys(schema, spec.renames).map_err(misdeclared)?;
             let has_paths =
                 keys.iter().any(|key| !key.path.is_empty() || key.text.contains(['.', '/']));
-            Ok(Self { schema, spec, keys, has_paths, written_keys: OnceCell::new() })
-        })
+            Ok(Box::new(Self { schema, spec, keys, has_paths, written_keys: OnceCell::new() }))
+        })?;
+        Ok(cast(&**mapping))
     }
 
     pub fn of(schema: &'static Schema) -> Result<&'static Self> {
@@ -120,7 +116,7 @@ impl Mapping {
 
 fn keys(schema: &'static Schema, renames: &[(usize, Rename)]) -> Result<Vec<Key>, String> {
     let mut keys: Vec<Key> = Vec::new();
-    for slot in 0..schema.columns().len() + schema.associations.len() {
+    for slot in 0..schema.columns.len() + schema.associations.len() {
         let name = schema.slot_name(slot);
         let mut own = renames.iter().filter(|rename| rename.0 == slot).map(|rename| rename.1);
         let key = match own.next() {
@@ -137,7 +133,7 @@ fn keys(schema: &'static Schema, renames: &[(usize, Rename)]) -> Result<Vec<Key>
         keys.push(key);
     }
     // An id of ours gives way to a rename that takes its key.
-    for (slot, column) in schema.columns().iter().enumerate() {
+    for (slot, column) in schema.columns.iter().enumerate() {
         let takes_it = |key: &Key| match column.role {
             _ if slot == ID_SLOT => key.folded == "id",
             Role::ForeignKey => key.text == column.name,

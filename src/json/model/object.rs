@@ -117,7 +117,7 @@ impl<'s, 't> Object<'s, 't> {
         for step in &key.path {
             if node.shape() == Shape::Null {
                 return Ok(schema
-                    .columns()
+                    .columns
                     .get(slot)
                     .is_none_or(|column| column.optional)
                     .then_some(node));
@@ -217,7 +217,7 @@ impl<'s, 't> Object<'s, 't> {
     }
 
     pub fn is_private(self, slot: usize) -> bool {
-        self.mapping.schema.columns().get(slot).is_some_and(|column| column.role == Role::Private)
+        self.mapping.schema.columns.get(slot).is_some_and(|column| column.role == Role::Private)
     }
 
     fn private_error(self, at: Node<'_>, slot: usize) -> Error {

@@ -1,8 +1,8 @@
 //! `to_string_with`.
 
 use super::layout::{Layout, Part, text_for};
+use crate::collections::FastMap;
 use crate::error::{Error, Result};
-use crate::hashing::FastMap;
 use crate::json::model::{JsonModel, Mapping};
 use crate::model::{Collection, Relation};
 use crate::query::Query;
@@ -25,7 +25,7 @@ pub trait JsonRecords {
 }
 
 pub enum Selection<'r> {
-    One(&'r dyn AnyRow),
+    One(&'r AnyRow),
     Many(&'r Query<'r>),
 }
 
@@ -124,7 +124,7 @@ impl Includes {
     fn write(
         &self,
         store: &Store,
-        row: &dyn AnyRow,
+        row: &AnyRow,
         layout: &Layout,
         text: &mut Vec<u8>,
     ) -> Result<()> {
@@ -171,7 +171,7 @@ impl Includes {
 
 pub fn to_string_with(selection: &Selection<'_>, associations: &[&str]) -> Result<String> {
     let (schema, registry) = match selection {
-        Selection::One(row) => (row.schema(), row.header().registry()),
+        Selection::One(row) => (row.schema(), row.header.registry()),
         Selection::Many(query) => (query.schema, query.registry.clone()),
     };
     let paths: Vec<Vec<&str>> = associations.iter().map(|path| path.split('.').collect()).collect();
@@ -203,7 +203,7 @@ pub fn to_string_with(selection: &Selection<'_>, associations: &[&str]) -> Resul
             return includes.write_list(store, &serials, &mut text);
         };
         // Associations answer from the current state, which an old version's keys would contradict.
-        let has_other_owner = |latest: &&dyn AnyRow| {
+        let has_other_owner = |latest: &&AnyRow| {
             let mut keys = schema.associations.iter().filter_map(|spec| spec.key_slot());
             !associations.is_empty()
                 && keys.any(|slot| latest.foreign_key(slot) != row.foreign_key(slot))

@@ -91,7 +91,7 @@ impl<'de, M: JsonModel> Visitor<'de> for Reader<'_, M> {
                     .map_err(A::Error::custom);
             }
             let slot = self.mapping.slot_of(&text).ok().flatten().map(|(slot, _)| slot);
-            let needs_type = |slot: &usize| match self.mapping.schema.columns().get(*slot) {
+            let needs_type = |slot: &usize| match self.mapping.schema.columns.get(*slot) {
                 Some(column) => {
                     is_of_cell && *slot != ID_SLOT
                         || self.format == Format::Binary && column.kind() == Kind::Other
@@ -204,7 +204,7 @@ fn fill<'t>(draft: &mut dyn AnyDraft, object: Object<'_, 't>, entries: &[Entry<'
     let schema = object.mapping.schema;
     draft.state_mut().id = object.id(entries)?;
     for &entry in entries {
-        match schema.columns().get(entry.slot) {
+        match schema.columns.get(entry.slot) {
             Some(column) if column.role.is_assignable() => object.assign(entry, draft, true)?,
             Some(_) => {}
             None => nest(draft, object, entry, entries)?,

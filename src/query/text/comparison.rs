@@ -1,5 +1,6 @@
 //! The tests that text conditions come down to.
 
+use crate::collections::sorted_places;
 use crate::query::{Like, Lookup, Test, ValueList};
 use crate::schema::{ColumnInfo, Constant, Datum, Kind};
 use std::any::Any;
@@ -37,9 +38,13 @@ fn is_equal(field: Datum<'_>, value: &Constant) -> bool {
 
 impl Rule {
     pub fn among(mut values: Vec<Constant>) -> Self {
-        values.sort_by(|left, right| sort_order(left.datum(), right.datum()));
-        values.dedup();
-        Self::Among(values)
+        let mut sorted = Vec::new();
+        for place in sorted_places(values.len(), &|left, right| {
+            sort_order(values[left].datum(), values[right].datum()).is_lt()
+        }) {
+            sorted.push(std::mem::replace(&mut values[place as usize], Constant::Nil));
+        }
+        Self::Among(sorted)
     }
 }
 
@@ -55,14 +60,18 @@ pub fn fit(value: Constant, column: &ColumnInfo) -> Result<Constant, &'static st
     match (column.kind(), number, value) {
         (Kind::Single, Some(number), _) => Ok(Constant::Float(f64::from(number as f32))),
         (Kind::Double, Some(number), _) => Ok(Constant::Float(number)),
-        (Kind::Integer, Some(_), value) => Ok(match value.datum().exact() {
-            Datum::Int(number) => Constant::Int(number),
-            Datum::Huge(number) => Constant::Huge(number),
-            _ => value,
-        }),
+        (Kind::Signed | Kind::Unsigned | Kind::Wide, Some(_), value) => {
+            Ok(match value.datum().exact() {
+                Datum::Int(number) => Constant::Int(number),
+                Datum::Huge(number) => Constant::Huge(number),
+                _ => value,
+            })
+        }
         (Kind::Bool, _, flag @ Constant::Bool(_)) => Ok(flag),
         (Kind::Text, _, text @ Constant::Text(_)) => Ok(text),
-        (Kind::Integer | Kind::Single | Kind::Double, ..) => Err("a number"),
+        (Kind::Signed | Kind::Unsigned | Kind::Wide | Kind::Single | Kind::Double, ..) => {
+            Err("a number")
+        }
         (Kind::Bool, ..) => Err("true or false"),
         (Kind::Text, ..) => Err("text"),
         (Kind::Other, ..) => {

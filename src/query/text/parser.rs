@@ -139,7 +139,7 @@ impl<'t> Parser<'t> {
             let negated = self.accept(&["not"]);
             (self.worded_rule(column, negated)?, negated)
         };
-        let filter = Filter::test(slot, Arc::new(Comparison { column, rule }));
+        let filter = Filter::comparison(column, slot, Arc::new(Comparison { column, rule }));
         Ok(if negated { filter.negated() } else { filter })
     }
 
@@ -245,11 +245,6 @@ impl<'t> Parser<'t> {
         }
         let descending = !self.accept(&["asc"]) && self.accept(&["desc"]);
         // `compare` serves only types that are not scalars, which leaves the times.
-        Ok(SortKey {
-            slot,
-            compare: compare::<SystemTime>,
-            descending,
-            prune: |_, _, mask, _, _| mask,
-        })
+        Ok(SortKey { slot, compare: compare::<SystemTime>, descending })
     }
 }

@@ -1,17 +1,39 @@
 //! An unsaved record or a pending edit, without its type.
 
-use crate::registry::{AnySlots, Header, Identity, Registry, RowRef};
+use crate::registry::{AnySlots, Header, Identity, Registry, Row, RowRef};
 use crate::schema::{Fields, Finding, ID_SLOT, Schema, cast, cast_mut, mismatch};
 use std::any::Any;
+use std::sync::Arc;
 
 pub type Draft = Box<dyn AnyDraft>;
 
-/// A builder. In the id's slot it holds its `DraftState`; in an association's, a `Pending`.
-pub trait AnyDraft: Send + Sync {
+/// What the macro implements for a builder. In the id's slot it holds its `DraftState`; in an
+/// association's, a `Pending`.
+pub trait Slotted {
+    type Attrs: Any + Send + Sync
+    where
+        Self: Sized;
+
     fn field(&self, slot: usize) -> &dyn Any;
     fn field_mut(&mut self, slot: usize) -> &mut dyn Any;
+    fn into_attrs(self) -> Self::Attrs
+    where
+        Self: Sized;
+}
+
+pub trait AnyDraft: Slotted + Send + Sync {
     fn builder(&mut self) -> &mut dyn Any;
     fn finish(self: Box<Self>, header: Header) -> RowRef;
+}
+
+impl<B: Slotted + Any + Send + Sync> AnyDraft for B {
+    fn builder(&mut self) -> &mut dyn Any {
+        self
+    }
+
+    fn finish(self: Box<Self>, header: Header) -> RowRef {
+        Arc::new(Row { attrs: self.into_attrs(), header })
+    }
 }
 
 pub struct DraftState {
@@ -96,7 +118,7 @@ impl<'s> DraftSource<'s> {
 
 impl Factory {
     pub(crate) fn of(schema: &Schema) -> &'static Self {
-        cast(schema.factory)
+        cast(schema.declared.factory)
     }
 }
 
@@ -165,6 +187,6 @@ impl dyn AnyDraft + '_ {
 
 impl Fields for &dyn AnyDraft {
     fn field(&self, slot: usize) -> &dyn Any {
-        AnyDraft::field(*self, slot)
+        Slotted::field(*self, slot)
     }
 }

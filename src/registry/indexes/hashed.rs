@@ -1,19 +1,18 @@
 //! Rows filed under a number: a foreign key, or the hash of a value.
 
-use crate::hashing::FastMap;
+use crate::collections::Map;
 use crate::registry::{Serial, SerialSet};
-use std::collections::hash_map::Entry;
 
 #[derive(Default)]
-pub struct HashedIndex(FastMap<u64, SerialSet>);
+pub struct HashedIndex(Map<u64, SerialSet>);
 
 impl HashedIndex {
     pub fn get(&self, key: u64) -> Option<&SerialSet> {
-        self.0.get(&key)
+        self.0.get(key)
     }
 
     pub fn insert(&mut self, key: u64, serial: Serial) {
-        self.0.entry(key).or_default().insert(serial);
+        self.0.entry(key).insert(serial);
     }
 
     pub(in crate::registry) fn refile(
@@ -25,11 +24,8 @@ impl HashedIndex {
         if old == new {
             return;
         }
-        if let Some(Entry::Occupied(mut filed)) = old.map(|key| self.0.entry(key)) {
-            filed.get_mut().remove(serial);
-            if filed.get().is_empty() {
-                filed.remove();
-            }
+        if let Some(key) = old {
+            self.0.shrink(key, &mut |rows| rows.remove(serial));
         }
         if let Some(key) = new {
             self.insert(key, serial);

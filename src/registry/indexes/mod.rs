@@ -3,10 +3,12 @@
 mod hashed;
 mod set;
 mod sorted;
+mod tree;
 mod unique;
 mod upkeep;
 
 pub use hashed::HashedIndex;
 pub use set::Indexes;
 pub use sorted::SortedIndex;
+pub use tree::{NewTree, new_tree};
 pub use upkeep::Indexing;

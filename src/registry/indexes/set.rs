@@ -3,7 +3,7 @@
 use super::hashed::HashedIndex;
 use super::sorted::SortedIndex;
 use crate::registry::{AnyRow, Serial};
-use crate::schema::{Datum, HashFn, IndexSpec, Schema, Unique};
+use crate::schema::{Datum, HashFn, IndexSpec, Schema, Unique, cast};
 
 pub struct Indexes {
     schema: &'static Schema,
@@ -15,16 +15,16 @@ pub struct Indexes {
 impl Indexes {
     pub(super) fn new(schema: &'static Schema) -> Self {
         let mut indexes = Self::none(schema);
-        for &spec in schema.indexes {
+        for &spec in schema.declared.indexes {
             match spec {
                 IndexSpec::Key { .. } => indexes
                     .unique
-                    .extend(schema.key().map(|key| (key.clone(), HashedIndex::default()))),
+                    .extend(schema.key.as_ref().map(|key| (key.clone(), HashedIndex::default()))),
                 IndexSpec::Hashed { slot, hash } => {
                     indexes.hashed.push((slot, hash, HashedIndex::default()))
                 }
-                IndexSpec::Sorted { slot, compare, copy } => {
-                    indexes.sorted.push(SortedIndex::new(slot, compare, copy))
+                IndexSpec::Sorted { slot, compare, copy, new_tree } => {
+                    indexes.sorted.push(SortedIndex::new(slot, compare, copy, *cast(new_tree)))
                 }
             }
         }
@@ -61,15 +61,10 @@ impl Indexes {
         Some(&self.unique.iter().find(|(unique, _)| unique.same_key(wanted))?.1)
     }
 
-    pub(super) fn refile(
-        &mut self,
-        serial: Serial,
-        old: Option<&dyn AnyRow>,
-        new: Option<&dyn AnyRow>,
-    ) {
+    pub(super) fn refile(&mut self, serial: Serial, old: Option<&AnyRow>, new: Option<&AnyRow>) {
         let schema = self.schema;
         for (slot, hash, index) in &mut self.hashed {
-            let key = |row: Option<&dyn AnyRow>| Some(row?.datum(schema, *slot).hash(*hash));
+            let key = |row: Option<&AnyRow>| Some(row?.datum(schema, *slot).hash(*hash));
             index.refile(serial, key(old), key(new));
         }
         for index in &mut self.sorted {
@@ -77,7 +72,7 @@ impl Indexes {
             index.refile(serial, old, new);
         }
         for (unique, index) in &mut self.unique {
-            let key = |row: Option<&dyn AnyRow>| unique.hash_of_record(schema, &row?);
+            let key = |row: Option<&AnyRow>| unique.hash_of_record(schema, &row?);
             index.refile(serial, key(old), key(new));
         }
     }
@@ -86,7 +81,7 @@ impl Indexes {
 fn place_in<'r>(
     index: &SortedIndex,
     schema: &'static Schema,
-    row: Option<&'r dyn AnyRow>,
+    row: Option<&'r AnyRow>,
 ) -> Option<(u64, Datum<'r>)> {
     let row = row?;
     let group = index.within.map_or(0, |(slot, hash)| row.datum(schema, slot).group(hash));

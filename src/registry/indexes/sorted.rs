@@ -1,11 +1,10 @@
 //! Rows filed in the order of one attribute.
 
-use crate::registry::{Serial, SerialSet, Visit, each};
+use super::tree::{Boxed, Key, NewTree, Tree};
+use crate::registry::{Serial, SerialSet, Visit};
 use crate::schema::{CompareFn, Datum, HashFn};
 use std::any::Any;
 use std::cmp::Ordering;
-use std::collections::BTreeMap;
-use std::collections::btree_map::Entry;
 use std::ops::{Bound, ControlFlow};
 
 pub struct SortedIndex {
@@ -14,95 +13,32 @@ pub struct SortedIndex {
     pub(super) within: Option<(usize, HashFn)>,
     compare: CompareFn,
     copy: fn(&dyn Any) -> Box<dyn Any + Send>,
-    rows: BTreeMap<(u64, Key), SerialSet>,
+    new_tree: NewTree,
+    rows: Box<dyn Tree>,
     /// Rows whose value has no order with another. While there are any, queries scan.
     unplaced: SerialSet,
 }
-
-/// An owned `Datum`. The common case comes first and is small, since the tree compares many.
-enum Key {
-    Small(i64),
-    Float(f64),
-    Boxed(Box<Boxed>),
-    Nil,
-    /// The end of a group, after all its values.
-    End,
-}
-
-enum Boxed {
-    Int(i128),
-    Huge(u128),
-    Text(String),
-    Other(Box<dyn Any + Send>, CompareFn),
-}
-
-impl Key {
-    fn datum(&self) -> (Datum<'_>, CompareFn) {
-        let datum = match self {
-            Self::Nil | Self::End => Datum::Nil,
-            Self::Small(number) => Datum::Int((*number).into()),
-            Self::Float(number) => Datum::Float(*number),
-            Self::Boxed(boxed) => match &**boxed {
-                Boxed::Int(number) => Datum::Int(*number),
-                Boxed::Huge(number) => Datum::Huge(*number),
-                Boxed::Text(text) => Datum::Text(text),
-                Boxed::Other(value, compare) => return (Datum::Other(&**value), *compare),
-            },
-        };
-        (datum, |_, _| None)
-    }
-
-    fn cmp_in_general(&self, other: &Self) -> Ordering {
-        let ((left, left_order), (right, right_order)) = (self.datum(), other.datum());
-        left.sort_order(right, if left.is_nil() { right_order } else { left_order })
-    }
-}
-
-impl Ord for Key {
-    #[inline]
-    fn cmp(&self, other: &Self) -> Ordering {
-        match (self, other) {
-            (Self::Small(left), Self::Small(right)) => left.cmp(right),
-            (Self::End, Self::End) => Ordering::Equal,
-            (Self::End, _) => Ordering::Greater,
-            (_, Self::End) => Ordering::Less,
-            _ => self.cmp_in_general(other),
-        }
-    }
-}
-
-impl PartialOrd for Key {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl PartialEq for Key {
-    fn eq(&self, other: &Self) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl Eq for Key {}
 
 impl SortedIndex {
     pub(super) fn new(
         slot: usize,
         compare: CompareFn,
         copy: fn(&dyn Any) -> Box<dyn Any + Send>,
+        new_tree: NewTree,
     ) -> Self {
         Self {
             slot,
             within: None,
             compare,
             copy,
-            rows: BTreeMap::new(),
+            new_tree,
+            rows: new_tree(),
             unplaced: SerialSet::default(),
         }
     }
 
     pub(super) fn emptied(&self, within: Option<(usize, HashFn)>) -> Self {
-        Self { within, ..Self::new(self.slot, self.compare, self.copy) }
+        Self { within, ..Self::new(self.slot, self.compare, self.copy, self.new_tree) }
     }
 
     pub(super) fn is_total(&self) -> bool {
@@ -149,7 +85,7 @@ impl SortedIndex {
     }
 
     pub fn get(&self, datum: Datum<'_>) -> Option<&SerialSet> {
-        self.rows.get(&(0, self.key(datum)))
+        self.rows.rows_at(&(0, self.key(datum)))
     }
 
     /// Visits the rows of each value of a group between the bounds.
@@ -172,7 +108,7 @@ impl SortedIndex {
         }
         let bound =
             |(key, included)| if included { Bound::Included(key) } else { Bound::Excluded(key) };
-        each(self.rows.range((bound(low), bound(high))), descending, |(_, rows)| visit(rows))
+        self.rows.each((bound(low), bound(high)), descending, visit)
     }
 
     pub(super) fn refile(
@@ -188,23 +124,17 @@ impl SortedIndex {
         }
         if self.unplaced.contains(serial) {
             self.unplaced.remove(serial);
-        } else if let Some(Entry::Occupied(mut filed)) =
-            old.map(|(group, old)| self.rows.entry((group, self.key(old))))
-        {
-            filed.get_mut().remove(serial);
-            if filed.get().is_empty() {
-                filed.remove();
-            }
+        } else if let Some((group, old)) = old {
+            self.rows.unfile((group, self.key(old)), serial);
         }
         let Some((group, new)) = new else { return };
-        let entry = self.rows.entry((group, self.key(new)));
         // The tree takes a value that it cannot order for an equal one, so this is where it shows.
-        if matches!(new, Datum::Other(_))
-            && new.compare(entry.key().1.datum().0, self.compare).is_none()
-        {
+        let compare = self.compare;
+        let has_order_with = |key: &Key| {
+            !matches!(new, Datum::Other(_)) || new.compare(key.datum().0, compare).is_some()
+        };
+        if !self.rows.file((group, self.key(new)), serial, &has_order_with) {
             self.unplaced.insert(serial);
-        } else {
-            entry.or_default().insert(serial);
         }
     }
 }

@@ -1,6 +1,6 @@
 //! When two records have the same unique value.
 
-use crate::hashing::hash_of;
+use crate::collections::hash_of;
 use crate::schema::{Datum, Fields, Schema, Unique};
 
 /// Lower case first, then upper, so that letters with two lower or upper forms (σ ς, ß ẞ) meet.

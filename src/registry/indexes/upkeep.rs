@@ -60,7 +60,7 @@ impl Table {
     }
 
     /// Files a row that `put` has changed.
-    pub(in crate::registry) fn reindex(&self, serial: Serial, old: Option<&dyn AnyRow>) {
+    pub(in crate::registry) fn reindex(&self, serial: Serial, old: Option<&AnyRow>) {
         let is_broken = self.indexing.broken.get();
         self.indexing.change(&mut |indexes| {
             if is_broken {
@@ -80,8 +80,8 @@ impl Table {
     pub(in crate::registry) fn catch_up(
         &self,
         serial: Serial,
-        old: Option<&dyn AnyRow>,
-        new: Option<&dyn AnyRow>,
+        old: Option<&AnyRow>,
+        new: Option<&AnyRow>,
     ) {
         self.indexing.behind.set(self.indexing.behind.get() - 1);
         if !self.indexing.broken.get() {
@@ -137,7 +137,7 @@ impl Table {
         unique: &Unique,
         record: &dyn Fields,
         own: Option<Serial>,
-    ) -> Option<&dyn AnyRow> {
+    ) -> Option<&AnyRow> {
         let hash = unique.hash_of_record(self.schema, record)?;
         // Rules are values, made at each validation, so this may be the first that we hear of one.
         if self.usable_indexes().is_some_and(|indexes| indexes.of_rule(unique).is_none()) {

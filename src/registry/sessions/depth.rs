@@ -78,6 +78,12 @@ impl Schema {
         Err(self.hooks_too_deep())
     }
 
+    /// For the user's code that may refuse.
+    pub(crate) fn hook_level(&self, registry: &Registry) -> Result<Level> {
+        self.check_depth(1)?;
+        Ok(Level::of_hook(registry))
+    }
+
     pub(crate) fn hooks_too_deep(&self) -> Error {
         Error::TooDeep { model: self.name, what: "hooks", limit: HOOK_DEPTH_LIMIT }
     }

@@ -1,87 +1,76 @@
 //! Drops rows with their own registry current, and without recursion.
 //!
-//! An attribute may hold a record, whose row holds another, and so on without end. So the last
-//! handle to a row does not drop it, but buries it, and one loop drops whatever has been buried.
+//! An attribute may hold a record, whose row holds another, and so on without end. So a row that is
+//! let go while another is being dropped waits in a list, and one loop drops all that come.
 
 use super::depth::{Level, hook_depth};
 use crate::registry::{Registry, RowRef, Store};
 use std::cell::{Cell, RefCell};
 
-#[derive(Clone, Copy, PartialEq)]
-enum Graves {
-    Empty,
-    Filled,
-    BeingCleared,
-}
-
 thread_local! {
-    static STATE: Cell<Graves> = const { Cell::new(Graves::Empty) };
-    /// Each with the depth at which it was buried, so destructors that write still come to an end.
-    static BURIED: RefCell<Vec<(RowRef, usize)>> = const { RefCell::new(Vec::new()) };
-}
-
-/// The field of a handle that is dropped after its row. It is `None` in the registry's own copy,
-/// which must not keep the registry alive.
-pub struct KeepAlive(pub Option<Registry>);
-
-impl Drop for KeepAlive {
-    #[inline]
-    fn drop(&mut self) {
-        if STATE.get() == Graves::Filled {
-            clear(self.0.as_ref(), None);
-        }
-    }
-}
-
-pub fn bury(row: RowRef) {
-    let is_buried = BURIED.try_with(|buried| buried.borrow_mut().push((row, hook_depth()))).is_ok();
-    if is_buried && STATE.get() == Graves::Empty {
-        STATE.set(Graves::Filled);
-    }
-}
-
-/// Drops a version that a handle has moved on from.
-pub fn discard(row: RowRef, registry: &Registry) {
-    let _level = Level::of_hook(registry);
-    drop(row);
-}
-
-/// Drops the store of a registry that is gone.
-pub fn dispose_of(store: Box<Store>) {
-    clear(None, Some(store));
-}
-
-struct Clearing(Graves);
-
-impl Drop for Clearing {
-    fn drop(&mut self) {
-        // After a destructor's panic there may be rows left, for the next handle to clear.
-        let is_empty = BURIED.try_with(|buried| buried.borrow().is_empty()).unwrap_or(true);
-        STATE.set(match self.0 {
-            Graves::BeingCleared => Graves::BeingCleared,
-            _ if is_empty => Graves::Empty,
-            _ => Graves::Filled,
-        });
-    }
+    static IS_DROPPING: Cell<bool> = const { Cell::new(false) };
+    /// Each with the depth at which it was let go, so destructors that write still come to an end.
+    static WAITING: RefCell<Vec<(RowRef, usize)>> = const { RefCell::new(Vec::new()) };
 }
 
 /// Where a row's own registry is gone an empty one stands in, so that its destructors cannot reach
 /// the records of whichever happens to be current.
-fn clear(registry: Option<&Registry>, store: Option<Box<Store>>) {
-    const KEPT_CAPACITY: usize = 16;
-    let stand_in = registry.cloned().unwrap_or_default();
-    let _outermost = Level::of_hook(&stand_in);
-    let clearing = Clearing(STATE.replace(Graves::BeingCleared));
+struct Dropping {
+    is_outermost: bool,
+    stand_in: Option<Registry>,
+}
+
+impl Dropping {
+    fn begin() -> Self {
+        Self { is_outermost: !IS_DROPPING.replace(true), stand_in: None }
+    }
+
+    fn finish(&mut self) {
+        while self.is_outermost {
+            let Ok(Some((row, depth))) = WAITING.try_with(|waiting| waiting.borrow_mut().pop())
+            else {
+                break;
+            };
+            let home = row.header.living_registry();
+            let _level = Level::below(
+                depth,
+                home.as_ref().unwrap_or_else(|| self.stand_in.get_or_insert_default()),
+            );
+            drop(row);
+        }
+    }
+}
+
+impl Drop for Dropping {
+    fn drop(&mut self) {
+        IS_DROPPING.set(!self.is_outermost);
+    }
+}
+
+/// Lets go of what may be the last count on a row. A page's handles come without their registry,
+/// and only while their store is being disposed of.
+pub fn release(row: RowRef, registry: Option<&Registry>) {
+    let mut dropping = Dropping::begin();
+    match registry {
+        Some(registry) if dropping.is_outermost => {
+            let _level = Level::of_hook(registry);
+            drop(row);
+            dropping.finish();
+        }
+        _ => {
+            _ = WAITING.try_with(|waiting| waiting.borrow_mut().push((row, hook_depth())));
+            dropping.finish();
+        }
+    }
+}
+
+/// Drops the store of a registry that is gone.
+pub fn dispose_of(store: Box<Store>) {
+    let mut dropping = Dropping::begin();
+    let _level = Level::of_hook(dropping.stand_in.get_or_insert_default());
     drop(store);
-    if clearing.0 == Graves::BeingCleared {
-        return;
+    dropping.finish();
+    if dropping.is_outermost {
+        _ = WAITING.try_with(RefCell::take);
     }
-    let mut empty = registry.is_none().then(|| stand_in.clone());
-    while let Ok(Some((row, depth))) = BURIED.try_with(|buried| buried.borrow_mut().pop()) {
-        let home = row.header().living_registry();
-        let _level =
-            Level::below(depth, home.as_ref().unwrap_or_else(|| empty.get_or_insert_default()));
-        drop(row);
-    }
-    _ = BURIED.try_with(|buried| buried.borrow_mut().shrink_to(KEPT_CAPACITY));
 }

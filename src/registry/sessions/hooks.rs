@@ -1,6 +1,5 @@
 //! Runs the hooks of one stage, in declared order, up to the first error.
 
-use super::depth::Level;
 use crate::error::{Error, Result};
 use crate::registry::{AnyDraft, Handle, Registry, RowRef, Work};
 use crate::schema::{Hook, Schema, Stage};
@@ -13,8 +12,7 @@ fn run(
     subject: &mut dyn Any,
     extra: &mut dyn Any,
 ) -> Result<()> {
-    schema.check_depth(1)?;
-    let _level = Level::of_hook(registry);
+    let _level = schema.hook_level(registry)?;
     match (hook.run)(subject, extra) {
         Err(Error::Aborted { model: None, reason, .. }) => {
             Err(Error::Aborted { model: Some(schema.name), id, reason })
@@ -49,9 +47,9 @@ pub fn run_record_hooks(
 ) -> Result<RowRef> {
     for hook in schema.hooks {
         if hook.stage == stage {
-            let mut handle = Handle { row, registry: work.registry.clone() };
-            run(hook, work.registry, (schema, Some(handle.row.id())), &mut handle, &mut ())?;
-            row = work.latest_or(handle.row);
+            let mut handle = Handle::new(row, work.registry.clone());
+            run(hook, work.registry, (schema, Some(handle.row().id())), &mut handle, &mut ())?;
+            row = work.latest_or(handle.shared().clone());
         }
     }
     Ok(row)

@@ -1,7 +1,7 @@
 //! Every change to a store, each written down so that it can be undone.
 
 use crate::error::Result;
-use crate::registry::{RowRef, Serial, Table, Work};
+use crate::registry::{Header, RowRef, Serial, Table, Work};
 use crate::schema::{Hop, Schema};
 use std::cell::RefMut;
 use std::mem::take;
@@ -14,28 +14,15 @@ pub(super) struct Entry {
 }
 
 pub(super) enum Before {
-    Row {
-        serial: Serial,
-        old: Option<RowRef>,
-        with_hooks: bool,
-    },
+    Row { serial: Serial, old: Option<RowRef>, with_hooks: bool },
     HighestId(u64),
-    Link {
-        association: usize,
-        owner: Serial,
-        member: Serial,
-        position: Option<u64>,
-    },
+    Link { association: usize, owner: Serial, member: Serial, position: Option<u64> },
     NotDoomed(Serial),
-    /// The table's own handle to a row that it lost. A model may have a `Drop`, so this must wait.
-    Handle {
-        _dropped_later: Box<dyn Send>,
-    },
 }
 
 impl Work<'_> {
     fn table_mut(&self, schema: &'static Schema) -> RefMut<'_, Table> {
-        RefMut::map(self.session.store.borrow_mut(), |store| store.table_mut(schema))
+        RefMut::map(self.session.store.borrow_mut(), |store| store.table_mut(schema, self.registry))
     }
 
     fn record(&self, schema: &'static Schema, before: Before) {
@@ -51,8 +38,10 @@ impl Work<'_> {
         }
     }
 
-    pub fn take_serial(&self, schema: &'static Schema) -> Serial {
-        self.table_mut(schema).take_serial()
+    /// The caller allocates the row next.
+    pub fn new_header(&self, schema: &'static Schema, id: u64) -> Header {
+        self.reserve_id(schema, id);
+        self.table_mut(schema).new_header(id)
     }
 
     /// Inserts, replaces or removes a row. `with_hooks` asks for after_commit or after_rollback.
@@ -64,11 +53,8 @@ impl Work<'_> {
         with_hooks: bool,
     ) -> Result<()> {
         schema.check_depth(usize::from(self.is_followed(schema, with_hooks)))?;
-        let (old, handle) = self.table_mut(schema).put(serial, new);
+        let old = self.table_mut(schema).put(serial, new);
         self.record(schema, Before::Row { serial, old: old.clone(), with_hooks });
-        if let Some(_dropped_later) = handle {
-            self.record(schema, Before::Handle { _dropped_later });
-        }
         if let Some(table) = self.store().table(schema) {
             table.reindex(serial, old.as_deref());
         }
@@ -110,7 +96,7 @@ impl Work<'_> {
     }
 
     /// First all rows and links, and only then the indexes, since those call the user's `Hash`.
-    fn undo(&self, entries: &mut Vec<Entry>) {
+    fn undo(&self, entries: &mut [Entry]) {
         let mut restored = Vec::new();
         for place in (0..entries.len()).rev() {
             let schema = entries[place].schema;
@@ -121,14 +107,11 @@ impl Work<'_> {
                 &mut Before::Link { association, owner, member, position } => {
                     table.links_mut(association).put(owner, member, position);
                 }
-                Before::Handle { .. } => {}
+
                 Before::Row { serial, old, .. } => {
-                    let (newer, handle) = table.put(*serial, old.clone());
+                    let newer = table.put(*serial, old.clone());
                     table.postpone_reindexing();
                     restored.push((place, std::mem::replace(old, newer)));
-                    if let Some(_dropped_later) = handle {
-                        entries.push(Entry { schema, before: Before::Handle { _dropped_later } });
-                    }
                 }
             }
         }

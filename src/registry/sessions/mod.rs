@@ -14,7 +14,7 @@ mod transaction;
 
 pub use current::{isolate, reset};
 pub use depth::{HOOK_DEPTH_LIMIT, Level};
-pub use disposal::{KeepAlive, bury, discard, dispose_of};
+pub use disposal::{dispose_of, release};
 pub use hooks::{run_draft_hooks, run_record_hooks};
 #[cfg(feature = "json")]
 pub use loads::Load;

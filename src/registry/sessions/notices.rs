@@ -4,8 +4,8 @@ use super::depth::{Level, hook_depth};
 use super::journal::{Before, Entry};
 use super::observers::{Event, Listener};
 use super::session::Work;
-use crate::hashing::FastMap;
-use crate::registry::{Handle, Registry, RowRef, Serial};
+use crate::collections::Pairs;
+use crate::registry::{Handle, Registry, RowRef};
 use crate::schema::{Schema, Stage};
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -63,7 +63,7 @@ impl Notices {
         };
         for notice in &self.list {
             let Some(row) = &notice.row else { continue };
-            let handle = || Handle { row: row.clone(), registry: registry.clone() };
+            let handle = || Handle::new(row.clone(), registry.clone());
             let latest = || registry.peek(|store| store.share(notice.schema, row.serial()));
             let mut subject = handle();
             for hook in notice.schema.hooks {
@@ -73,7 +73,7 @@ impl Notices {
                     call(&mut || _ = (hook.run)(&mut subject, &mut ()));
                     match (before, latest()) {
                         (Some(before), Some(after)) if !Arc::ptr_eq(&before, &after) => {
-                            subject.row = after
+                            subject.move_to(after)
                         }
                         _ => {}
                     }
@@ -106,19 +106,20 @@ impl Work<'_> {
         let observers = &self.registry.0.contents.observers;
         let observed = committed && observers.any();
         let mut list: Vec<Notice> = Vec::new();
-        let mut places: FastMap<(usize, Serial), usize> = FastMap::default();
+        let mut numbers = Pairs::default();
         for &Entry { schema, ref before } in &self.session.journal.borrow()[mark..] {
             let Before::Row { serial, old, with_hooks } = before else { continue };
             if !observed && !schema.has_hook(stage) {
                 continue;
             }
-            let place = *places.entry((schema.number(), *serial)).or_insert(list.len());
-            if place == list.len() {
+            let number = numbers.entry((schema.number as u64, *serial));
+            if *number == 0 {
+                *number = list.len() as u64 + 1;
                 let row = self.store().share(schema, *serial);
                 let (existed, exists) = (old.is_some(), row.is_some());
                 list.push(Notice { schema, row, existed, exists, with_hooks: false });
             }
-            let notice = &mut list[place];
+            let notice = &mut list[*number as usize - 1];
             notice.with_hooks |= with_hooks;
             if !notice.exists {
                 notice.row.clone_from(old);

@@ -80,7 +80,7 @@ impl CommitQueue {
         let earlier = turn.map_or(Causes::default(), |turn| turn.causes);
         let mut models = 0;
         for notice in &notices.list {
-            models |= 1 << (notice.schema.number() % 64);
+            models |= 1 << (notice.schema.number % 64);
         }
         if earlier.has_cycle {
             state.repeats += notices.list.len();

@@ -2,7 +2,7 @@
 
 use super::serial_set::SerialSet;
 use super::serials::{Serial, Visit};
-use crate::hashing::FastMap;
+use crate::collections::{Map, Pairs};
 use crate::registry::HashedIndex;
 use std::ops::ControlFlow;
 
@@ -14,9 +14,9 @@ pub struct Links {
     /// By member.
     owners: HashedIndex,
     /// By position.
-    members: FastMap<u64, Serial>,
+    members: Map<u64, Serial>,
     /// By owner and member.
-    positions: FastMap<(Serial, Serial), u64>,
+    positions: Pairs,
     last_position: u64,
 }
 
@@ -29,7 +29,7 @@ impl Links {
         visit: Visit<'_, Serial>,
     ) -> ControlFlow<()> {
         let Some(list) = self.lists.get(owner) else { return ControlFlow::Continue(()) };
-        list.each_serial(reversed, &mut |position| match self.members.get(&position) {
+        list.each_serial(reversed, &mut |position| match self.members.get(position) {
             Some(&member) => visit(member),
             None => ControlFlow::Continue(()),
         })
@@ -44,7 +44,7 @@ impl Links {
     }
 
     pub fn position(&self, owner: Serial, member: Serial) -> Option<u64> {
-        self.positions.get(&(owner, member)).copied()
+        self.positions.get((owner, member)).copied()
     }
 
     pub(in crate::registry) fn next_position(&mut self) -> u64 {
@@ -59,9 +59,9 @@ impl Links {
         member: Serial,
         new: Option<u64>,
     ) -> Option<u64> {
-        let old = self.positions.remove(&(owner, member));
+        let old = self.positions.remove((owner, member));
         if let Some(position) = old {
-            self.members.remove(&position);
+            self.members.remove(position);
             self.lists.refile(position, Some(owner), None);
         }
         if let Some(position) = new {

@@ -1,8 +1,11 @@
 //! Rows, the pages and tables that hold them, and the links between them.
 
+mod blocks;
+mod handle;
 mod links;
 mod memo;
 mod page;
+mod pages;
 mod reserve;
 mod routes;
 mod row;
@@ -11,10 +14,11 @@ mod serials;
 mod store;
 mod table;
 
+pub use handle::Handle;
 pub use links::Links;
 pub use page::{AnySlots, Page};
-pub use row::{AnyRow, Handle, Header, Identity, RowRef};
+pub use row::{AnyRow, Header, Identity, Row, RowRef};
 pub use serial_set::SerialSet;
-pub use serials::{Block, Listed, PAGE_SIZE, Serial, Visit, each, stop_if};
+pub use serials::{Block, Listed, PAGE_SIZE, Serial, Visit, each_block_of, stop_if};
 pub use store::Store;
 pub use table::Table;

@@ -1,17 +1,19 @@
 //! A run of 64 rows.
 //!
-//! The rows are held with their model's type, so that a predicate can be lent `&Person` for a
-//! whole page at the price of one downcast.
+//! The rows are held as handles of their model's type, so that a predicate can be lent `&Person` for
+//! a whole page at the price of one downcast. Those handles are emptied, never dropped, since a model
+//! may have a `Drop` of its own.
 
-use crate::registry::{AnyRow, PAGE_SIZE, RowRef, Serial};
+use super::handle::Handle;
+use super::row::{AnyRow, RowRef};
+use super::serials::{Block, PAGE_SIZE, Serial};
+use crate::schema::OrdinalRange;
 use std::any::Any;
+use std::cell::RefCell;
 
 pub trait AnySlots: Send {
-    fn row(&self, place: usize) -> Option<&dyn AnyRow>;
-    fn share(&self, place: usize) -> Option<RowRef>;
-    fn set(&mut self, place: usize, row: RowRef);
-    /// Returns the handle that stood there, since dropping it may run the user's code.
-    fn remove(&mut self, place: usize) -> Box<dyn Send>;
+    fn handle(&self, place: usize) -> &Handle;
+    fn handle_mut(&mut self, place: usize) -> &mut Handle;
     fn as_any(&self) -> &dyn Any;
 }
 
@@ -19,22 +21,83 @@ pub struct Page {
     pub slots: Box<dyn AnySlots>,
     pub live: u64,
     /// The rows whose id is their serial.
-    pub(in crate::registry) regular: u64,
+    pub(super) regular: u64,
     /// The rows whose destruction is under way.
-    pub(in crate::registry) doomed: u64,
+    pub(super) doomed: u64,
+    numbers: RefCell<Vec<Numbers>>,
 }
 
-pub(in crate::registry) fn place(serial: Serial) -> usize {
-    (serial % PAGE_SIZE as u64) as usize
+/// One numeric attribute of the rows, side by side, so that a scan need not visit each row.
+struct Numbers {
+    slot: usize,
+    /// The rows that have been read since they last changed.
+    known: u64,
+    /// Those of them whose value is neither `None` nor NaN.
+    present: u64,
+    ordinals: [u64; PAGE_SIZE],
+}
+
+fn place(serial: Serial) -> usize {
+    serial as usize % PAGE_SIZE
 }
 
 impl Page {
-    #[inline]
-    pub fn row(&self, serial: Serial) -> Option<&dyn AnyRow> {
-        self.slots.row(place(serial))
+    pub(super) fn new(slots: Box<dyn AnySlots>) -> Self {
+        Self { slots, live: 0, regular: 0, doomed: 0, numbers: RefCell::new(Vec::new()) }
     }
 
-    pub fn share(&self, serial: Serial) -> Option<RowRef> {
-        self.slots.share(place(serial))
+    pub fn get(&self, serial: Serial) -> Option<&RowRef> {
+        self.slots.handle(place(serial)).row.as_ref()
+    }
+
+    pub fn row(&self, serial: Serial) -> Option<&AnyRow> {
+        Some(self.get(serial)?)
+    }
+
+    pub(super) fn replace(&mut self, serial: Serial, row: Option<RowRef>) -> Option<RowRef> {
+        for numbers in self.numbers.get_mut() {
+            numbers.known &= !Block::of(serial).mask;
+        }
+        std::mem::replace(&mut self.slots.handle_mut(place(serial)).row, row)
+    }
+
+    /// The rows of the block whose number is in the range, and those that have no number.
+    pub fn compare(&self, slot: usize, range: OrdinalRange, block: Block) -> (u64, u64) {
+        let mut cache = self.numbers.borrow_mut();
+        let mut index = 0;
+        while index < cache.len() && cache[index].slot != slot {
+            index += 1;
+        }
+        if index == cache.len() {
+            cache.reserve_exact(1);
+            cache.push(Numbers { slot, known: 0, present: 0, ordinals: [0; PAGE_SIZE] });
+        }
+        let numbers = &mut cache[index];
+        let mut unread = Block { mask: block.mask & !numbers.known, ..block };
+        numbers.known |= unread.mask;
+        numbers.present &= !unread.mask;
+        while let Some(serial) = unread.pop(false) {
+            if let Some(ordinal) =
+                self.row(serial).and_then(|row| row.schema().column(slot).ordinal(row.field(slot)))
+            {
+                numbers.ordinals[place(serial)] = ordinal;
+                numbers.present |= Block::of(serial).mask;
+            }
+        }
+        let mut within = 0;
+        for &ordinal in numbers.ordinals.iter().rev() {
+            within += within + u64::from(range.contains(ordinal));
+        }
+        (within & numbers.present & block.mask, !numbers.present & block.mask)
+    }
+}
+
+impl Drop for Page {
+    fn drop(&mut self) {
+        while self.live != 0 {
+            let place = self.live.trailing_zeros() as usize;
+            self.live &= self.live - 1;
+            *self.slots.handle_mut(place) = Handle::VACANT;
+        }
     }
 }

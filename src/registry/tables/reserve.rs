@@ -4,21 +4,20 @@
 //! memory at each. So blocks are reserved in runs, and one is freed just before each real
 //! allocation, which allocators then serve from it. Nothing depends on that working.
 
-use std::collections::VecDeque;
-
 #[derive(Default)]
-pub struct Reserve(VecDeque<Vec<u8>>);
+pub struct Reserve(Vec<Vec<u8>>);
 
 impl Reserve {
     /// Call it right before allocating `size` bytes for a table of `rows` rows.
     pub fn make_room(&mut self, size: usize, rows: usize) {
-        const MOST_BYTES: usize = 1 << 19;
+        const MOST_BYTES: usize = 1 << 17;
         const BYTES_PER_ROW: usize = 8;
         if self.0.is_empty() {
-            self.0.resize_with(MOST_BYTES.min(rows * BYTES_PER_ROW) / size, || {
-                Vec::with_capacity(size)
-            });
+            for _ in 0..MOST_BYTES.min(rows * BYTES_PER_ROW) / size {
+                self.0.push(Vec::with_capacity(size));
+            }
+            self.0.reverse();
         }
-        self.0.pop_front();
+        self.0.pop();
     }
 }

@@ -3,7 +3,7 @@
 use super::serial_set::SerialSet;
 use super::serials::{Serial, Visit, stop_if};
 use super::store::Store;
-use crate::hashing::FastSet;
+use crate::collections::{Pairs, sort_distinct};
 use crate::schema::Hop;
 use std::ops::ControlFlow;
 
@@ -85,8 +85,7 @@ impl Store {
     pub fn step(&self, hop: Hop, starts: &[Serial], fuel: &mut usize) -> Option<Vec<Serial>> {
         *fuel = fuel.checked_sub(self.cost(hop, starts))?;
         let mut rows = self.gather(hop, starts);
-        rows.sort_unstable();
-        rows.dedup();
+        sort_distinct(&mut rows);
         Some(rows)
     }
 
@@ -116,16 +115,18 @@ impl Store {
 
     /// Whether there is any row at the end of the route. It stops at the first.
     pub fn reaches_any(&self, route: &[Hop], start: Serial) -> bool {
-        !route.is_empty() && self.search(route, start, &mut FastSet::default())
+        !route.is_empty() && self.search(route, start, &mut Pairs::default())
     }
 
-    fn search(&self, route: &[Hop], start: Serial, seen: &mut FastSet<(usize, Serial)>) -> bool {
+    fn search(&self, route: &[Hop], start: Serial, seen: &mut Pairs) -> bool {
         match route {
             [] => true,
             [last] => self.has_neighbour(*last, start),
             [hop, rest @ ..] => {
                 let mut go_on = |next| {
-                    stop_if(seen.insert((rest.len(), next)) && self.search(rest, next, seen))
+                    stop_if(
+                        seen.insert((rest.len() as u64, next), 1) && self.search(rest, next, seen),
+                    )
                 };
                 self.follow(*hop, start, &mut go_on).is_break()
             }

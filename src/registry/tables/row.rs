@@ -3,54 +3,71 @@
 use super::memo::Memo;
 use crate::error::{Error, Result};
 use crate::registry::{Registry, Serial, Shared, Store};
-use crate::schema::{Datum, Fields, Schema, cast};
+use crate::schema::{Datum, Fields, ID_SLOT, Schema, cast};
 use crate::value::Value;
 use std::any::Any;
 use std::sync::{Arc, Weak};
 
-pub type RowRef = Arc<dyn AnyRow>;
+pub type RowRef = Arc<AnyRow>;
+pub type AnyRow = Row<dyn Any + Send + Sync>;
 
-pub trait AnyRow: Send + Sync {
-    fn header(&self) -> &Header;
-    fn schema(&self) -> &'static Schema;
-    fn field(&self, slot: usize) -> &dyn Any;
-    fn into_any(self: Arc<Self>) -> Arc<dyn Any + Send + Sync>;
+pub struct Row<A: ?Sized> {
+    pub header: Header,
+    pub attrs: A,
 }
 
 pub struct Header {
     pub id: u64,
     pub serial: Serial,
-    /// Weak, because the registry owns its rows. Users' handles hold it strongly.
-    home: Weak<Shared>,
+    pub(super) home: Arc<Home>,
     pub memo: Memo,
 }
 
-impl Header {
-    pub fn new(id: u64, serial: Serial, registry: &Registry) -> Self {
-        Self { id, serial, home: Arc::downgrade(&registry.0), memo: Memo::default() }
-    }
+/// What the rows of one table share.
+pub struct Home {
+    pub(super) schema: &'static Schema,
+    /// Weak, because the registry owns its rows. Users' handles hold it strongly.
+    pub(super) registry: Weak<Shared>,
+}
 
+impl Header {
     pub fn registry(&self) -> Registry {
         // Only a destructor can meet a row whose registry is gone.
         self.living_registry().unwrap_or_default()
     }
 
     pub fn living_registry(&self) -> Option<Registry> {
-        self.home.upgrade().map(Registry)
+        Some(Registry(self.home.registry.upgrade()?))
     }
 
     pub fn same_record(&self, other: &Self) -> bool {
-        self.serial == other.serial && self.home.ptr_eq(&other.home)
+        self.serial == other.serial && Arc::ptr_eq(&self.home, &other.home)
+    }
+
+    pub fn of_next_version(&self) -> Self {
+        Self { home: self.home.clone(), memo: Memo::default(), ..*self }
     }
 }
 
-impl dyn AnyRow + '_ {
+impl AnyRow {
     pub fn id(&self) -> u64 {
-        self.header().id
+        self.header.id
     }
 
     pub fn serial(&self) -> Serial {
-        self.header().serial
+        self.header.serial
+    }
+
+    pub fn schema(&self) -> &'static Schema {
+        self.header.home.schema
+    }
+
+    pub fn field(&self, slot: usize) -> &dyn Any {
+        if slot == ID_SLOT {
+            &self.header.id
+        } else {
+            (self.header.home.schema.declared.attribute)(&self.attrs, slot - 1)
+        }
     }
 
     pub fn datum(&self, schema: &'static Schema, slot: usize) -> Datum<'_> {
@@ -62,16 +79,17 @@ impl dyn AnyRow + '_ {
     }
 
     pub fn identity(&self) -> Identity {
-        let Header { id, serial, home, .. } = self.header();
-        Identity { schema: self.schema(), id: *id, serial: *serial, home: home.clone() }
+        let Header { id, serial, home, .. } = &self.header;
+        Identity { schema: self.schema(), id: *id, serial: *serial, home: home.registry.clone() }
     }
 
     pub fn inspect(&self) -> String {
-        self.header().registry().enter(|| self.schema().inspect(Some(self.id()), &self))
+        self.header.registry().enter(|| self.schema().inspect(Some(self.id()), &self))
     }
 
+    #[inline]
     pub fn attributes(&self) -> Vec<(&'static str, Value)> {
-        let _entered = self.header().registry().enter_unless_current();
+        let _entered = self.header.registry().enter_unless_current();
         self.schema()
             .visible()
             .map(|(slot, column)| (column.name, column.value(self.field(slot))))
@@ -79,7 +97,7 @@ impl dyn AnyRow + '_ {
     }
 
     pub fn reloaded(&self) -> Result<RowRef> {
-        self.header().registry().peek(|store| self.latest(store))
+        self.header.registry().peek(|store| self.latest(store))
     }
 
     /// The current version of this record.
@@ -92,17 +110,10 @@ impl dyn AnyRow + '_ {
     }
 }
 
-impl Fields for &dyn AnyRow {
+impl Fields for &AnyRow {
     fn field(&self, slot: usize) -> &dyn Any {
         AnyRow::field(*self, slot)
     }
-}
-
-/// A record before it is given its model's type.
-#[derive(Clone)]
-pub struct Handle {
-    pub row: RowRef,
-    pub registry: Registry,
 }
 
 /// Names a record without keeping any of it alive.

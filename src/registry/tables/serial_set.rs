@@ -1,8 +1,8 @@
 //! A set of rows.
 
-use crate::registry::{Block, Serial, Visit, each};
-use std::collections::BTreeMap;
-use std::collections::btree_map::Entry;
+use super::blocks::Blocks;
+use super::serials::{Block, Serial, Visit, each_block_of};
+use crate::collections::Vacancy;
 use std::ops::ControlFlow;
 
 /// An ordered set, in the form that suits its size: a unique value has one row, a foreign key often
@@ -10,7 +10,7 @@ use std::ops::ControlFlow;
 pub enum SerialSet {
     One(Serial),
     Few(Box<Few>),
-    Many(Box<Many>),
+    Many(Box<Blocks>),
 }
 
 const FEW: usize = 15;
@@ -19,12 +19,6 @@ const FEW: usize = 15;
 pub struct Few {
     len: usize,
     sorted: [Serial; FEW],
-}
-
-#[derive(Default)]
-pub struct Many {
-    len: usize,
-    masks: BTreeMap<u64, u64>,
 }
 
 /// Serials start at 1.
@@ -36,30 +30,18 @@ impl Default for SerialSet {
     }
 }
 
-impl Many {
-    fn insert(&mut self, serial: Serial) {
-        let Block { page, mask } = Block::of(serial);
-        self.len += 1;
-        match self.masks.last_entry() {
-            Some(mut last) if *last.key() == page => *last.get_mut() |= mask,
-            _ => *self.masks.entry(page).or_default() |= mask,
-        }
-    }
+impl Vacancy for SerialSet {
+    const VACANT: Self = Self::One(NO_SERIAL);
 
-    fn remove(&mut self, serial: Serial) {
-        let Block { page, mask } = Block::of(serial);
-        let Entry::Occupied(mut held) = self.masks.entry(page) else { return };
-        self.len -= usize::from(held.get() & mask != 0);
-        *held.get_mut() &= !mask;
-        if *held.get() == 0 {
-            held.remove();
-        }
+    #[inline(always)]
+    fn is_vacant(&self) -> bool {
+        matches!(self, Self::One(NO_SERIAL))
     }
 }
 
 impl SerialSet {
     /// The serials, unless there are many.
-    fn listed(&self) -> Result<&[Serial], &Many> {
+    fn listed(&self) -> Result<&[Serial], &Blocks> {
         match self {
             Self::One(NO_SERIAL) => Ok(&[]),
             Self::One(only) => Ok(std::slice::from_ref(only)),
@@ -69,18 +51,20 @@ impl SerialSet {
     }
 
     pub fn len(&self) -> usize {
-        self.listed().map_or_else(|many| many.len, <[Serial]>::len)
+        match self.listed() {
+            Ok(serials) => serials.len(),
+            Err(many) => many.len,
+        }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.len() == 0
+        self.is_vacant()
     }
 
     pub fn contains(&self, serial: Serial) -> bool {
-        let Block { page, mask } = Block::of(serial);
         match self.listed() {
             Ok(serials) => serials.contains(&serial),
-            Err(many) => many.masks.get(&page).is_some_and(|held| held & mask != 0),
+            Err(many) => many.contains(serial),
         }
     }
 
@@ -94,14 +78,20 @@ impl SerialSet {
                 *self = Self::Few(few);
             }
             Self::Few(few) if few.len < FEW => {
-                let place = few.sorted[..few.len].partition_point(|&held| held < serial);
-                few.sorted.copy_within(place..few.len, place + 1);
+                let mut place = few.len;
+                while place > 0 && few.sorted[place - 1] > serial {
+                    few.sorted[place] = few.sorted[place - 1];
+                    place -= 1;
+                }
                 few.sorted[place] = serial;
                 few.len += 1;
             }
             Self::Few(few) => {
-                let mut many: Box<Many> = Box::default();
-                few.sorted.iter().chain([&serial]).for_each(|&serial| many.insert(serial));
+                let mut many: Box<Blocks> = Box::default();
+                for &held in &few.sorted {
+                    many.insert(held);
+                }
+                many.insert(serial);
                 *self = Self::Many(many);
             }
             Self::Many(many) => many.insert(serial),
@@ -119,14 +109,15 @@ impl SerialSet {
             }
             Self::Many(many) => many.remove(serial),
         }
+        if self.len() == 0 {
+            *self = Self::VACANT;
+        }
     }
 
     pub fn each_block(&self, reversed: bool, visit: Visit<'_, Block>) -> ControlFlow<()> {
         match self.listed() {
-            Ok(serials) => each(serials.iter(), reversed, |&serial| visit(Block::of(serial))),
-            Err(many) => {
-                each(many.masks.iter(), reversed, |(&page, &mask)| visit(Block { page, mask }))
-            }
+            Ok(serials) => each_block_of(serials, reversed, visit),
+            Err(many) => many.each(reversed, visit),
         }
     }
 
@@ -141,32 +132,24 @@ impl SerialSet {
 
     /// The rows of the first page that has any, from this one on in the given direction.
     pub fn block_from(&self, page: u64, reversed: bool) -> Option<Block> {
-        match self.listed() {
-            Err(many) if reversed => many.masks.range(..=page).next_back(),
-            Err(many) => many.masks.range(page..).next(),
-            Ok(serials) => {
-                let mut found: Option<Block> = None;
-                _ = each(serials.iter(), reversed, |&serial| {
-                    let block = Block::of(serial);
-                    if block.page == page || (block.page < page) == reversed {
-                        let first = found.get_or_insert(block);
-                        first.mask |= if first.page == block.page { block.mask } else { 0 };
-                    }
-                    ControlFlow::Continue(())
-                });
-                return found;
-            }
+        if let Self::Many(many) = self {
+            return many.block_from(page, reversed);
         }
-        .map(|(&page, &mask)| Block { page, mask })
+        let mut found: Option<Block> = None;
+        _ = self.each_block(reversed, &mut |block| {
+            if block.page == page || (block.page < page) == reversed {
+                let first = found.get_or_insert(block);
+                first.mask |= if first.page == block.page { block.mask } else { 0 };
+            }
+            ControlFlow::Continue(())
+        });
+        found
     }
 
     pub fn append_to(&self, serials: &mut Vec<Serial>) {
-        if let Ok(listed) = self.listed() {
-            return serials.extend_from_slice(listed);
+        match self.listed() {
+            Ok(listed) => serials.extend_from_slice(listed),
+            Err(many) => _ = many.each(false, &mut |block| block.append_to(serials, false)),
         }
-        _ = self.each_block(false, &mut |block| {
-            serials.extend(block.serials(false));
-            ControlFlow::Continue(())
-        });
     }
 }

@@ -3,8 +3,8 @@
 //! A row's serial is its place in the order of creation. Unlike an id it is never used twice, not
 //! even after a rollback, so it also is the row's identity.
 
-use crate::hashing::FastMap;
-use once_cell::sync::OnceCell;
+use crate::collections::Map;
+use once_cell::race::OnceBox;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
@@ -31,6 +31,11 @@ impl Block {
         self.mask.count_ones() as usize
     }
 
+    /// Whether it is worth comparing its whole page at once.
+    pub fn is_dense(self) -> bool {
+        self.len() >= PAGE_SIZE / 4
+    }
+
     /// Splits off the first or the last `count` rows.
     pub fn split_off(&mut self, count: usize, from_end: bool) -> Self {
         let whole = self.mask;
@@ -55,42 +60,53 @@ impl Block {
     }
 
     /// The mask of the rows that pass.
-    pub fn filter(self, passes: &mut dyn FnMut(Serial) -> bool) -> u64 {
-        self.serials(false)
-            .fold(0, |mask, serial| mask | u64::from(passes(serial)) << (serial % PAGE_SIZE as u64))
+    pub fn filter(mut self, passes: &mut dyn FnMut(Serial) -> bool) -> u64 {
+        let mut passed = 0;
+        while let Some(serial) = self.pop(false) {
+            passed |= u64::from(passes(serial)) << (serial % PAGE_SIZE as u64);
+        }
+        passed
     }
 
-    pub fn serials(mut self, reversed: bool) -> impl Iterator<Item = Serial> {
-        std::iter::from_fn(move || self.pop(reversed))
+    pub fn append_to(mut self, serials: &mut Vec<Serial>, reversed: bool) -> ControlFlow<()> {
+        while let Some(serial) = self.pop(reversed) {
+            serials.push(serial);
+        }
+        ControlFlow::Continue(())
     }
 }
 
 /// Given rows in a given order: those of a load, of a group, or at the end of a route.
 pub struct Listed {
     pub serials: Vec<Serial>,
-    positions: OnceCell<FastMap<Serial, u64>>,
+    positions: OnceBox<Map<Serial, u64>>,
 }
 
 impl Listed {
     pub fn new(serials: Vec<Serial>) -> Arc<Self> {
-        Arc::new(Self { serials, positions: OnceCell::new() })
+        Arc::new(Self { serials, positions: OnceBox::new() })
     }
 
     pub fn position(&self, serial: Serial) -> Option<u64> {
-        let positions =
-            self.positions.get_or_init(|| self.serials.iter().copied().zip(0..).collect());
-        positions.get(&serial).copied()
+        let positions = self.positions.get_or_init(|| {
+            let mut positions = Box::new(Map::default());
+            for place in 0..self.serials.len() {
+                positions.insert(self.serials[place], place as u64 + 1);
+            }
+            positions
+        });
+        positions.get(serial).copied()
     }
 }
 
-/// Visits the items from either end, until the visitor has had enough.
-pub fn each<T>(
-    mut items: impl DoubleEndedIterator<Item = T>,
+/// Visits the rows one by one, from either end, until the visitor has had enough.
+pub fn each_block_of(
+    serials: &[Serial],
     reversed: bool,
-    mut visit: impl FnMut(T) -> ControlFlow<()>,
+    visit: Visit<'_, Block>,
 ) -> ControlFlow<()> {
-    while let Some(item) = if reversed { items.next_back() } else { items.next() } {
-        visit(item)?;
+    for index in 0..serials.len() {
+        visit(Block::of(serials[if reversed { serials.len() - 1 - index } else { index }]))?;
     }
     ControlFlow::Continue(())
 }

@@ -3,7 +3,7 @@
 use super::row::{AnyRow, RowRef};
 use super::serials::{Listed, Serial};
 use super::table::Table;
-use crate::hashing::FastMap;
+use crate::registry::Registry;
 use crate::schema::{Hop, Schema, Via};
 use std::cell::RefCell;
 use std::sync::Arc;
@@ -17,7 +17,7 @@ pub struct Store {
     tables: Vec<Option<Box<Table>>>,
     /// By the model's number: the hops back to whatever can refer to it. A model need not know of
     /// these, since they may be declared in a crate that depends on its own.
-    referrers: FastMap<usize, Vec<Hop>>,
+    referrers: Vec<Vec<Hop>>,
     /// The end of the last long route that was followed. Any write forgets it.
     pub last_route: RefCell<Option<(RouteStart, Arc<Listed>)>>,
 }
@@ -28,23 +28,33 @@ impl Store {
     }
 
     pub fn table(&self, schema: &'static Schema) -> Option<&Table> {
-        self.tables.get(schema.number())?.as_deref()
+        if schema.number >= self.tables.len() {
+            return None;
+        }
+        let Some(table) = &self.tables[schema.number] else { return None };
+        Some(table)
     }
 
-    pub(in crate::registry) fn table_mut(&mut self, schema: &'static Schema) -> &mut Table {
+    pub(in crate::registry) fn table_mut(
+        &mut self,
+        schema: &'static Schema,
+        registry: &Registry,
+    ) -> &mut Table {
         *self.last_route.get_mut() = None;
-        let number = schema.number();
-        if self.tables.len() <= number {
-            self.tables.resize_with(number + 1, || None);
+        while self.tables.len() <= schema.number {
+            self.tables.push(None);
         }
-        self.tables[number].get_or_insert_with(|| {
+        self.tables[schema.number].get_or_insert_with(|| {
             for spec in schema.associations {
                 if let Via::Key(_) | Via::List = spec.via {
                     let hop = Hop { holder: schema, spec, backward: true };
-                    self.referrers.entry(hop.start().number()).or_default().push(hop);
+                    while self.referrers.len() <= hop.start().number {
+                        self.referrers.push(Vec::new());
+                    }
+                    self.referrers[hop.start().number].push(hop);
                 }
             }
-            Box::new(Table::new(schema))
+            Box::new(Table::new(schema, registry))
         })
     }
 
@@ -54,10 +64,10 @@ impl Store {
     }
 
     pub fn referrers(&self, schema: &'static Schema) -> &[Hop] {
-        self.referrers.get(&schema.number()).map_or(&[], Vec::as_slice)
+        self.referrers.get(schema.number).map_or(&[], Vec::as_slice)
     }
 
-    pub fn row(&self, schema: &'static Schema, serial: Serial) -> Option<&dyn AnyRow> {
+    pub fn row(&self, schema: &'static Schema, serial: Serial) -> Option<&AnyRow> {
         self.table(schema)?.row(serial)
     }
 

@@ -1,27 +1,30 @@
 //! The rows of one model, in the order of their creation.
 
-use super::page::place;
+use super::links::Links;
+use super::memo::Memo;
+use super::page::Page;
+use super::pages::Pages;
 use super::reserve::Reserve;
-use crate::hashing::FastMap;
-use crate::registry::{
-    AnyRow, Block, Factory, HashedIndex, Indexing, Links, PAGE_SIZE, Page, RowRef, Serial,
-    SerialSet, Visit, each, stop_if,
-};
+use super::row::{AnyRow, Header, Home, RowRef};
+use super::serial_set::SerialSet;
+use super::serials::{Block, PAGE_SIZE, Serial, Visit, stop_if};
+use crate::collections::Map;
+use crate::registry::{Factory, HashedIndex, Indexing, Registry};
 use crate::schema::Schema;
-use std::collections::BTreeSet;
 use std::hint::black_box;
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 pub struct Table {
     pub schema: &'static Schema,
-    pages: FastMap<u64, Page>,
-    page_order: BTreeSet<u64>,
+    home: Arc<Home>,
+    pages: Pages,
     len: usize,
     next_serial: Serial,
     reserve: Reserve,
     pub(in crate::registry) highest_id: u64,
     /// Only the ids that differ from their row's serial, which as a rule none does.
-    irregular_ids: FastMap<u64, Serial>,
+    irregular_ids: Map<u64, Serial>,
     /// One for each association, in order.
     edges: Vec<Edges>,
     /// Whether the order of the ids has always been that of creation.
@@ -38,17 +41,21 @@ struct Edges {
 }
 
 impl Table {
-    pub(in crate::registry) fn new(schema: &'static Schema) -> Self {
+    pub(in crate::registry) fn new(schema: &'static Schema, registry: &Registry) -> Self {
+        let mut edges = Vec::new();
+        for _ in schema.associations {
+            edges.push(Edges::default());
+        }
         Self {
             schema,
-            pages: FastMap::default(),
-            page_order: BTreeSet::new(),
+            home: Arc::new(Home { schema, registry: Arc::downgrade(&registry.0) }),
+            pages: Pages::default(),
             len: 0,
             next_serial: 1,
             reserve: Reserve::default(),
             highest_id: 0,
-            irregular_ids: FastMap::default(),
-            edges: schema.associations.iter().map(|_| Edges::default()).collect(),
+            irregular_ids: Map::default(),
+            edges,
             ids_ascend: true,
             indexing: Indexing::new(schema),
         }
@@ -59,28 +66,29 @@ impl Table {
     }
 
     pub fn page(&self, number: u64) -> Option<&Page> {
-        self.pages.get(&number)
+        self.pages.get(number)
     }
 
-    pub fn row(&self, serial: Serial) -> Option<&dyn AnyRow> {
+    pub fn row(&self, serial: Serial) -> Option<&AnyRow> {
         self.page(Block::of(serial).page)?.row(serial)
     }
 
     pub fn share(&self, serial: Serial) -> Option<RowRef> {
-        self.page(Block::of(serial).page)?.share(serial)
+        self.page(Block::of(serial).page)?.get(serial).cloned()
     }
 
     pub fn share_all(&self, serials: &[Serial]) -> Vec<RowRef> {
         let mut rows = Vec::with_capacity(serials.len());
         for batch in serials.chunks(PAGE_SIZE) {
             // Plain reads wait for memory together, where atomic counts would wait one by one.
-            black_box(
-                batch
-                    .iter()
-                    .filter_map(|&serial| self.row(serial))
-                    .fold(0, |all, row| all ^ row.id()),
-            );
-            rows.extend(batch.iter().filter_map(|&serial| self.share(serial)));
+            for &serial in batch {
+                black_box(self.row(serial).map(AnyRow::id));
+            }
+            for &serial in batch {
+                if let Some(row) = self.share(serial) {
+                    rows.push(row);
+                }
+            }
         }
         rows
     }
@@ -91,7 +99,7 @@ impl Table {
     }
 
     pub fn serial_of(&self, id: u64) -> Option<Serial> {
-        if let Some(&serial) = self.irregular_ids.get(&id) {
+        if let Some(&serial) = self.irregular_ids.get(id) {
             return Some(serial);
         }
         let Block { page, mask } = Block::of(id);
@@ -99,16 +107,12 @@ impl Table {
     }
 
     pub fn each_block(&self, reversed: bool, visit: Visit<'_, Block>) -> ControlFlow<()> {
-        each(self.page_order.iter(), reversed, |&page| {
+        self.pages.each_number(reversed, &mut |page| {
             visit(Block { page, mask: self.page(page).map_or(0, |held| held.live) })
         })
     }
 
-    pub fn each_row<'t>(
-        &'t self,
-        reversed: bool,
-        visit: Visit<'_, &'t dyn AnyRow>,
-    ) -> ControlFlow<()> {
+    pub fn each_row<'t>(&'t self, reversed: bool, visit: Visit<'_, &'t AnyRow>) -> ControlFlow<()> {
         self.each_block(reversed, &mut |mut block| {
             while let Some(row) = block.pop(reversed).and_then(|serial| self.row(serial)) {
                 visit(row)?;
@@ -140,85 +144,83 @@ impl Table {
 
     pub(in crate::registry) fn set_doomed(&mut self, serial: Serial, doomed: bool) {
         let Block { page, mask } = Block::of(serial);
-        if let Some(page) = self.pages.get_mut(&page) {
+        if let Some(page) = self.pages.get_mut(page) {
             page.doomed = if doomed { page.doomed | mask } else { page.doomed & !mask };
         }
     }
 
-    /// The caller allocates the row next.
-    pub(in crate::registry) fn take_serial(&mut self) -> Serial {
+    pub(in crate::registry) fn new_header(&mut self, id: u64) -> Header {
         let with_counts = Factory::of(self.schema).row_size + 2 * size_of::<usize>();
         self.reserve.make_room(with_counts, self.len);
+        let serial = self.next_serial;
         self.next_serial += 1;
-        self.next_serial - 1
+        if self.ids_ascend && (id != serial || !self.irregular_ids.is_empty()) {
+            let mut newest = 0;
+            _ = self.each_row(true, &mut |row| {
+                newest = row.id();
+                stop_if(true)
+            });
+            self.ids_ascend = id >= newest;
+        }
+        Header { id, serial, home: self.home.clone(), memo: Memo::default() }
     }
 
-    /// Inserts, replaces or removes a row. It returns the one that was there, and the table's own
-    /// handle to a removed one. It keeps ids and foreign keys in step, but not the indexes.
+    /// Inserts, replaces or removes a row, and returns the one that was there. It keeps ids and
+    /// foreign keys in step, but not the indexes.
     pub(in crate::registry) fn put(
         &mut self,
         serial: Serial,
         new: Option<RowRef>,
-    ) -> (Option<RowRef>, Option<Box<dyn Send>>) {
-        if let Some(row) =
-            new.as_ref().filter(|_| self.ids_ascend && serial + 1 == self.next_serial)
-        {
-            let mut newest = 0;
-            if row.id() != serial || !self.irregular_ids.is_empty() {
-                _ = self.each_row(true, &mut |other| {
-                    newest = other.id();
-                    stop_if(true)
-                });
-            }
-            self.ids_ascend = row.id() >= newest;
-        }
+    ) -> Option<RowRef> {
         let Block { page: number, mask } = Block::of(serial);
-        let page = self.pages.entry(number).or_insert_with(|| {
-            self.page_order.insert(number);
-            Page { slots: (Factory::of(self.schema).new_slots)(), live: 0, regular: 0, doomed: 0 }
-        });
-        let old = if page.live & mask == 0 { None } else { page.share(serial) };
-
-        for (spec, edges) in self.schema.associations.iter().zip(&mut self.edges) {
+        if self.pages.get(number).is_none() {
+            self.pages.insert(number, Page::new((Factory::of(self.schema).new_slots)()));
+        }
+        let page = self.pages.get_mut(number)?;
+        let old = page.replace(serial, new);
+        let new = page.row(serial);
+        for spec in self.schema.associations {
             if let Some(slot) = spec.key_slot() {
-                let key = |row: &Option<RowRef>| Some(row.as_ref()?.foreign_key(slot));
-                let (old, new) = (key(&old), key(&new));
-                edges.keys.refile(serial, old.flatten(), new.flatten());
-                match (old == Some(None), new == Some(None)) {
-                    (false, true) => edges.without_key.insert(serial),
-                    (true, false) => edges.without_key.remove(serial),
-                    _ => {}
-                }
+                let key = |row: Option<&AnyRow>| Some(row?.foreign_key(slot));
+                self.edges[self.schema.association_index(spec.slot)].refile(
+                    serial,
+                    key(old.as_deref()),
+                    key(new),
+                );
             }
         }
-        match (&old, &new) {
-            (None, Some(row)) => {
+        match (&old, new.map(AnyRow::id)) {
+            (None, Some(id)) => {
                 (self.len, page.live) = (self.len + 1, page.live | mask);
-                if row.id() == serial {
+                if id == serial {
                     page.regular |= mask;
                 } else {
-                    self.irregular_ids.insert(row.id(), serial);
+                    self.irregular_ids.insert(id, serial);
                 }
             }
             (Some(row), None) => {
                 (self.len, page.live) = (self.len - 1, page.live & !mask);
                 page.regular &= !mask;
-                self.irregular_ids.remove(&row.id());
+                self.irregular_ids.remove(row.id());
             }
             _ => {}
         }
-        let mut handle = None;
-        match new {
-            Some(row) => page.slots.set(place(serial), row),
-            None if old.is_some() => handle = Some(page.slots.remove(place(serial))),
-            None => {}
-        }
-
         // The last page stays, or creating and destroying in turn would allocate it every time.
         if page.live == 0 && number != Block::of(self.next_serial).page {
-            self.pages.remove(&number);
-            self.page_order.remove(&number);
+            self.pages.remove(number);
         }
-        (old, handle)
+        old
+    }
+}
+
+impl Edges {
+    /// Each key is `None` where there is no row.
+    fn refile(&mut self, serial: Serial, old: Option<Option<u64>>, new: Option<Option<u64>>) {
+        self.keys.refile(serial, old.flatten(), new.flatten());
+        match (matches!(old, Some(None)), matches!(new, Some(None))) {
+            (false, true) => self.without_key.insert(serial),
+            (true, false) => self.without_key.remove(serial),
+            _ => {}
+        }
     }
 }

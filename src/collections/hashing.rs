@@ -1,25 +1,28 @@
 //! A quick hasher for ids and index keys, seeded at random so that input cannot aim for collisions.
 
 use once_cell::sync::Lazy;
-use std::collections::{HashMap, HashSet};
 use std::hash::{BuildHasher, Hash, Hasher, RandomState};
 
-pub type FastMap<K, V> = HashMap<K, V, FastHasher>;
-pub type FastSet<T> = HashSet<T, FastHasher>;
+#[cfg(feature = "json")]
+pub type FastMap<K, V> = std::collections::HashMap<K, V, FastHasher>;
+#[cfg(feature = "json")]
+pub type FastSet<T> = std::collections::HashSet<T, FastHasher>;
 
-static SEED: Lazy<u64> = Lazy::new(|| RandomState::new().hash_one(0_u8));
+pub(super) static SEED: Lazy<u64> = Lazy::new(|| RandomState::new().hash_one(0_u8));
 
 #[derive(Clone, Copy)]
 pub struct FastHasher(u64);
 
 pub fn hash_of(value: &impl Hash) -> u64 {
-    FastHasher::default().hash_one(value)
+    let mut hasher = FastHasher::default();
+    value.hash(&mut hasher);
+    hasher.finish()
 }
 
 /// Multiplies to 128 bits and folds the halves, which spreads every input bit.
-#[inline]
-fn fold(word: u64) -> u64 {
-    let wide = u128::from(word) * 0x9E37_79B9_7F4A_7C15;
+#[inline(always)]
+pub(super) fn fold(word: u64) -> u64 {
+    let wide = (word as u128).wrapping_mul(0x9E37_79B9_7F4A_7C15);
     wide as u64 ^ (wide >> 64) as u64
 }
 
@@ -40,12 +43,16 @@ impl BuildHasher for FastHasher {
 
 impl Hasher for FastHasher {
     fn write(&mut self, mut bytes: &[u8]) {
-        self.write_usize(bytes.len());
-        while let Some((word, rest)) = bytes.split_first_chunk::<8>() {
-            self.write_u64(u64::from_le_bytes(*word));
+        self.write_u64(bytes.len() as u64);
+        while let &[a, b, c, d, e, f, g, h, ref rest @ ..] = bytes {
+            self.write_u64(u64::from_le_bytes([a, b, c, d, e, f, g, h]));
             bytes = rest;
         }
-        self.write_u64(bytes.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)));
+        let mut last = 0;
+        while let [byte, rest @ ..] = bytes {
+            (last, bytes) = (last << 8 | *byte as u64, rest);
+        }
+        self.write_u64(last);
     }
 
     #[inline]

@@ -1,0 +1,14 @@
+//! The one hash map and the one sort of the engine.
+//!
+//! Each use of std's makes some thousands of lines for the compiler, and unoptimised they are slow.
+//! Code behind a feature uses std's all the same, since only those who ask for it build it.
+
+mod hashing;
+mod map;
+mod sort;
+
+pub use hashing::hash_of;
+#[cfg(feature = "json")]
+pub use hashing::{FastMap, FastSet};
+pub use map::{Map, Pairs, Vacancy, address};
+pub use sort::{sort_distinct, sorted_places};

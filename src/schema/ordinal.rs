@@ -1,0 +1,62 @@
+//! Numbers of up to 64 bits as `u64`s in the same order, so that one loop compares them all.
+
+use super::{ColumnInfo, Datum, Kind};
+use std::any::Any;
+use std::ops::Bound;
+
+const SIGN: u64 = 1 << 63;
+
+/// Not empty, and with both ends included.
+#[derive(Clone, Copy)]
+pub struct OrdinalRange {
+    least: u64,
+    width: u64,
+}
+
+impl OrdinalRange {
+    #[inline(always)]
+    pub fn contains(self, ordinal: u64) -> bool {
+        ordinal.wrapping_sub(self.least) <= self.width
+    }
+}
+
+impl ColumnInfo {
+    fn ordinal_of(&self, datum: Datum<'_>) -> Option<u64> {
+        match (datum, self.kind()) {
+            (Datum::Bool(flag), Kind::Bool) => Some(flag.into()),
+            (Datum::Int(number), Kind::Unsigned) => u64::try_from(number).ok(),
+            (Datum::Int(number), Kind::Signed) => Some(i64::try_from(number).ok()? as u64 ^ SIGN),
+            (Datum::Float(number), Kind::Single | Kind::Double) if !number.is_nan() => {
+                // Adding zero turns -0.0 into 0.0.
+                let bits = (number + 0.0).to_bits();
+                Some(if bits & SIGN == 0 { bits | SIGN } else { !bits })
+            }
+            _ => None,
+        }
+    }
+
+    /// `None` for `None` and NaN.
+    pub fn ordinal(&self, field: &dyn Any) -> Option<u64> {
+        self.ordinal_of(self.read(field))
+    }
+
+    /// `None` unless each bound has an ordinal, and something lies between them.
+    pub fn ordinal_range(
+        &self,
+        low: Bound<Datum<'_>>,
+        high: Bound<Datum<'_>>,
+    ) -> Option<OrdinalRange> {
+        let least = match low {
+            Bound::Included(datum) => self.ordinal_of(datum)?,
+            Bound::Excluded(datum) => self.ordinal_of(datum)?.checked_add(1)?,
+            Bound::Unbounded => 0,
+        };
+        let most = match high {
+            Bound::Included(datum) => self.ordinal_of(datum)?,
+            Bound::Excluded(datum) => self.ordinal_of(datum)?.checked_sub(1)?,
+            Bound::Unbounded if matches!(low, Bound::Unbounded) => return None,
+            Bound::Unbounded => u64::MAX,
+        };
+        Some(OrdinalRange { least, width: most.checked_sub(least)? })
+    }
+}
