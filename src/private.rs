@@ -4,7 +4,7 @@
 pub use crate::json::support::*;
 pub use crate::model::support::*;
 pub use crate::query::Query;
-pub use crate::registry::{DraftSource, DraftState, Slotted};
+pub use crate::registry::{DraftSource, DraftState, Handle, Slotted};
 pub use crate::rules::support::{Subject, check, names, note_condition};
 pub use crate::schema::{
     AssociationSpec, Declaration, Dependent, Field, Hook, IndexSpec, Role, Schema, SchemaCell,

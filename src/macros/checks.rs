@@ -126,7 +126,13 @@ macro_rules! __lazy_record_section_name {
     };
 }
 
-/// Refuses a setter that would have the name of one of the builder's own methods.
+/// Refuses setters that would have the name of one of the builder's own methods.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __lazy_record_builder_names {
+    ($($name:ident)*) => { $($crate::__lazy_record_builder_name! { $name })* };
+}
+
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __lazy_record_builder_name {

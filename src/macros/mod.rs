@@ -11,6 +11,7 @@
 mod associations;
 mod attributes;
 mod checks;
+mod explain;
 mod hooks;
 mod indexes;
 mod json;

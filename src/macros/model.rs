@@ -4,19 +4,19 @@
 #[macro_export]
 macro_rules! __lazy_record_model {
     (
-        $docs:tt $vis:tt $Model:ident $Attrs:ident $Builder:ident $Relation:ident $derives:tt $order:tt
-        [$({
+        $docs:tt $vis:tt $Model:ident $Attrs:ident $Builder:ident $Relation:ident
+        derives $derives:tt order $order:tt
+        attributes [$({
             $doc:tt $Role:ident $field_vis:tt ($($column_vis:tt)*)
             $name:ident $NAME:ident $type:ty [$($($trait:tt)+)?] [$($default:expr)?]
         })*]
-        [$({
+        associations [$({
             $link_doc:tt $kind:ident $link_vis:tt $Field:ident
             $link:ident $LINK:ident $partner:ident $Target:ty [$($option:tt)*]
         })*]
-        [
-            $(getter $getter:tt)* $(validates $validates:tt)? $(hooks $hooks:tt)? $(indexes $indexes:tt)?
-            $(scopes $scopes:tt)? $(methods { $($methods:tt)* })? $(lazy $lazy:tt)? $(json $json:tt)?
-        ]
+        getters [$($getter:tt)*]
+        $(validates $validates:tt)? $(hooks $hooks:tt)? $(indexes $indexes:tt)? $(scopes $scopes:tt)?
+        $(methods { $($methods:tt)* })? $(lazy $lazy:tt)? $(json $json:tt)?
     ) => {
         $crate::__lazy_record_record! { $docs $vis $Model $Builder $Relation }
         $crate::__lazy_record_attributes! {
@@ -87,6 +87,11 @@ macro_rules! __lazy_record_model {
                 const __VACANT: Self = Self($crate::Record::__VACANT);
 
                 #[inline]
+                fn __record(__handle: $crate::__private::Handle) -> Self {
+                    Self($crate::Record { __handle, __model: $crate::__private::PhantomData })
+                }
+
+                #[inline]
                 fn __schema() -> &'static $crate::__private::Schema {
                     static CELL: $crate::__private::SchemaCell = $crate::__private::SchemaCell::empty();
                     CELL.get(Self::__DECLARATION)
@@ -100,16 +105,16 @@ macro_rules! __lazy_record_model {
                 #[inline]
                 fn __builder(source: &mut $crate::__private::DraftSource<'_>) -> $Builder {
                     $Builder {
-                        $($name: source.next($crate::__lazy_record_default!($type $(, $default)?)),)*
+                        $($name: $crate::__lazy_record_default!(source, $type $(, $default)?),)*
                         $($link: $crate::$Field::__EMPTY,)*
                         __state: source.state(),
                     }
                 }
 
                 #[inline]
-                fn __attribute(attrs: &dyn $crate::__private::Any, index: usize) -> &dyn $crate::__private::Any {
+                fn __attribute(attrs: &dyn $crate::__private::Any, slot: usize) -> &dyn $crate::__private::Any {
                     let _attrs: &$Attrs = $crate::__private::cast(attrs);
-                    [$(&_attrs.$name as &dyn $crate::__private::Any,)* attrs][index]
+                    [attrs, $(&_attrs.$name),*][slot]
                 }
 
                 $($crate::__lazy_record_validates! { $Builder $validates })?
@@ -135,19 +140,19 @@ macro_rules! __lazy_record_checked {
     }};
 }
 
-/// The function that makes an attribute's first value.
+/// An attribute's first value, or a copy.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __lazy_record_default {
-    ($type:ty) => {
-        $crate::__private::default_value::<$type>
+    ($source:ident, $type:ty) => {
+        $crate::__private::next_or_default::<$type>($source)
     };
-    ($type:ty, $default:expr) => {
-        || {
+    ($source:ident, $type:ty, $default:expr) => {
+        $source.next(|| {
             #[allow(unused_imports)]
             use $crate::__private::Convert as _;
             $crate::__private::Given($crate::__private::PhantomData::<$type>, $default).__get()
-        }
+        })
     };
 }
 

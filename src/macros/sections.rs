@@ -68,7 +68,7 @@ macro_rules! __lazy_record_sort {
         $(json $_13:tt $json:tt)?
     })*) => {
         $crate::__lazy_record_members! {
-            { $model [$($($($attrs_attribute)*)?)*] $order } [] [] []
+            $model derives [$($($($attrs_attribute)*)?)*] order $order
             attrs [$($($attrs)?)*]
             readonly [$($($readonly)?)*]
             options [$($($options)?)*]

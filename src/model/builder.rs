@@ -1,11 +1,11 @@
 //! What stands behind the methods of a builder, and of the `…Attrs` struct.
 
 use super::Model;
-use super::record::{adopt, adopt_saved};
+use super::record::adopt_saved;
 use crate::error::Result;
 use crate::registry::{AnyDraft, Draft, DraftSource, DraftState, Handle, Registry, Slotted};
 use crate::schema::{Fields, Schema, cast_mut};
-use crate::write::{Checks, initialize, save_draft};
+use crate::write::{Change, Checks, initialize, save_draft};
 use std::any::Any;
 use std::fmt;
 
@@ -26,9 +26,14 @@ pub(crate) fn blank_builder<M: Model>() -> M::Builder {
 }
 
 pub fn create<M: Model>(assign: impl FnOnce(&mut M::Builder)) -> Result<M> {
-    let mut draft = blank(M::__schema());
-    assign(cast_mut(draft.builder()));
-    adopt_saved(save_draft(draft, Checks::All))
+    let mut assign = Some(assign);
+    adopt_saved(create_untyped(M::__schema, &mut |builder| once(&mut assign, cast_mut(builder))))
+}
+
+fn create_untyped(schema: fn() -> &'static Schema, assign: Change<'_>) -> Result<Handle> {
+    let mut draft = blank(schema());
+    assign(draft.builder());
+    save_draft(draft, Checks::All)
 }
 
 pub fn build<M: Model>(assign: impl FnOnce(&mut M::Builder)) -> M::Builder {
@@ -45,7 +50,7 @@ pub fn save<M: Model>(builder: M::Builder, validated: bool) -> Result<M> {
 
 pub fn saved_record<M: Model>(builder: &dyn AnyDraft) -> Option<M> {
     let DraftState { base, registry, .. } = builder.state();
-    Some(adopt(Handle::new(base.clone()?, registry.clone())))
+    Some(M::__record(Handle::new(base.clone()?, registry.clone())))
 }
 
 pub fn inspect_builder(builder: &dyn AnyDraft, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -56,7 +61,7 @@ struct AttrsBySlot<'a>(&'static Schema, &'a dyn Any);
 
 impl Fields for AttrsBySlot<'_> {
     fn field(&self, slot: usize) -> &dyn Any {
-        (self.0.declared.attribute)(self.1, slot - 1)
+        (self.0.declared.attribute)(self.1, slot)
     }
 }
 

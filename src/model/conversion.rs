@@ -1,6 +1,8 @@
 //! How arguments become attributes.
 
 use super::Model;
+use crate::registry::DraftSource;
+use std::any::Any;
 use std::marker::PhantomData;
 
 mod sealed {
@@ -130,8 +132,8 @@ impl<T: Default> HasDefault for T {
 }
 
 #[inline]
-pub fn default_value<T: HasDefault>() -> T {
-    T::default()
+pub fn next_or_default<T: HasDefault + Any + Clone>(source: &mut DraftSource<'_>) -> T {
+    source.next(T::default)
 }
 
 /// A declared default of type `A` for an attribute of type `T`.

@@ -33,7 +33,7 @@ pub mod support {
     };
     pub use super::collection::members;
     pub use super::column::{column, hashed_index, key_index, sorted_index};
-    pub use super::conversion::{Convert, Given, default_value, set};
+    pub use super::conversion::{Convert, Given, next_or_default, set};
     pub use super::pending::{assign_many, assign_one};
     pub use super::probe::Probe;
 
@@ -49,10 +49,9 @@ pub mod support {
 
 #[cfg(feature = "json")]
 pub(crate) use builder::blank_builder;
-pub(crate) use record::adopt;
 
 use crate::query::Query;
-use crate::registry::{AnyDraft, DraftSource, Event, Observer, Registry, Slotted};
+use crate::registry::{AnyDraft, DraftSource, Event, Handle, Observer, Registry, Slotted};
 use crate::schema::{Context, Declaration, Schema};
 use std::any::Any;
 use std::ops::{Deref, DerefMut};
@@ -80,14 +79,15 @@ pub trait Model: DerefMut<Target = Record<Self>> + Sized + 'static {
     #[doc(hidden)]
     const __VACANT: Self;
     #[doc(hidden)]
+    fn __record(handle: Handle) -> Self;
+    #[doc(hidden)]
     fn __schema() -> &'static Schema;
     #[doc(hidden)]
     fn __relation(query: Query<'_>) -> Self::Relation<'_>;
     #[doc(hidden)]
     fn __builder(source: &mut DraftSource<'_>) -> Self::Builder;
-    /// Attributes are counted from 0 here.
     #[doc(hidden)]
-    fn __attribute(attrs: &dyn Any, index: usize) -> &dyn Any;
+    fn __attribute(attrs: &dyn Any, slot: usize) -> &dyn Any;
     #[doc(hidden)]
     fn __rules(_builder: &mut dyn Any, _context: &mut Context) {}
 }
@@ -95,6 +95,6 @@ pub trait Model: DerefMut<Target = Record<Self>> + Sized + 'static {
 /// Calls the closure for each committed change to a record of `M` in the current registry, until
 /// the guard is dropped. It runs on the thread that made the change, after `after_commit`.
 pub fn observe<M: Model>(listener: impl Fn(Event, &M) + Send + Sync + 'static) -> Observer {
-    let typed = move |event: Event, handle| listener(event, &adopt::<M>(handle));
+    let typed = move |event: Event, handle| listener(event, &M::__record(handle));
     Registry::current().observe(M::__schema(), Box::new(typed))
 }

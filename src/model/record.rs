@@ -21,34 +21,29 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 pub struct Record<M> {
     #[doc(hidden)]
     pub __handle: Handle,
-    model: PhantomData<fn() -> M>,
+    #[doc(hidden)]
+    pub __model: PhantomData<fn() -> M>,
 }
 
 impl<M> Record<M> {
     #[doc(hidden)]
-    pub const __VACANT: Self = Self { __handle: Handle::VACANT, model: PhantomData };
-}
-
-pub(crate) fn adopt<M: Model>(handle: Handle) -> M {
-    let mut record = M::__VACANT;
-    record.__handle = handle;
-    record
+    pub const __VACANT: Self = Self { __handle: Handle::VACANT, __model: PhantomData };
 }
 
 pub(super) fn adopt_found<M: Model>(found: Option<Handle>) -> Option<M> {
-    Some(adopt(found?))
+    Some(M::__record(found?))
 }
 
 pub(super) fn adopt_saved<M: Model>(saved: Result<Handle>) -> Result<M> {
     match saved {
-        Ok(handle) => Ok(adopt(handle)),
+        Ok(handle) => Ok(M::__record(handle)),
         Err(error) => Err(error),
     }
 }
 
 /// The record that the engine has passed to a hook.
 pub fn record_of<M: Model>(handle: &mut dyn Any) -> M {
-    adopt(cast::<Handle>(handle).clone())
+    M::__record(cast::<Handle>(handle).clone())
 }
 
 pub fn find<M: Model>(id: u64) -> Option<M> {
@@ -107,7 +102,7 @@ impl<M: Model> Record<M> {
 
     /// The plain data of this version.
     pub fn attrs(&self) -> &M::Attrs {
-        cast(&self.__handle.shared().attrs)
+        cast(self.__handle.attrs())
     }
 
     /// The names and values that [`inspect`](Self::inspect) shows, in the same order.
@@ -164,13 +159,13 @@ impl<M: Model> Deref for Record<M> {
     type Target = M::Attrs;
 
     fn deref(&self) -> &M::Attrs {
-        cast(&self.__handle.shared().attrs)
+        cast(self.__handle.attrs())
     }
 }
 
 impl<M: Model> Clone for Record<M> {
     fn clone(&self) -> Self {
-        Self { __handle: self.__handle.clone(), model: PhantomData }
+        Self { __handle: self.__handle.clone(), __model: PhantomData }
     }
 }
 

@@ -1,6 +1,6 @@
 //! The results of a relation that are records.
 
-use super::record::{adopt, adopt_found, adopt_saved, required};
+use super::record::{adopt_found, adopt_saved, required};
 use super::{Association, Condition, Model, Relation};
 use crate::error::Result;
 use crate::query::Query;
@@ -107,19 +107,21 @@ impl<M: Model> Relation<'_, M> {
     /// # Errors
     /// [`NotFound`](crate::Error::NotFound), for the first id that is not in the result.
     pub fn fetch_many(&self, ids: impl IntoIterator<Item: Borrow<u64>>) -> Result<Vec<M>> {
-        Ok(self.__query.fetch_many(&id_list(ids))?.into_iter().map(adopt).collect())
+        Ok(self.__query.fetch_many(&id_list(ids))?.into_iter().map(M::__record).collect())
     }
 
     /// Each record, paired with each record of one of its associations.
     pub fn joins<T: Model>(&self, association: Association<M, T>) -> Vec<(M, T)> {
         let pairs = self.__query.joined(association.slot).into_iter();
-        pairs.filter_map(|(owner, member)| Some((adopt(owner), adopt(member?)))).collect()
+        pairs
+            .filter_map(|(owner, member)| Some((M::__record(owner), T::__record(member?))))
+            .collect()
     }
 
     /// [`joins`](Self::joins), but a record with no associated one is paired with `None`.
     pub fn left_joins<T: Model>(&self, association: Association<M, T>) -> Vec<(M, Option<T>)> {
         let pairs = self.__query.joined(association.slot).into_iter();
-        pairs.map(|(owner, member)| (adopt(owner), adopt_found(member))).collect()
+        pairs.map(|(owner, member)| (M::__record(owner), adopt_found(member))).collect()
     }
 
     /// The records as `#<PersonRelation [#<Person id: 1>, #<Person id: 2>]>`.
@@ -144,7 +146,7 @@ impl<M: Model> Iterator for Iter<M> {
     type Item = M;
 
     fn next(&mut self) -> Option<M> {
-        Some(adopt(Handle::new(self.rows.next()?, self.registry.clone())))
+        Some(M::__record(Handle::new(self.rows.next()?, self.registry.clone())))
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
@@ -154,7 +156,7 @@ impl<M: Model> Iterator for Iter<M> {
 
 impl<M: Model> DoubleEndedIterator for Iter<M> {
     fn next_back(&mut self) -> Option<M> {
-        Some(adopt(Handle::new(self.rows.next_back()?, self.registry.clone())))
+        Some(M::__record(Handle::new(self.rows.next_back()?, self.registry.clone())))
     }
 }
 

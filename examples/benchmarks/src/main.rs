@@ -1,12 +1,13 @@
 //! Runs lazy_record and its peers in turn, checks that they agree, and prints medians and ratios.
 //!
-//! `cargo run --release --manifest-path examples/benchmarks/Cargo.toml [build|run|sizes|growth]`
+//! `cargo run --release --manifest-path examples/benchmarks/Cargo.toml [build|test|run|sizes|growth]`
 
 mod build_time;
 mod growth;
 mod growth_queries;
 mod report;
 mod run_time;
+mod unit_test;
 
 use report::{Outcome, output_of};
 use std::process::Command;
@@ -33,12 +34,14 @@ fn sizes() -> Outcome<()> {
 fn main() -> Outcome<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     match arguments.iter().map(String::as_str).collect::<Vec<&str>>()[..] {
-        [] => [build, run, sizes, growth::report].iter().try_for_each(|part| part()),
+        [] => [build, unit_test::report, run, sizes, growth::report].iter().try_for_each(|part| part()),
         ["build"] => build(),
         ["run"] => run(),
         ["sizes"] => sizes(),
-        ["growth"] => growth::report(),
+        ["test"] => unit_test::report(),
+["one-test"] => unit_test::measure(),
+["growth"] => growth::report(),
         ["contestant", place, size] => run_time::run_one(place.parse()?, size.parse()?),
-        _ => Err("give `build`, `run`, `sizes` or `growth`, or nothing for all".into()),
+        _ => Err("give `build`, `test`, `run`, `sizes` or `growth`, or nothing for all".into()),
     }
 }

@@ -4,6 +4,7 @@ use super::row::{AnyRow, RowRef};
 use crate::error::Result;
 use crate::registry::{Registry, release};
 use crate::schema::mismatch;
+use std::any::Any;
 use std::sync::Arc;
 
 pub struct Handle {
@@ -29,6 +30,11 @@ impl Handle {
     #[inline]
     pub(crate) fn row(&self) -> &AnyRow {
         self.shared()
+    }
+
+    #[inline]
+    pub(crate) fn attrs(&self) -> &dyn Any {
+        &self.shared().attrs
     }
 
     pub(crate) fn registry(&self) -> Registry {

@@ -66,7 +66,7 @@ impl AnyRow {
         if slot == ID_SLOT {
             &self.header.id
         } else {
-            (self.header.home.schema.declared.attribute)(&self.attrs, slot - 1)
+            (self.header.home.schema.declared.attribute)(&self.attrs, slot)
         }
     }
 
