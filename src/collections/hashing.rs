@@ -19,6 +19,16 @@ pub fn hash_of(value: &impl Hash) -> u64 {
     hasher.finish()
 }
 
+pub fn hash_of_text(text: &str) -> u64 {
+    let mut hasher = FastHasher::default();
+    hasher.write(text.as_bytes());
+    hasher.0
+}
+
+pub fn hash_of_pair(first: u64, second: u64) -> u64 {
+    fold(fold(*SEED ^ first) ^ second)
+}
+
 /// Multiplies to 128 bits and folds the halves, which spreads every input bit.
 #[inline(always)]
 pub(super) fn fold(word: u64) -> u64 {

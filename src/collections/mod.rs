@@ -7,8 +7,8 @@ mod hashing;
 mod map;
 mod sort;
 
-pub use hashing::hash_of;
 #[cfg(feature = "json")]
 pub use hashing::{FastMap, FastSet};
+pub use hashing::{hash_of, hash_of_pair, hash_of_text};
 pub use map::{Map, Pairs, Vacancy, address};
 pub use sort::{sort_distinct, sorted_places};

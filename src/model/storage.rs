@@ -50,22 +50,17 @@ impl<M: Model, F: Fn(&M) -> bool + Send + Sync> Predicate for Closure<M, F> {
         let Some(Slots(records)) = slots.downcast_ref::<Slots<M>>() else { mismatch() };
         let mut selected = 0;
         while mask != 0 {
-            let (place, bit) = pop_first(&mut mask);
-            selected |= bit & all_if(self.0(&records[place]));
+            let place = pop_first(&mut mask);
+            selected |= (self.0(&records[place]) as u64) << place;
         }
         selected
     }
 }
 
-// These two are apart so that they are compiled once, and not for each closure.
+/// It is apart so that it is compiled once, and not for each closure.
 #[inline]
-fn pop_first(mask: &mut u64) -> (usize, u64) {
-    let (place, bit) = (mask.trailing_zeros() as usize % PAGE_SIZE, *mask & mask.wrapping_neg());
-    *mask ^= bit;
-    (place, bit)
-}
-
-#[inline]
-fn all_if(flag: bool) -> u64 {
-    u64::from(flag).wrapping_neg()
+fn pop_first(mask: &mut u64) -> usize {
+    let place = mask.trailing_zeros() as usize % PAGE_SIZE;
+    *mask &= mask.wrapping_sub(1);
+    place
 }

@@ -26,18 +26,32 @@ impl Totals {
 
 impl Query<'_> {
     fn with_rows<T>(&self, body: impl FnOnce(&Store, Vec<&AnyRow>) -> T) -> T {
-        self.registry.read(|store| {
-            let serials = self.serials(store).into_iter();
-            body(store, serials.filter_map(|serial| store.row(self.schema, serial)).collect())
-        })
+        self.registry.read(|store| body(store, self.rows_in(store)))
+    }
+
+    fn rows_in<'s>(&self, store: &'s Store) -> Vec<&'s AnyRow> {
+        let serials = self.serials(store);
+        let mut rows = Vec::with_capacity(serials.len());
+        for &serial in &serials {
+            if let Some(row) = store.row(self.schema, serial) {
+                rows.push(row);
+            }
+        }
+        rows
     }
 
     pub fn each_row(&self, visit: &mut dyn FnMut(&AnyRow)) {
-        self.with_rows(|_, rows| rows.into_iter().for_each(visit));
+        self.with_rows(|_, rows| {
+            for &row in &rows {
+                visit(row);
+            }
+        });
     }
 
     pub fn ids(&self) -> Vec<u64> {
-        self.with_rows(|_, rows| rows.into_iter().map(|row| row.id()).collect())
+        let mut ids = Vec::new();
+        self.each_row(&mut |row| ids.push(row.id()));
+        ids
     }
 
     pub fn totals(&self, slot: usize) -> Totals {

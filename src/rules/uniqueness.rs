@@ -45,16 +45,20 @@ impl Uniqueness {
         if self.ignore_case && context.schema.column(context.slot).kind() != Kind::Text {
             return context.misdeclared("`ignore_case` is for strings only".to_owned());
         }
-        if self.scope.iter().all(|(schema, _)| context.is_own(schema)) {
-            let scope = self.scope.iter().map(|&(_, column)| column);
-            let columns = [(context.slot, equal, hash)].into_iter().chain(scope).collect();
-            let unique = Unique { columns, ignore_case: self.ignore_case };
-            context.report(
-                "taken",
-                Cow::Borrowed("has already been taken"),
-                Some(Unless::Unique(unique)),
-            );
+        let mut scope = Vec::new();
+        for &(schema, column) in &self.scope {
+            if !context.is_own(schema) {
+                return;
+            }
+            scope.push(column);
         }
+        let unique =
+            Unique { attribute: (context.slot, equal, hash), scope, ignore_case: self.ignore_case };
+        context.report(
+            "taken",
+            Cow::Borrowed("has already been taken"),
+            Some(Unless::Unique(unique)),
+        );
     }
 }
 

@@ -35,16 +35,19 @@ pub enum Unless {
     SameAs(usize, EqualFn),
 }
 
+/// A slot, and how to compare its values.
+pub type Compared = (usize, EqualFn, HashFn);
+
 #[derive(Clone)]
 pub struct Unique {
-    /// The attribute, then its scope.
-    pub columns: Vec<(usize, EqualFn, HashFn)>,
+    pub attribute: Compared,
+    pub scope: Vec<Compared>,
     pub ignore_case: bool,
 }
 
 impl Unique {
     pub fn slot(&self) -> usize {
-        self.columns[0].0
+        self.attribute.0
     }
 }
 

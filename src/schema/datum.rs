@@ -1,7 +1,7 @@
 //! A borrowed value that untyped code can compare, sort and hash.
 
 use super::{CompareFn, EqualFn, HashFn};
-use crate::collections::hash_of;
+use crate::collections::{hash_of_pair, hash_of_text};
 use std::any::Any;
 use std::cmp::Ordering;
 
@@ -105,14 +105,17 @@ impl<'a> Datum<'a> {
 
     /// A hash that agrees with `same`.
     pub fn hash(self, custom: HashFn) -> u64 {
-        match self.exact() {
+        match self {
             Self::Nil => 0,
             Self::Bool(flag) => 1 + u64::from(flag),
-            Self::Int(number) => hash_of(&(number as u64, (number >> 64) as u64)),
-            Self::Huge(number) => hash_of(&number),
+            Self::Int(number) => hash_of_pair(number as u64, (number >> 64) as u64),
+            Self::Huge(number) => hash_of_pair(number as u64, (number >> 64) as u64),
             Self::Float(number) if number.is_nan() => 1,
-            Self::Float(number) => hash_of(&number.to_bits()),
-            Self::Text(text) => hash_of(&text),
+            Self::Float(number) => match self.exact() {
+                Self::Float(_) => hash_of_pair(number.to_bits(), 1),
+                whole => whole.hash(custom),
+            },
+            Self::Text(text) => hash_of_text(text),
             Self::Other(value) => custom(value),
         }
     }

@@ -150,7 +150,11 @@ impl Schema {
         }
         for index in declared.indexes {
             if let IndexSpec::Key { slot, equal, hash } = *index {
-                key = Some(Unique { columns: vec![(slot, equal, hash)], ignore_case: false });
+                key = Some(Unique {
+                    attribute: (slot, equal, hash),
+                    scope: Vec::new(),
+                    ignore_case: false,
+                });
             }
         }
         let (number, routes) = (MODELS.fetch_add(1, Ordering::Relaxed), OnceBox::new());

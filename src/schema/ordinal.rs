@@ -14,9 +14,16 @@ pub struct OrdinalRange {
 }
 
 impl OrdinalRange {
-    #[inline(always)]
-    pub fn contains(self, ordinal: u64) -> bool {
-        ordinal.wrapping_sub(self.least) <= self.width
+    /// A bit for each of the ordinals, set if it is in the range.
+    pub fn select(self, ordinals: &[u64; 64]) -> u64 {
+        // Two halves, so that the processor can work on both at once.
+        let (mut low, mut high, mut place) = (0, 0, 32);
+        while place > 0 {
+            place -= 1;
+            low += low + (ordinals[place].wrapping_sub(self.least) <= self.width) as u64;
+            high += high + (ordinals[place + 32].wrapping_sub(self.least) <= self.width) as u64;
+        }
+        high << 32 | low
     }
 }
 

@@ -4,8 +4,8 @@
 //! change it has run. Validation only looks ahead, to report them with its other failures.
 
 use crate::error::{Error, Result};
-use crate::failures::Errors;
-use crate::registry::{AnyDraft, DraftState, Member, Store, Validated, Work};
+use crate::failures::{Errors, Failure};
+use crate::registry::{AnyDraft, DraftState, Member, Serial, Store, Validated, Work};
 use crate::schema::{AssociationSpec, Context, Finding, Schema, Stage, Unique, Unless};
 use std::sync::Arc;
 
@@ -25,9 +25,9 @@ pub fn refuse_if_any(schema: &Schema, errors: Errors) -> Result<()> {
 
 /// In a load a clash is no error yet. It returns what must then be checked again at the end.
 pub fn enforce(work: &Work<'_>, draft: &mut dyn AnyDraft) -> Result<Option<Vec<Finding>>> {
-    let schema = draft.state().schema;
-    check_identity(work, draft.state())?;
-    let validated = draft.state_mut().validated.take();
+    let state = draft.state_mut();
+    check_identity(work, state)?;
+    let (schema, validated) = (state.schema, state.validated.take());
     let leeway = Leeway { all_optional: validated.is_none(), ..Leeway::default() };
     let unique = match validated {
         Some(Validated { is_conditional: true, .. }) if may_change_after_rules(draft.state()) => {
@@ -66,20 +66,25 @@ fn may_change_after_rules(state: &DraftState) -> bool {
 }
 
 impl DraftState {
+    fn own_serial(&self) -> Option<Serial> {
+        Some(self.base.as_ref()?.serial())
+    }
+
     pub(super) fn has_hooks_after_rules(&self) -> bool {
         let before = if self.base.is_some() { Stage::BeforeUpdate } else { Stage::BeforeCreate };
-        self.schema.has_any_hook(
-            Stage::Validate.bit()
-                | Stage::AfterValidation.bit()
-                | Stage::BeforeSave.bit()
-                | before.bit(),
-        )
+        !self.schema.hooks.is_empty()
+            && self.schema.has_any_hook(
+                Stage::Validate.bit()
+                    | Stage::AfterValidation.bit()
+                    | Stage::BeforeSave.bit()
+                    | before.bit(),
+            )
     }
 }
 
 pub fn run_rules(work: &Work<'_>, draft: &mut dyn AnyDraft) -> Result<Context> {
-    let schema = draft.state().schema;
-    let mut context = Context::new(schema, draft.state().base.is_none());
+    let &DraftState { schema, ref base, .. } = draft.state();
+    let mut context = Context::new(schema, base.is_none());
     if let Some(rules) = schema.declared.rules {
         let _level = schema.hook_level(work.registry)?;
         rules(draft.builder(), &mut context);
@@ -93,8 +98,14 @@ pub fn run_rules(work: &Work<'_>, draft: &mut dyn AnyDraft) -> Result<Context> {
 }
 
 impl Context {
+    pub(super) fn has_only_constraints(&self) -> bool {
+        self.findings.iter().all(Finding::is_unique)
+    }
+
     pub(super) fn into_validated(mut self) -> Validated {
-        self.findings.retain(Finding::is_unique);
+        if !self.has_only_constraints() {
+            self.findings.retain(Finding::is_unique);
+        }
         Validated { unique: self.findings, is_conditional: self.is_conditional }
     }
 }
@@ -121,57 +132,55 @@ pub fn report(
     leeway: Leeway,
     errors: &mut Errors,
 ) -> Result<()> {
-    let schema = draft.state().schema;
+    let state @ &DraftState { schema, .. } = draft.state();
     if schema.declared.keys_first {
-        check_keys(work, draft, leeway, errors)?;
+        check_keys(work, draft, state, leeway, errors)?;
     }
     for finding in findings {
-        if !(leeway.may_clash && finding.is_unique()) && fails(&work.store(), draft, finding) {
-            let name = schema.column(finding.slot).name;
-            errors.push(name.to_owned(), finding.code, finding.message.to_string());
+        let fails = match &finding.unless {
+            None => true,
+            Some(Unless::Unique(unique)) => {
+                !leeway.may_clash && is_taken(&work.store(), draft, state, unique)
+            }
+            &Some(Unless::SameAs(other, equal)) => {
+                let peel = |slot: usize| (schema.column(slot).peel)(draft.field(slot));
+                matches!((peel(finding.slot), peel(other)), (Some(value), Some(again)) if !equal(value.as_any(), again.as_any()))
+            }
+        };
+        if fails {
+            errors.push(
+                schema.column(finding.slot).name.to_owned(),
+                finding.code,
+                finding.message.to_string(),
+            );
         }
     }
-    if let Some(key) = schema.key.as_ref().filter(|_| !leeway.may_clash) {
+    if let (Some(key), false) = (&schema.key, leeway.may_clash) {
         let name = schema.column(key.slot()).name;
-        let is_reported = |errors: &Errors| {
-            errors.iter().any(|failure| failure.attribute() == name && failure.code() == "taken")
-        };
-        if is_taken(&work.store(), draft, key) && !is_reported(errors) {
+        let is_reported =
+            |failure: &Failure| failure.attribute() == name && failure.code() == "taken";
+        if is_taken(&work.store(), draft, state, key) && !errors.iter().any(is_reported) {
             errors.push_taken(name);
         }
     }
     if !schema.declared.keys_first {
-        check_keys(work, draft, leeway, errors)?;
+        check_keys(work, draft, state, leeway, errors)?;
     }
     Ok(())
 }
 
-fn fails(store: &Store, draft: &dyn AnyDraft, finding: &Finding) -> bool {
-    let schema = draft.state().schema;
-    let peel = |slot: usize| (schema.column(slot).peel)(draft.field(slot));
-    match &finding.unless {
-        None => true,
-        Some(Unless::Unique(unique)) => is_taken(store, draft, unique),
-        Some(Unless::SameAs(other, equal)) => match (peel(finding.slot), peel(*other)) {
-            (Some(value), Some(again)) => !equal(value.as_any(), again.as_any()),
-            _ => false,
-        },
-    }
-}
-
-fn is_taken(store: &Store, draft: &dyn AnyDraft, unique: &Unique) -> bool {
-    let DraftState { schema, base, .. } = draft.state();
-    let own = base.as_ref().map(|row| row.serial());
-    store.table(schema).is_some_and(|table| table.holder_of(unique, &draft, own).is_some())
+fn is_taken(store: &Store, draft: &dyn AnyDraft, state: &DraftState, unique: &Unique) -> bool {
+    let Some(table) = store.table(state.schema) else { return false };
+    table.holder_of(unique, &draft, state.own_serial()).is_some()
 }
 
 fn check_keys(
     work: &Work<'_>,
     draft: &dyn AnyDraft,
+    state: &DraftState,
     leeway: Leeway,
     errors: &mut Errors,
 ) -> Result<()> {
-    let state = draft.state();
     for spec in state.schema.associations {
         let Some(slot) = spec.key_slot().filter(|&slot| leeway.trusted_key != Some(slot)) else {
             continue;
@@ -209,7 +218,7 @@ fn is_second_of_one(
     spec: &AssociationSpec,
     owner_id: u64,
 ) -> bool {
-    let own = state.base.as_ref().map(|row| row.serial());
+    let own = state.own_serial();
     spec.inverses(state.schema).any(|inverse| inverse.single)
         && (store.table(state.schema).and_then(|table| table.keys(spec.slot).get(owner_id)))
             .is_some_and(|holders| !own.is_some_and(|own| holders.contains(own)))

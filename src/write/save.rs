@@ -52,18 +52,12 @@ impl<'w> Saving<'w> {
         if self.checks == Checks::All && state.validated.is_none() {
             validate(work, &mut *draft, Occasion::Saving)?;
         }
-        ensure_initialized(work.registry, &mut *draft)?;
-        run_draft_hooks(work.registry, schema, Stage::BeforeSave, &mut *draft, &mut ())?;
-        run_draft_hooks(work.registry, schema, before, &mut *draft, &mut ())?;
-        self.save_owners(schema, &mut *draft)?;
-
-        let mut changes = Vec::new();
-        for spec in schema.associations.iter().filter(|spec| spec.key_slot().is_none()) {
-            let pending = draft.pending_mut(spec.slot);
-            if pending.replaces || !pending.members.is_empty() {
-                changes.push((spec.slot, take(pending)));
-            }
+        if !schema.hooks.is_empty() {
+            ensure_initialized(work.registry, &mut *draft)?;
+            run_draft_hooks(work.registry, schema, Stage::BeforeSave, &mut *draft, &mut ())?;
+            run_draft_hooks(work.registry, schema, before, &mut *draft, &mut ())?;
         }
+        let changes = self.take_changes(schema, &mut *draft)?;
         let mut row = self.write(schema, draft)?;
         let writes_so_far = work.journal_len();
         for (association, pending) in changes {
@@ -73,16 +67,30 @@ impl<'w> Saving<'w> {
         if work.journal_len() != writes_so_far {
             row = work.latest_or(row);
         }
+        if schema.hooks.is_empty() {
+            return Ok(row);
+        }
         row = run_record_hooks(work, schema, after, row)?;
         run_record_hooks(work, schema, Stage::AfterSave, row)
     }
 
-    /// Saves the new records that `belongs_to` names.
-    fn save_owners(self, schema: &'static Schema, draft: &mut dyn AnyDraft) -> Result<()> {
-        let mut errors = Errors::default();
+    /// Saves the new records that `belongs_to` names, and takes out the changes to other associations.
+    fn take_changes(
+        self,
+        schema: &'static Schema,
+        draft: &mut dyn AnyDraft,
+    ) -> Result<Vec<(usize, Pending)>> {
+        let (mut changes, mut errors) = (Vec::new(), Errors::default());
         for spec in schema.associations {
-            let Some(slot) = spec.key_slot() else { continue };
-            let members = &mut draft.pending_mut(spec.slot).members;
+            let pending = draft.pending_mut(spec.slot);
+            if !pending.replaces && pending.members.is_empty() {
+                continue;
+            }
+            let Some(slot) = spec.key_slot() else {
+                changes.push((spec.slot, take(pending)));
+                continue;
+            };
+            let members = &mut pending.members;
             match members.pop() {
                 Some(Member::New(owner)) => {
                     let _level = Level::of_nested_record(owner.state().schema)?;
@@ -95,7 +103,7 @@ impl<'w> Saving<'w> {
                 None => {}
             }
         }
-        refuse_if_any(schema, errors)
+        refuse_if_any(schema, errors).map(|()| changes)
     }
 
     fn write(self, schema: &'static Schema, mut draft: Draft) -> Result<RowRef> {

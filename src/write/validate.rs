@@ -4,7 +4,7 @@ use super::constraints::{Leeway, refuse_if_any, report, run_rules};
 use crate::error::{Error, Result};
 use crate::failures::Errors;
 use crate::registry::{AnyDraft, Level, Member, Pending, Registry, Work, run_draft_hooks};
-use crate::schema::{AssociationSpec, Finding, Stage};
+use crate::schema::{AssociationSpec, Stage};
 
 /// What a validation is for.
 #[derive(Clone, Copy)]
@@ -43,9 +43,10 @@ pub fn absorb(
 
 pub fn validate(work: &Work<'_>, draft: &mut dyn AnyDraft, occasion: Occasion) -> Result<()> {
     let schema = draft.state().schema;
-    ensure_initialized(work.registry, draft)?;
-    run_draft_hooks(work.registry, schema, Stage::BeforeValidation, draft, &mut ())?;
-
+    if !schema.hooks.is_empty() {
+        ensure_initialized(work.registry, draft)?;
+        run_draft_hooks(work.registry, schema, Stage::BeforeValidation, draft, &mut ())?;
+    }
     let (leeway, future_parent) = match occasion {
         Occasion::Nested { leeway, future_parent } => (leeway, future_parent),
         _ => (Leeway::default(), None),
@@ -56,12 +57,13 @@ pub fn validate(work: &Work<'_>, draft: &mut dyn AnyDraft, occasion: Occasion) -
     }
     let mut errors = Errors::default();
     let context = run_rules(work, draft)?;
-    let may_pass =
-        matches!(occasion, Occasion::Saving) && context.findings.iter().all(Finding::is_unique);
-    if !may_pass || has_more_before_write(draft) {
-        let may_clash = leeway.may_clash || may_pass && work.may_clash(draft.state());
-        report(work, draft, &context.findings, Leeway { may_clash, ..leeway }, &mut errors)?;
+    let may_pass = matches!(occasion, Occasion::Saving) && context.has_only_constraints();
+    if may_pass && !has_more_before_write(draft) {
+        draft.state_mut().validated = Some(context.into_validated());
+        return Ok(());
     }
+    let may_clash = leeway.may_clash || may_pass && work.may_clash(draft.state());
+    report(work, draft, &context.findings, Leeway { may_clash, ..leeway }, &mut errors)?;
     if let Some(slot) = future_key {
         draft.set_foreign_key(slot, None);
     }
@@ -78,14 +80,15 @@ pub fn validate(work: &Work<'_>, draft: &mut dyn AnyDraft, occasion: Occasion) -
 
 /// Whether there are hooks or nested records, which must not be reached if a constraint fails.
 fn has_more_before_write(draft: &dyn AnyDraft) -> bool {
-    let is_new = |member: &Member| matches!(member, Member::New(_));
     let state = draft.state();
+    for spec in state.schema.associations {
+        for member in &draft.pending(spec.slot).members {
+            if let Member::New(_) = member {
+                return true;
+            }
+        }
+    }
     state.has_hooks_after_rules()
-        || state
-            .schema
-            .associations
-            .iter()
-            .any(|spec| draft.pending(spec.slot).members.iter().any(is_new))
 }
 
 fn validate_nested(

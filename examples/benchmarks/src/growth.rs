@@ -73,9 +73,12 @@ const JOBS: [(&str, Job); 8] = [
     }),
 ];
 
-pub fn report() -> Outcome<()> {
+/// The jobs that have this word in their name.
+pub fn report(word: &str) -> Outcome<()> {
     heading("Growth: nanoseconds for each record", &["", "10,000", "100,000", "1,000,000"]);
-    for (name, job) in JOBS.into_iter().chain(crate::growth_queries::JOBS) {
+    for (name, job) in
+        JOBS.into_iter().chain(crate::growth_queries::JOBS).filter(|job| job.0.contains(word))
+    {
         let mut cells = vec![name.to_owned()];
         for size in SIZES {
             let samples: Vec<f64> = (0..3).map(|_| isolate(|| job(size))).collect::<Result<_>>()?;

@@ -34,13 +34,16 @@ fn sizes() -> Outcome<()> {
 fn main() -> Outcome<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     match arguments.iter().map(String::as_str).collect::<Vec<&str>>()[..] {
-        [] => [build, unit_test::report, run, sizes, growth::report].iter().try_for_each(|part| part()),
+        [] => [build, unit_test::report, run, sizes, || growth::report("")]
+            .iter()
+            .try_for_each(|part| part()),
         ["build"] => build(),
         ["run"] => run(),
         ["sizes"] => sizes(),
         ["test"] => unit_test::report(),
-["one-test"] => unit_test::measure(),
-["growth"] => growth::report(),
+        ["one-test"] => unit_test::measure(),
+        ["growth"] => growth::report(""),
+        ["growth", word] => growth::report(word),
         ["contestant", place, size] => run_time::run_one(place.parse()?, size.parse()?),
         _ => Err("give `build`, `test`, `run`, `sizes` or `growth`, or nothing for all".into()),
     }

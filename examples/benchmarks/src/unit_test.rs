@@ -46,15 +46,22 @@ fn sqlite() -> Outcome<u64> {
          CREATE INDEX by_owner ON pets (owner_id);",
     )?;
     for n in 0..10 {
-        db.prepare_cached("INSERT INTO owners VALUES (NULL, ?)")?.execute([format!("owner {n}")])?;
+        db.prepare_cached("INSERT INTO owners VALUES (NULL, ?)")?
+            .execute([format!("owner {n}")])?;
     }
     for n in 0..100 {
-        db.prepare_cached("INSERT INTO pets VALUES (NULL, ?, ?, ?)")?.execute(params![format!("tag {n}"), n, 1 + n % 10])?;
+        db.prepare_cached("INSERT INTO pets VALUES (NULL, ?, ?, ?)")?.execute(params![
+            format!("tag {n}"),
+            n,
+            1 + n % 10
+        ])?;
     }
-    let number = |sql, value: i64| db.prepare_cached(sql)?.query_row([value], |row| row.get::<_, i64>(0));
+    let number =
+        |sql, value: i64| db.prepare_cached(sql)?.query_row([value], |row| row.get::<_, i64>(0));
     let mut total = 0;
     for n in 0..10 {
-        db.prepare_cached("UPDATE pets SET age = age + 1 WHERE tag = ?")?.execute([format!("tag {}", n * 7)])?;
+        db.prepare_cached("UPDATE pets SET age = age + 1 WHERE tag = ?")?
+            .execute([format!("tag {}", n * 7)])?;
         total += number("SELECT sum(age) FROM pets WHERE owner_id = ?", n + 1)?;
         total += number("SELECT count(*) FROM pets WHERE age > ?", n * 9)?;
     }

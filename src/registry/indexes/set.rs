@@ -58,7 +58,12 @@ impl Indexes {
     }
 
     pub(super) fn of_rule(&self, wanted: &Unique) -> Option<&HashedIndex> {
-        Some(&self.unique.iter().find(|(unique, _)| unique.same_key(wanted))?.1)
+        for (unique, index) in &self.unique {
+            if unique.same_key(wanted) {
+                return Some(index);
+            }
+        }
+        None
     }
 
     pub(super) fn refile(&mut self, serial: Serial, old: Option<&AnyRow>, new: Option<&AnyRow>) {

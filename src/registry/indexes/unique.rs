@@ -1,6 +1,6 @@
 //! When two records have the same unique value.
 
-use crate::collections::hash_of;
+use crate::collections::{hash_of_pair, hash_of_text};
 use crate::schema::{Datum, Fields, Schema, Unique};
 
 /// Lower case first, then upper, so that letters with two lower or upper forms (σ ς, ß ẞ) meet.
@@ -10,22 +10,26 @@ fn fold_case(text: &str) -> String {
 
 impl Unique {
     pub(super) fn same_key(&self, other: &Self) -> bool {
-        self.ignore_case == other.ignore_case
-            && self.columns.len() == other.columns.len()
-            && (0..self.columns.len()).all(|place| self.columns[place].0 == other.columns[place].0)
+        let mut is_same = self.ignore_case == other.ignore_case
+            && self.slot() == other.slot()
+            && self.scope.len() == other.scope.len();
+        let mut place = 0;
+        while is_same && place < self.scope.len() {
+            (is_same, place) = (self.scope[place].0 == other.scope[place].0, place + 1);
+        }
+        is_same
     }
 
     /// The hash of the values that `value_in` gives for each slot. `None` if it gives none for one,
     /// or if the attribute itself is `None`, which clashes with nothing.
     pub fn hash<'v>(&self, value_in: &dyn Fn(usize) -> Option<Datum<'v>>) -> Option<u64> {
-        let mut combined: u64 = 0;
-        for (place, &(slot, _, hash)) in self.columns.iter().enumerate() {
-            let part = match value_in(slot)? {
-                Datum::Nil if place == 0 => return None,
-                Datum::Text(text) if place == 0 && self.ignore_case => hash_of(&fold_case(text)),
-                datum => datum.hash(hash),
-            };
-            combined = hash_of(&(combined, part));
+        let mut combined = match value_in(self.attribute.0)? {
+            Datum::Nil => return None,
+            Datum::Text(text) if self.ignore_case => hash_of_text(&fold_case(text)),
+            datum => datum.hash(self.attribute.2),
+        };
+        for &(slot, _, hash) in &self.scope {
+            combined = hash_of_pair(combined, value_in(slot)?.hash(hash));
         }
         Some(combined)
     }
@@ -35,14 +39,23 @@ impl Unique {
     }
 
     pub fn clash(&self, schema: &'static Schema, left: &dyn Fields, right: &dyn Fields) -> bool {
-        self.columns.iter().enumerate().all(|(place, &(slot, equal, _))| {
-            let column = schema.column(slot);
-            match (column.read(left.field(slot)), column.read(right.field(slot))) {
-                (Datum::Text(left), Datum::Text(right)) if place == 0 && self.ignore_case => {
-                    fold_case(left) == fold_case(right)
-                }
-                (left, right) => left.same(right, equal),
+        let values = |slot: usize| {
+            (
+                schema.column(slot).read(left.field(slot)),
+                schema.column(slot).read(right.field(slot)),
+            )
+        };
+        for &(slot, equal, _) in &self.scope {
+            let (left, right) = values(slot);
+            if !left.same(right, equal) {
+                return false;
             }
-        })
+        }
+        match values(self.attribute.0) {
+            (Datum::Text(left), Datum::Text(right)) if self.ignore_case => {
+                fold_case(left) == fold_case(right)
+            }
+            (left, right) => left.same(right, self.attribute.1),
+        }
     }
 }

@@ -139,11 +139,14 @@ impl Table {
         own: Option<Serial>,
     ) -> Option<&AnyRow> {
         let hash = unique.hash_of_record(self.schema, record)?;
+        let mut indexes = self.usable_indexes();
         // Rules are values, made at each validation, so this may be the first that we hear of one.
-        if self.usable_indexes().is_some_and(|indexes| indexes.of_rule(unique).is_none()) {
+        if matches!(&indexes, Some(indexes) if indexes.of_rule(unique).is_none()) {
+            drop(indexes);
             self.add_indexes(&|_, added| {
                 added.unique.push((unique.clone(), HashedIndex::default()))
             });
+            indexes = self.usable_indexes();
         }
         let mut holder = None;
         let mut stop_at_clash = |serial: Serial| {
@@ -152,7 +155,6 @@ impl Table {
                 .filter(|row| Some(serial) != own && unique.clash(self.schema, record, row));
             stop_if(holder.is_some())
         };
-        let indexes = self.usable_indexes();
         _ = match indexes.as_ref().and_then(|indexes| indexes.of_rule(unique)) {
             Some(index) => index.get(hash)?.each_serial(false, &mut stop_at_clash),
             None => self.each_row(false, &mut |row| stop_at_clash(row.serial())),

@@ -7,70 +7,64 @@ use super::depth::{Level, hook_depth};
 use crate::registry::{Registry, RowRef, Store};
 use std::cell::{Cell, RefCell};
 
+enum Remains {
+    Row(RowRef),
+    /// Of a registry that is gone.
+    Store(#[expect(dead_code, reason = "it is only dropped")] Box<Store>),
+}
+
 thread_local! {
-    static IS_DROPPING: Cell<bool> = const { Cell::new(false) };
+    static STATE: Cell<State> = const { Cell::new(State::Idle) };
     /// Each with the depth at which it was let go, so destructors that write still come to an end.
-    static WAITING: RefCell<Vec<(RowRef, usize)>> = const { RefCell::new(Vec::new()) };
+    static WAITING: RefCell<Vec<(Remains, usize)>> = const { RefCell::new(Vec::new()) };
 }
 
-/// Where a row's own registry is gone an empty one stands in, so that its destructors cannot reach
-/// the records of whichever happens to be current.
-struct Dropping {
-    is_outermost: bool,
-    stand_in: Option<Registry>,
+#[derive(Clone, Copy, PartialEq)]
+enum State {
+    Idle,
+    Dropping,
+    MoreToDrop,
 }
 
-impl Dropping {
-    fn begin() -> Self {
-        Self { is_outermost: !IS_DROPPING.replace(true), stand_in: None }
-    }
-
-    fn finish(&mut self) {
-        while self.is_outermost {
-            let Ok(Some((row, depth))) = WAITING.try_with(|waiting| waiting.borrow_mut().pop())
-            else {
-                break;
-            };
-            let home = row.header.living_registry();
-            let _level = Level::below(
-                depth,
-                home.as_ref().unwrap_or_else(|| self.stand_in.get_or_insert_default()),
-            );
-            drop(row);
-        }
-    }
-}
+struct Dropping;
 
 impl Drop for Dropping {
     fn drop(&mut self) {
-        IS_DROPPING.set(!self.is_outermost);
+        STATE.set(State::Idle);
     }
 }
 
-/// Lets go of what may be the last count on a row. A page's handles come without their registry,
-/// and only while their store is being disposed of.
+/// Lets go of what may be the last count on a row.
 pub fn release(row: RowRef, registry: Option<&Registry>) {
-    let mut dropping = Dropping::begin();
-    match registry {
-        Some(registry) if dropping.is_outermost => {
-            let _level = Level::of_hook(registry);
-            drop(row);
-            dropping.finish();
-        }
-        _ => {
-            _ = WAITING.try_with(|waiting| waiting.borrow_mut().push((row, hook_depth())));
-            dropping.finish();
-        }
-    }
+    dispose(Remains::Row(row), registry);
 }
 
-/// Drops the store of a registry that is gone.
 pub fn dispose_of(store: Box<Store>) {
-    let mut dropping = Dropping::begin();
-    let _level = Level::of_hook(dropping.stand_in.get_or_insert_default());
-    drop(store);
-    dropping.finish();
-    if dropping.is_outermost {
-        _ = WAITING.try_with(RefCell::take);
+    dispose(Remains::Store(store), None);
+}
+
+fn dispose(remains: Remains, registry: Option<&Registry>) {
+    if STATE.get() != State::Idle {
+        STATE.set(State::MoreToDrop);
+        _ = WAITING.try_with(|waiting| waiting.borrow_mut().push((remains, hook_depth())));
+        return;
+    }
+    STATE.set(State::Dropping);
+    let _dropping = Dropping;
+    // Where their own registry is gone an empty one stands in, so that destructors cannot reach the
+    // records of whichever happens to be current.
+    let mut stand_in = None;
+    let _level = Level::of_hook(registry.unwrap_or_else(|| stand_in.insert(Registry::new())));
+    drop(remains);
+    while STATE.get() == State::MoreToDrop {
+        let Ok(Some((remains, depth))) = WAITING.try_with(|waiting| waiting.borrow_mut().pop())
+        else {
+            _ = WAITING.try_with(RefCell::take);
+            break;
+        };
+        let home =
+            if let Remains::Row(row) = &remains { row.header.living_registry() } else { None };
+        let _level = Level::below(depth, &home.unwrap_or_default());
+        drop(remains);
     }
 }

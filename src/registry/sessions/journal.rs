@@ -13,6 +13,12 @@ pub(super) struct Entry {
     pub before: Before,
 }
 
+impl Entry {
+    pub fn holds_row(&self) -> bool {
+        matches!(self.before, Before::Row { old: Some(_), .. })
+    }
+}
+
 pub(super) enum Before {
     Row { serial: Serial, old: Option<RowRef>, with_hooks: bool },
     HighestId(u64),
@@ -30,18 +36,23 @@ impl Work<'_> {
     }
 
     /// Makes automatic ids go on above `id`.
+    #[cfg(feature = "json")]
     pub fn reserve_id(&self, schema: &'static Schema, id: u64) {
-        let mut table = self.table_mut(schema);
+        self.raise_highest_id(&mut self.table_mut(schema), id);
+    }
+
+    fn raise_highest_id(&self, table: &mut Table, id: u64) {
         if id > table.highest_id {
-            self.record(schema, Before::HighestId(table.highest_id));
+            self.record(table.schema, Before::HighestId(table.highest_id));
             table.highest_id = id;
         }
     }
 
     /// The caller allocates the row next.
     pub fn new_header(&self, schema: &'static Schema, id: u64) -> Header {
-        self.reserve_id(schema, id);
-        self.table_mut(schema).new_header(id)
+        let mut table = self.table_mut(schema);
+        self.raise_highest_id(&mut table, id);
+        table.new_header(id)
     }
 
     /// Inserts, replaces or removes a row. `with_hooks` asks for after_commit or after_rollback.

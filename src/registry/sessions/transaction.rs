@@ -1,6 +1,7 @@
 //! All or nothing. Every write runs as a transaction, and so can nest in any other.
 
 use super::depth::Level;
+use super::journal::Entry;
 use crate::error::Result;
 use crate::registry::{Registry, Work};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -89,7 +90,7 @@ impl Work<'_> {
         if is_heard && succeeded {
             panic = panic.or(queue.serve(registry));
         }
-        let level = Level::of_hook(registry);
+        let level = spent.iter().any(Entry::holds_row).then(|| Level::of_hook(registry));
         spent.clear();
         drop(level);
         if still_open == 0 {

@@ -9,7 +9,8 @@ use super::row::{AnyRow, RowRef};
 use super::serials::{Block, PAGE_SIZE, Serial};
 use crate::schema::OrdinalRange;
 use std::any::Any;
-use std::cell::RefCell;
+
+use std::cell::{Cell, RefCell};
 
 pub trait AnySlots: Send {
     fn handle(&self, place: usize) -> &Handle;
@@ -25,6 +26,8 @@ pub struct Page {
     /// The rows whose destruction is under way.
     pub(super) doomed: u64,
     numbers: RefCell<Vec<Numbers>>,
+    /// The rows that `numbers` has yet to forget. A write thus need not visit it.
+    changed: Cell<u64>,
 }
 
 /// One numeric attribute of the rows, side by side, so that a scan need not visit each row.
@@ -43,7 +46,14 @@ fn place(serial: Serial) -> usize {
 
 impl Page {
     pub(super) fn new(slots: Box<dyn AnySlots>) -> Self {
-        Self { slots, live: 0, regular: 0, doomed: 0, numbers: RefCell::new(Vec::new()) }
+        Self {
+            slots,
+            live: 0,
+            regular: 0,
+            doomed: 0,
+            numbers: RefCell::new(Vec::new()),
+            changed: Cell::new(0),
+        }
     }
 
     pub fn get(&self, serial: Serial) -> Option<&RowRef> {
@@ -55,15 +65,17 @@ impl Page {
     }
 
     pub(super) fn replace(&mut self, serial: Serial, row: Option<RowRef>) -> Option<RowRef> {
-        for numbers in self.numbers.get_mut() {
-            numbers.known &= !Block::of(serial).mask;
-        }
+        *self.changed.get_mut() |= Block::of(serial).mask;
         std::mem::replace(&mut self.slots.handle_mut(place(serial)).row, row)
     }
 
     /// The rows of the block whose number is in the range, and those that have no number.
     pub fn compare(&self, slot: usize, range: OrdinalRange, block: Block) -> (u64, u64) {
         let mut cache = self.numbers.borrow_mut();
+        let changed = self.changed.replace(0);
+        for numbers in cache.iter_mut() {
+            numbers.known &= !changed;
+        }
         let mut index = 0;
         while index < cache.len() && cache[index].slot != slot {
             index += 1;
@@ -76,6 +88,7 @@ impl Page {
         let mut unread = Block { mask: block.mask & !numbers.known, ..block };
         numbers.known |= unread.mask;
         numbers.present &= !unread.mask;
+
         while let Some(serial) = unread.pop(false) {
             if let Some(ordinal) =
                 self.row(serial).and_then(|row| row.schema().column(slot).ordinal(row.field(slot)))
@@ -84,10 +97,7 @@ impl Page {
                 numbers.present |= Block::of(serial).mask;
             }
         }
-        let mut within = 0;
-        for &ordinal in numbers.ordinals.iter().rev() {
-            within += within + u64::from(range.contains(ordinal));
-        }
+        let within = range.select(&numbers.ordinals);
         (within & numbers.present & block.mask, !numbers.present & block.mask)
     }
 }
@@ -97,7 +107,7 @@ impl Drop for Page {
         while self.live != 0 {
             let place = self.live.trailing_zeros() as usize;
             self.live &= self.live - 1;
-            *self.slots.handle_mut(place) = Handle::VACANT;
+            self.slots.handle_mut(place).row = None;
         }
     }
 }

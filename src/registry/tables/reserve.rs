@@ -12,6 +12,11 @@ impl Reserve {
     pub fn make_room(&mut self, size: usize, rows: usize) {
         const MOST_BYTES: usize = 1 << 17;
         const BYTES_PER_ROW: usize = 8;
+        // A smaller table fits in the cache anyway.
+        const FEWEST_ROWS: usize = 2048;
+        if rows < FEWEST_ROWS {
+            return;
+        }
         if self.0.is_empty() {
             for _ in 0..MOST_BYTES.min(rows * BYTES_PER_ROW) / size {
                 self.0.push(Vec::with_capacity(size));

@@ -80,8 +80,7 @@ impl Store {
     }
 
     pub fn find(&self, schema: &'static Schema, id: u64) -> Option<RowRef> {
-        let table = self.table(schema)?;
-        table.share(table.serial_of(id)?)
+        self.table(schema)?.find(id).cloned()
     }
 
     pub fn next_id(&self, schema: &'static Schema) -> Option<u64> {

@@ -106,6 +106,17 @@ impl Table {
         (self.page(page)?.regular & mask != 0).then_some(id)
     }
 
+    pub fn find(&self, id: u64) -> Option<&RowRef> {
+        let Block { page, mask } = Block::of(id);
+        match self.page(page) {
+            Some(page) if page.regular & mask != 0 => page.get(id),
+            _ => {
+                let serial = *self.irregular_ids.get(id)?;
+                self.page(Block::of(serial).page)?.get(serial)
+            }
+        }
+    }
+
     pub fn each_block(&self, reversed: bool, visit: Visit<'_, Block>) -> ControlFlow<()> {
         self.pages.each_number(reversed, &mut |page| {
             visit(Block { page, mask: self.page(page).map_or(0, |held| held.live) })

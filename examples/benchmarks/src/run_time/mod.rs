@@ -44,6 +44,7 @@ fn operations(people: &[Person]) -> Vec<Operation<'_>> {
         ("create", size, Box::new(|c| c.create(people))),
         ("find by id", ids.len(), Box::new(move |c| c.find(&ids))),
         ("count by closure, a row", scans * size, repeat(scans, |c| c.count_by_closure())),
+        ("count by condition, the first time", size, repeat(1, |c| c.count_by_condition())),
         ("count by condition, a row", scans * size, repeat(scans, |c| c.count_by_condition())),
         ("indexed lookup", emails.len(), Box::new(move |c| c.look_up(&emails))),
         ("has_many of 10", teams.len(), Box::new(move |c| c.members(&teams))),
