@@ -55,8 +55,9 @@ pub mod __private;
 pub use error::{Error, Result};
 pub use failures::{Errors, Failure};
 pub use model::{
-    Association, Collection, Column, Columns, Condition, IntoAttr, Iter, MaybeOption, Model,
-    OptionalRecord, Order, PendingMany, PendingOne, Record, Relation, Summable, observe,
+    Association, Collection, Column, Columns, Condition, Grouped, IntoAttr, Iter, MaybeOption,
+    Model, ModelEnum, OneOf, OptionalOneOf, OptionalRecord, Order, PendingMany, PendingOne,
+    Polymorphic, Record, Relation, Summable, observe,
 };
 pub use registry::{Event, Observer, Registry, isolate, reset, transaction, transaction_with};
 pub use rules::Rule;

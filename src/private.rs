@@ -3,12 +3,12 @@
 #[cfg(feature = "json")]
 pub use crate::json::support::*;
 pub use crate::model::support::*;
-pub use crate::query::Query;
+pub use crate::query::{Query, TextAccess};
 pub use crate::registry::{DraftSource, DraftState, Handle, Slotted};
-pub use crate::rules::support::{Subject, check, names, note_condition};
+pub use crate::rules::support::{Subject, check, end_section, names, note_condition};
 pub use crate::schema::{
-    AssociationSpec, Declaration, Dependent, Field, Hook, IndexSpec, Role, Schema, SchemaCell,
-    Stage, Via, cast, cast_mut, with_one_key,
+    AssociationSpec, Declaration, Dependent, Feature, Field, Hook, Kinds, Role, Schema, SchemaCell,
+    Stage, Via, cast, cast_mut, mismatch, with_one_key,
 };
 pub use crate::write::validate_copy;
 pub use paste::paste;
@@ -16,6 +16,7 @@ pub use std::any::Any;
 pub use std::borrow::Borrow;
 pub use std::clone::Clone;
 pub use std::cmp::{Eq, PartialEq};
+pub use std::convert::From;
 pub use std::default::Default;
 pub use std::fmt::{Debug, Formatter, Result as FmtResult};
 pub use std::hash::{Hash, Hasher};
@@ -24,6 +25,7 @@ pub use std::marker::{PhantomData, Send, Sync};
 pub use std::ops::{Deref, DerefMut, Fn, FnOnce};
 pub use std::option::Option;
 pub use std::result::Result;
+pub use std::string::String;
 pub use std::time::{SystemTime, UNIX_EPOCH};
 pub use std::{compile_error, concat, stringify};
 

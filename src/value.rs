@@ -19,6 +19,15 @@ pub enum Value {
     Text(String),
     /// The `Debug` text of a value of any other type.
     Other(String),
+    /// The values of an `IN (?)`.
+    List(Vec<Value>),
+}
+
+impl Value {
+    /// A list to bind to `IN (?)`. An empty one matches nothing.
+    pub fn list(values: impl IntoIterator<Item: Into<Value>>) -> Self {
+        Self::List(values.into_iter().map(Into::into).collect())
+    }
 }
 
 macro_rules! value_from {
@@ -54,6 +63,13 @@ impl fmt::Display for Value {
             Self::Float(number) => write!(f, "{number:?}"),
             Self::Text(text) => write!(f, "{text:?}"),
             Self::Other(debug_text) => f.write_str(debug_text),
+            Self::List(values) => {
+                f.write_str("[")?;
+                for (place, value) in values.iter().enumerate() {
+                    write!(f, "{}{value}", if place == 0 { "" } else { ", " })?;
+                }
+                f.write_str("]")
+            }
         }
     }
 }

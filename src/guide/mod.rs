@@ -6,8 +6,14 @@ pub mod records {}
 #[doc = include_str!("queries.md")]
 pub mod queries {}
 
+#[doc = include_str!("values.md")]
+pub mod values {}
+
 #[doc = include_str!("associations.md")]
 pub mod associations {}
+
+#[doc = include_str!("inheritance.md")]
+pub mod inheritance {}
 
 #[doc = include_str!("validations.md")]
 pub mod validations {}

@@ -10,14 +10,16 @@ mod requests;
 mod text;
 
 use crate::error::Result;
+pub use load::Loadable;
 pub use model::JsonModel;
 pub use output::JsonRecords;
 pub use requests::JsonBuilder;
 
 /// What the macro's expansion calls.
 pub(crate) mod support {
+    pub use super::load::{Format, load_enum};
     pub use super::model::{JsonField, JsonSpec, Rename, read_typed, write_nothing, write_typed};
-    pub use super::output::{Selection, serialize_record};
+    pub use super::output::{Selection, selection_of, serialize_record};
     pub use super::requests::deserialize_builder;
     pub use serde::{Deserialize, Deserializer, Serialize, Serializer};
 }
@@ -30,7 +32,7 @@ pub(crate) mod support {
 /// # Errors
 /// [`Invalid`](crate::Error::Invalid) if a record breaks a rule, and [`Json`](crate::Error::Json)
 /// for everything else. Both give the place, as in `[12].offices[0].zip`.
-pub fn load<M: JsonModel>(input: impl AsRef<[u8]>) -> Result<M::Relation<'static>> {
+pub fn load<M: Loadable>(input: impl AsRef<[u8]>) -> Result<M::Loaded> {
     load_at::<M>(input, "")
 }
 
@@ -39,19 +41,16 @@ pub fn load<M: JsonModel>(input: impl AsRef<[u8]>) -> Result<M::Relation<'static
 ///
 /// # Errors
 /// As for `load`, or if there is nothing at the pointer.
-pub fn load_at<M: JsonModel>(
-    input: impl AsRef<[u8]>,
-    pointer: &str,
-) -> Result<M::Relation<'static>> {
-    load::load(M::__schema(), input.as_ref(), load::Format::Plain { pointer }).map(M::__relation)
+pub fn load_at<M: Loadable>(input: impl AsRef<[u8]>, pointer: &str) -> Result<M::Loaded> {
+    M::__load(input.as_ref(), load::Format::Plain { pointer })
 }
 
 /// [`load`]s a JSON:API document: its `data`, and what that links to in `included`.
 ///
 /// # Errors
 /// As for `load`; if the document has `errors`; or if a linked resource is neither included nor known.
-pub fn load_jsonapi<M: JsonModel>(input: impl AsRef<[u8]>) -> Result<M::Relation<'static>> {
-    load::load(M::__schema(), input.as_ref(), load::Format::JsonApi).map(M::__relation)
+pub fn load_jsonapi<M: Loadable>(input: impl AsRef<[u8]>) -> Result<M::Loaded> {
+    M::__load(input.as_ref(), load::Format::JsonApi)
 }
 
 /// Sets the listed public attributes and foreign keys that the body of a request has, and no others.

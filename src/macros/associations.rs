@@ -1,11 +1,24 @@
-//! Emits the methods of an association, and its entry in the schema.
+//! Emits the methods and the constant of an association.
+
+/// Calls the emitter with `polymorphic` or `plain` before its other arguments.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __lazy_record_if_polymorphic {
+    ([] $emit:ident $($arguments:tt)*) => { $crate::$emit! { plain $($arguments)* } };
+    ([polymorphic $($more:tt)*] $emit:ident $($arguments:tt)*) => { $crate::$emit! { polymorphic $($arguments)* } };
+    ([$name:ident $(: $($value:ident).+)? $(, $($more:tt)*)?] $($call:tt)*) => {
+        $crate::__lazy_record_if_polymorphic! { [$($($more)*)?] $($call)* }
+    };
+    ($mistake:tt $($call:tt)*) => { $crate::__lazy_record_if_polymorphic! { [] $($call)* } };
+}
 
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __lazy_record_association {
-    (belongs_to $Model:ident $Builder:ident $docs:tt $name:ident $NAME:ident $key:ident $Target:ty) => {
+    (plain belongs_to $Model:ident $Builder:ident $docs:tt $name:ident $NAME:ident ($key:ident $unused:ident) $Target:ty [$($option:tt)*]) => {
         $crate::__lazy_record_association! {
-            @reader $Model $docs $name member $NAME $crate::__private::Option<$Target>
+            @reader $Model $docs $name member -> $crate::__private::Option<$Target>,
+            $NAME: Association association $Target [$($option)*]
         }
 
         impl $Builder {
@@ -16,9 +29,24 @@ macro_rules! __lazy_record_association {
             }
         }
     };
-    (has_one $Model:ident $Builder:ident $docs:tt $name:ident $NAME:ident $create:ident $Target:ty) => {
+    (polymorphic belongs_to $Model:ident $Builder:ident $docs:tt $name:ident $NAME:ident ($key:ident $type:ident) $Target:ty [$($option:tt)*]) => {
         $crate::__lazy_record_association! {
-            @reader $Model $docs $name member $NAME $crate::__private::Option<$Target>
+            @reader $Model $docs $name polymorphic_member -> $crate::__private::Option<$Target>,
+            $NAME: Polymorphic polymorphic $Target [$($option)*]
+        }
+
+        impl $Builder {
+            /// Sets the owner, and with it the foreign key and its type. It takes a reference or `None`.
+            pub fn $name(&mut self, record: impl $crate::OptionalOneOf<$Target>) -> &mut Self {
+                (self.$key, self.$type) = $crate::__private::assign_polymorphic(&mut self.$name, record);
+                self
+            }
+        }
+    };
+    (plain has_one $Model:ident $Builder:ident $docs:tt $name:ident $NAME:ident ($create:ident) $Target:ty [$($option:tt)*]) => {
+        $crate::__lazy_record_association! {
+            @reader $Model $docs $name member -> $crate::__private::Option<$Target>,
+            $NAME: Association association $Target [$($option)*]
         }
 
         impl $Model {
@@ -42,9 +70,15 @@ macro_rules! __lazy_record_association {
             }
         }
     };
-    (has_many $Model:ident $Builder:ident $docs:tt $name:ident $NAME:ident $unused:ident $Target:ty) => {
+    (polymorphic has_one $Model:ident $Builder:ident $docs:tt $name:ident $($rest:tt)*) => {
+        $crate::__lazy_record_mistake! {
+            in $Model "the has_one `" $name "` cannot be `polymorphic`: make it a has_many, or name one model"
+        }
+    };
+    (plain has_many $Model:ident $Builder:ident $docs:tt $name:ident $NAME:ident () $Target:ty [$($option:tt)*]) => {
         $crate::__lazy_record_association! {
-            @reader $Model $docs $name members $NAME $crate::Collection<$Target>
+            @reader $Model $docs $name members -> $crate::Collection<$Target>,
+            $NAME: Association association $Target [$($option)*]
         }
 
         impl $Builder {
@@ -58,100 +92,31 @@ macro_rules! __lazy_record_association {
             }
         }
     };
-    (@reader $Model:ident [$([$($doc:tt)*])*] $name:ident $read:ident $NAME:ident $Found:ty) => {
-        $crate::__lazy_record_model_name! { $name }
+    (polymorphic has_many $Model:ident $Builder:ident $docs:tt $name:ident $NAME:ident () $Target:ty [$($option:tt)*]) => {
+        $crate::__lazy_record_association! {
+            @reader $Model $docs $name polymorphic_members -> $crate::Iter<$Target>,
+            $NAME: Polymorphic polymorphic $Target [$($option)*]
+        }
+    };
+    (
+        @reader $Model:ident [$([$($doc:tt)*])*] $name:ident $read:ident -> $Found:ty,
+        $NAME:ident: $Constant:ident $constant:ident $Target:ty [$($option:tt)*]
+    ) => {
+        $crate::__lazy_record_model_name! { $name in $Model }
 
         impl $Model {
+            /// The association with this name, for conditions and joins.
+            pub const $NAME: $crate::$Constant<Self, $Target> = $crate::__private::$constant(
+                __Attribute::$name as usize,
+                $crate::__lazy_record_option!(@stored_as $name $($option)*),
+            );
+
             $(#[$($doc)*])*
             #[doc = ""]
             #[inline]
             pub fn $name(&self) -> $Found {
                 $crate::__private::$read(self, Self::$NAME)
             }
-        }
-    };
-}
-
-#[doc(hidden)]
-#[macro_export]
-macro_rules! __lazy_record_association_spec {
-    ($kind:ident $Model:ident $name:ident $partner:ident $Target:ty [
-        $($option:ident $(: $($value:ident).+)?),* $(,)?
-    ]) => {{
-        let spec = $crate::__private::AssociationSpec::new(
-            $crate::__private::stringify!($name),
-            __Attribute::$name as usize,
-            <$Target as $crate::Model>::__schema,
-        );
-        let spec = $crate::__lazy_record_option!(spec @kind $kind $partner);
-        $(let spec = $crate::__lazy_record_option!(spec $kind $Model $Target, $option $($($value)+)?);)*
-        spec
-    }};
-    ($kind:ident $Model:ident $name:ident $($mistake:tt)*) => {
-        $crate::__lazy_record_mistake! {
-            "write the options of `" $name "` with plain names and commas, as in "
-            "`[inverse_of: owner, dependent: destroy]` or `[through: children.dog]`"
-        }
-    };
-}
-
-#[doc(hidden)]
-#[macro_export]
-macro_rules! __lazy_record_option {
-    (@is_stored) => { true };
-    (@is_stored inverse_of : $($rest:tt)*) => { false };
-    (@is_stored through : $($rest:tt)*) => { false };
-    (@is_stored $other:tt $($rest:tt)*) => { $crate::__lazy_record_option!(@is_stored $($rest)*) };
-
-    ($spec:ident @kind belongs_to $key:ident) => { $spec.belongs_to(__Attribute::$key as usize) };
-    ($spec:ident @kind has_one $unused:ident) => { $spec.has_one() };
-    ($spec:ident @kind has_many $unused:ident) => { $spec };
-
-    ($spec:ident belongs_to $Model:ident $Target:ty, optional) => { $spec.optional() };
-    ($spec:ident $kind:ident $Model:ident $Target:ty, dependent destroy) => {
-        $spec.dependent($crate::__private::Dependent::Destroy)
-    };
-    ($spec:ident belongs_to $Model:ident $Target:ty, $($unknown:tt)*) => {
-        $crate::__lazy_record_mistake! {
-            "`belongs_to` takes only `[optional]`, with no value, and `[dependent: destroy]`; "
-            "`inverse_of` and `through` go on a has_many or has_one"
-        }
-    };
-    ($spec:ident $kind:ident $Model:ident $Target:ty, dependent nullify) => {
-        $spec.dependent($crate::__private::Dependent::Nullify)
-    };
-    ($spec:ident $kind:ident $Model:ident $Target:ty, dependent restrict) => {
-        $spec.dependent($crate::__private::Dependent::Restrict)
-    };
-    ($spec:ident $kind:ident $Model:ident $Target:ty, dependent $($unknown:tt)*) => {
-        $crate::__lazy_record_mistake! {
-            "unknown `dependent: " [$($unknown)*] "`: it is `destroy`, `nullify` or `restrict`"
-        }
-    };
-    ($spec:ident $kind:ident $Model:ident $Target:ty, inverse_of $inverse:ident) => {{
-        // The method comes first, so that the error for a wrong name points at what the user wrote.
-        let _ = <$Target>::$inverse;
-        $spec.via($crate::__private::inverse_of::<$Model, $Target, _>(
-            $crate::__private::paste!(<$Target>::[<$inverse:upper>]),
-        ))
-    }};
-    ($spec:ident $kind:ident $Model:ident $Target:ty, through $only:ident) => {
-        $crate::__lazy_record_mistake! {
-            "`through` takes the whole path: write `[through: " $only ".name]`, where `name` is an "
-            "association of the model that `" $only "` leads to"
-        }
-    };
-    ($spec:ident $kind:ident $Model:ident $Target:ty, through $($step:ident)+) => {{
-        let _: fn($Model) -> $crate::__private::Option<$Target> = |record| {
-            $(let record = $crate::__private::step(record.$step())?;)+
-            $crate::__private::Option::Some(record)
-        };
-        $spec.via($crate::__private::Via::Through(&[$($crate::__private::stringify!($step)),+]))
-    }};
-    ($spec:ident $kind:ident $Model:ident $Target:ty, $unknown:ident $($value:tt)*) => {
-        $crate::__lazy_record_mistake! {
-            "unknown or incomplete option `" $unknown "`: `" $kind "` takes `inverse_of: name`, "
-            "`through: path.of.names` and `dependent: destroy`, `nullify` or `restrict`"
         }
     };
 }

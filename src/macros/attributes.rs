@@ -4,9 +4,13 @@
 #[macro_export]
 macro_rules! __lazy_record_attributes {
     (
-        [$($vis:tt)*] $Model:ident $Attrs:ident $Builder:ident $derives:tt [$($derive:tt)*]
-        [$({ [$([$($doc:tt)*])*] ($($field_vis:tt)*) $name:ident $type:ty })*]
-        [$({ [$($link_doc:tt)*] ($($link_vis:tt)*) $Field:ident $link:ident $Target:ty })*]
+        [$($vis:tt)*] $Model:ident $Attrs:ident $Builder:ident derives $derives:tt [$($derive:tt)*]
+        // The last group is filled for a `required` attribute, which the builder holds as an `Option`.
+        attributes [$({
+            [$([$($doc:tt)*])*] ($($field_vis:tt)*) $name:ident $type:ty
+            [$($Option:ident $close:tt $required:ident)?]
+        })*]
+        associations [$({ [$($link_doc:tt)*] ($($link_vis:tt)*) $Field:ident $link:ident $Target:ty })*]
     ) => {
         $($($crate::__lazy_record_check! { on_attribute $derives $name [$($doc)*] })*)*
         $($($crate::__lazy_record_check! { no_cfg $link $link_doc })*)*
@@ -26,12 +30,14 @@ macro_rules! __lazy_record_attributes {
             }
         }
 
-        impl $crate::__private::Default for $Attrs {
-            #[inline]
-            fn default() -> Self {
-                $crate::__private::default_attrs::<$Model>()
+        $crate::__lazy_record_either! { [$($($Option)?)*] {} {
+            impl $crate::__private::Default for $Attrs {
+                #[inline]
+                fn default() -> Self {
+                    $crate::__private::default_attrs::<$Model>()
+                }
             }
-        }
+        } }
 
         impl $crate::__private::Debug for $Attrs {
             #[inline]
@@ -46,7 +52,7 @@ macro_rules! __lazy_record_attributes {
         $($vis)* struct $Builder {
             $(
                 /// The value to be saved.
-                $($field_vis)* $name: $type,
+                $($field_vis)* $name: $($crate::__private::$Option <)? $type $($close)?,
             )*
             $(
                 /// The changes to this association, saved with the record.
@@ -59,7 +65,7 @@ macro_rules! __lazy_record_attributes {
             $(
                 /// Sets the attribute with this name.
                 $($field_vis)* fn $name(&mut self, value: impl $crate::IntoAttr<$type>) -> &mut Self {
-                    $crate::__private::set(&mut self.$name, value);
+                    $crate::__private::$($required::)? set(&mut self.$name, value);
                     self
                 }
             )*
@@ -106,6 +112,7 @@ macro_rules! __lazy_record_attributes {
         }
 
         #[doc(hidden)]
+        #[allow(unused_parens)]
         impl $crate::__private::Slotted for $Builder {
             type Attrs = $Attrs;
 
@@ -113,7 +120,7 @@ macro_rules! __lazy_record_attributes {
             fn field(&self, slot: usize) -> &dyn $crate::__private::Any {
                 [
                     &self.__state as &dyn $crate::__private::Any,
-                    $(&self.$name,)*
+                    $($($crate::__private::$required::if_set)?(&self.$name),)*
                     $(&self.$link.__pending,)*
                 ][slot]
             }
@@ -129,7 +136,7 @@ macro_rules! __lazy_record_attributes {
 
             #[inline]
             fn into_attrs(self) -> $Attrs {
-                $Attrs { $($name: self.$name),* }
+                $Attrs { $($name: $($crate::__private::$required::as_set)?(self.$name)),* }
             }
         }
 

@@ -7,6 +7,7 @@ macro_rules! __lazy_record_mistake {
     (@text $text:literal) => { $text };
     (@text [$($tokens:tt)*]) => { $crate::__private::stringify!($($tokens)*) };
     (@text $name:ident) => { $crate::__private::stringify!($name) };
+    (in $Model:ident $($piece:tt)+) => { $crate::__lazy_record_mistake! { "in `" $Model "`, " $($piece)+ } };
     ($($piece:tt)+) => {
         $crate::__private::compile_error! {
             $crate::__private::concat!($($crate::__lazy_record_mistake!(@text $piece)),+)
@@ -42,15 +43,15 @@ macro_rules! __lazy_record_check {
     };
     (serde_needs_derive $($other:tt)*) => {};
 
-    (section attrs $($attribute:tt)*) => {
+    (section $Model:ident attrs $($attribute:tt)*) => {
         $($crate::__lazy_record_check! { above_attrs $attribute })*
     };
-    (section $section:ident $([doc $($text:tt)*])*) => {
-        $crate::__lazy_record_section_name! { $section }
+    (section $Model:ident $section:ident $([doc $($text:tt)*])*) => {
+        $crate::__lazy_record_section_name! { $Model $section }
     };
-    (section $section:ident $($attribute:tt)*) => {
+    (section $Model:ident $section:ident $($attribute:tt)*) => {
         $crate::__lazy_record_mistake! {
-            "the section `" $section "` takes no `#[…]`: put it on an entry, above `attrs`, or on the model"
+            in $Model "the section `" $section "` takes no `#[…]`: put it on an entry, above `attrs`, or on the model"
         }
     };
 
@@ -105,60 +106,54 @@ macro_rules! __lazy_record_derive {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __lazy_record_section_name {
-    (readonly) => {};
-    (private) => {};
-    (validates) => {};
-    (belongs_to) => {};
-    (has_one) => {};
-    (has_many) => {};
-    (scopes) => {};
-    (methods) => {};
-    (lazy) => {};
-    (hooks) => {};
-    (indexes) => {};
-    (options) => {};
-    (json) => {};
-    ($unknown:ident) => {
+    ($Model:ident readonly) => {};
+    ($Model:ident private) => {};
+    ($Model:ident validates) => {};
+    ($Model:ident belongs_to) => {};
+    ($Model:ident has_one) => {};
+    ($Model:ident has_many) => {};
+    ($Model:ident scopes) => {};
+    ($Model:ident methods) => {};
+    ($Model:ident lazy) => {};
+    ($Model:ident hooks) => {};
+    ($Model:ident indexes) => {};
+    ($Model:ident options) => {};
+    ($Model:ident json) => {};
+    ($Model:ident $unknown:ident) => {
         $crate::__lazy_record_mistake! {
-            "unknown section `" $unknown "`: the sections are attrs, readonly, private, validates, "
+            in $Model "unknown section `" $unknown "`: the sections are attrs, readonly, private, validates, "
             "belongs_to, has_one, has_many, scopes, methods, lazy, hooks, indexes, options and json"
         }
     };
 }
 
-/// Refuses setters that would have the name of one of the builder's own methods.
-#[doc(hidden)]
-#[macro_export]
-macro_rules! __lazy_record_builder_names {
-    ($($name:ident)*) => { $($crate::__lazy_record_builder_name! { $name })* };
-}
-
+/// Refuses a setter that would have the name of one of the builder's own methods.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __lazy_record_builder_name {
-    (id) => {
+    ($Model:ident id) => {
         $crate::__lazy_record_mistake! {
-            "every model has an `id: u64` already, so remove this one: read it with `record.id()`, "
+            in $Model "every model has an `id: u64` already, so remove this one: read it with `record.id()`, "
             "and give your own with `builder.id(7)`; call another kind of id `uid: String [key]`, and rename it "
             "for JSON with `json { uid: \"id\" }`"
         }
     };
-    (validate) => {
-        $crate::__lazy_record_builder_name! { @reserved validate }
+    ($Model:ident validate) => {
+        $crate::__lazy_record_builder_name! { @reserved $Model validate }
     };
-    (save) => {
-        $crate::__lazy_record_builder_name! { @reserved save }
+    ($Model:ident save) => {
+        $crate::__lazy_record_builder_name! { @reserved $Model save }
     };
-    (save_unchecked) => {
-        $crate::__lazy_record_builder_name! { @reserved save_unchecked }
+    ($Model:ident save_unchecked) => {
+        $crate::__lazy_record_builder_name! { @reserved $Model save_unchecked }
     };
-    (saved_record) => {
-        $crate::__lazy_record_builder_name! { @reserved saved_record }
+    ($Model:ident saved_record) => {
+        $crate::__lazy_record_builder_name! { @reserved $Model saved_record }
     };
-    ($free:ident) => {};
-    (@reserved $name:ident) => {
+    ($Model:ident $free:ident) => {};
+    (@reserved $Model:ident $name:ident) => {
         $crate::__lazy_record_mistake! {
-            "the name `" $name "` is reserved for a method of the builder: choose another"
+            in $Model "the name `" $name "` is reserved for a method of the builder: choose another"
         }
     };
 }
@@ -180,10 +175,10 @@ macro_rules! __lazy_record_model_name {
     (last $free:tt { $($taken:tt)* }) => { $($taken)* };
     (destroy_all $free:tt { $($taken:tt)* }) => { $($taken)* };
     ($name:ident { $($free:tt)* } $taken:tt) => { $($free)* };
-    ($name:ident) => {
+    ($name:ident in $Model:ident) => {
         $crate::__lazy_record_model_name! { $name {} {
             $crate::__lazy_record_mistake! {
-                "the name `" $name "` is reserved for a function of the model: choose another"
+                in $Model "the name `" $name "` is reserved for a function of the model: choose another"
             }
         } }
     };

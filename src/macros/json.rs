@@ -8,10 +8,11 @@ macro_rules! __lazy_record_json {
     (@spec $($model:tt)*) => {
         $crate::__private::Option::None
     };
-    ([] $($model:tt)*) => {};
-    ($($model:tt)*) => {
+    (@family $($family:tt)*) => {};
+    ($Model:ident [] $($model:tt)*) => {};
+    ($Model:ident $($model:tt)*) => {
         $crate::__lazy_record_mistake! {
-            "the `json` section needs the feature `json`: add `features = [\"json\"]` to the "
+            in $Model "the `json` section needs the feature `json`: add `features = [\"json\"]` to the "
             "`lazy_record` dependency in Cargo.toml"
         }
     };
@@ -21,27 +22,53 @@ macro_rules! __lazy_record_json {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __lazy_record_json {
-    (@spec $Model:ident) => { $crate::__private::Option::None };
-    (@spec $Model:ident { $($name:ident : $($key:literal)? $(at($pointer:literal))?),* $(,)? }) => {
+    (@spec []) => { $crate::__private::Option::None };
+    (@spec [$({ $($name:ident : $($key:literal)? $(at($pointer:literal))?),* $(,)? })+]) => {
         $crate::__private::Option::Some(&__JSON)
     };
     (@spec $($mistake:tt)*) => { $crate::__private::Option::None };
-    (@field $type:ty) => { $crate::__private::JsonField::of::<$type>() };
-    (@field $type:ty, $default:expr) => { $crate::__private::JsonField::with_default::<$type>() };
+    (@field $type:ty, []) => { $crate::__private::JsonField::of::<$type>() };
+    (@field $type:ty, $default:tt) => { $crate::__private::JsonField::with_default::<$type>() };
     (@write Private $type:ty) => { $crate::__private::write_nothing };
     (@write $Role:ident $type:ty) => { $crate::__private::write_typed::<$type, _> };
-    ([] $($model:tt)*) => {};
+    (@family $Family:ident $variants:tt []) => {};
+    (@family $Family:ident [$($Variant:ident)*] $section:tt) => {
+        impl $crate::json::Loadable for $Family {
+            type Loaded = $crate::Iter<Self>;
+
+            fn __load(input: &[u8], format: $crate::__private::Format<'_>) -> $crate::Result<Self::Loaded> {
+                $crate::__private::load_enum(input, format)
+            }
+        }
+
+        impl $crate::json::JsonRecords for $Family {
+            fn __selection(&self) -> $crate::__private::Selection<'_> {
+                $crate::__private::selection_of($crate::ModelEnum::__handle(self))
+            }
+        }
+
+        impl $crate::__private::Serialize for $Family {
+            fn serialize<__S: $crate::__private::Serializer>(
+                &self,
+                serializer: __S,
+            ) -> $crate::__private::Result<__S::Ok, __S::Error> {
+                match self {
+                    $(Self::$Variant(record) => $crate::__private::Serialize::serialize(record, serializer),)*
+                }
+            }
+        }
+    };
+    ($Model:ident [] $($model:tt)*) => {};
     (
-        [{ $($renamed:ident : $($key:literal)? $(at($pointer:literal))?),* $(,)? }]
-        $Model:ident $Builder:ident $Relation:ident
-        [$({ $Role:ident $name:ident $type:ty [$($default:expr)?] })*]
+        $Model:ident [$({ $($renamed:ident : $($key:literal)? $(at($pointer:literal))?),* $(,)? })+]
+        $Builder:ident $Relation:ident [$({ $Role:ident $name:ident $type:ty, $default:tt })*]
     ) => {
         const __JSON: $crate::__private::JsonSpec = $crate::__private::JsonSpec::new::<$Model>(
-            &[$($crate::__lazy_record_json!(@field $type $(, $default)?)),*],
-            &[$((
+            &[$($crate::__lazy_record_json!(@field $type, $default)),*],
+            &[$($((
                 __Attribute::$renamed as usize,
                 $($crate::__private::Rename::Key($key))? $($crate::__private::Rename::At($pointer))?
-            )),*],
+            ),)*)+],
         );
 
         impl $crate::json::JsonModel for $Model {
@@ -94,9 +121,9 @@ macro_rules! __lazy_record_json {
             }
         }
     };
-    ($($mistake:tt)*) => {
+    ($Model:ident $($mistake:tt)*) => {
         $crate::__lazy_record_mistake! {
-            "`json` is empty, or gives attributes their keys in quotes: "
+            in $Model "`json` is empty, or gives attributes their keys in quotes: "
             "`json { id: \"TrackId\", link: \"self\", message: at(\"/commit/message\") }`"
         }
     };

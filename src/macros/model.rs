@@ -4,36 +4,36 @@
 #[macro_export]
 macro_rules! __lazy_record_model {
     (
-        $docs:tt $vis:tt $Model:ident $Attrs:ident $Builder:ident $Relation:ident
-        derives $derives:tt order $order:tt
+        $Model:ident $Attrs:ident $Builder:ident $Relation:ident
+        docs $docs:tt visibility $vis:tt family [$($Family:ident)?] order $order:tt derives $derives:tt
         attributes [$({
-            $doc:tt $Role:ident $field_vis:tt ($($column_vis:tt)*)
-            $name:ident $NAME:ident $type:ty [$($($trait:tt)+)?] [$($default:expr)?]
+            $doc:tt $Role:ident $field_vis:tt ($($column_vis:tt)*) $name:ident $NAME:ident $type:ty,
+            $default:tt $(options { required [$($required:tt)*] $options:tt })?
         })*]
         associations [$({
             $link_doc:tt $kind:ident $link_vis:tt $Field:ident
-            $link:ident $LINK:ident $partner:ident $Target:ty [$($option:tt)*]
+            $link:ident $LINK:ident $partners:tt $Target:ty [$($option:tt)*]
         })*]
         getters [$($getter:tt)*]
-        $(validates $validates:tt)? $(hooks $hooks:tt)? $(indexes $indexes:tt)? $(scopes $scopes:tt)?
-        $(methods { $($methods:tt)* })? $(lazy $lazy:tt)? $(json $json:tt)?
+        validates [$($validates:tt)*] hooks [$($hooks:tt)*] indexes $indexes:tt scopes [$($scopes:tt)*]
+        methods [$({ $($methods:tt)* })*] lazy [$($lazy:tt)*] json $json:tt
     ) => {
-        $crate::__lazy_record_record! { $docs $vis $Model $Builder $Relation }
+                $crate::__lazy_record_record! { $docs $vis $Model $Builder $Relation }
         $crate::__lazy_record_attributes! {
-            $vis $Model $Attrs $Builder $derives $derives
-            [$({ $doc $field_vis $name $type })*] [$({ $link_doc $link_vis $Field $link $Target })*]
+            $vis $Model $Attrs $Builder derives $derives $derives
+            attributes [$({ $doc $field_vis $name $type [$($($required)*)?] })*]
+            associations [$({ $link_doc $link_vis $Field $link $Target })*]
         }
         $crate::__lazy_record_relation! { $vis $Model $Relation }
         $($crate::__lazy_record_getter! { $Model $Attrs $getter })*
-        $($crate::__lazy_record_association! {
-            $kind $Model $Builder $link_doc $link $LINK $partner $Target
-        })*
-        $($crate::__lazy_record_scopes! { $Model $Relation $scopes })?
-        $(impl $Model { $($methods)* })?
-        $($crate::__lazy_record_lazy! { $Model $lazy })?
 
         const _: () = {
             use $crate::__private::probes::*;
+
+            $(
+                #[allow(dead_code)]
+                type This = $crate::__lazy_record_either!([$Family] { $Model } {});
+            )?
 
             // It numbers the slots, and its name shows in the error for an unknown attribute.
             #[allow(non_camel_case_types)]
@@ -50,14 +50,15 @@ macro_rules! __lazy_record_model {
                         { <$crate::__private::Probe<$type>>::OPTIONAL },
                     > = $crate::__private::column(__Attribute::$name as usize);
                 )*
-                $(
-                    /// The association with this name, for conditions and joins.
-                    pub const $LINK: $crate::Association<Self, $Target> = $crate::__private::association(
-                        __Attribute::$link as usize,
-                        $crate::__lazy_record_option!(@is_stored $($option)*),
-                    );
-                )*
             }
+
+            $($crate::__lazy_record_if_polymorphic! {
+                [$($option)*] __lazy_record_association
+                $kind $Model $Builder $link_doc $link $LINK $partners $Target [$($option)*]
+            })*
+            $($crate::__lazy_record_scopes! { $Model $Relation $scopes })*
+            $(impl $Model { $($methods)* })*
+            $($crate::__lazy_record_lazy! { $Model $lazy })*
 
             impl $crate::Model for $Model {
                 type Attrs = $Attrs;
@@ -73,15 +74,25 @@ macro_rules! __lazy_record_model {
                         <$crate::__private::Probe<$type>>::HASH,
                     )),*],
                     associations: $crate::__lazy_record_checked!(AssociationSpec [$(
-                        $crate::__lazy_record_association_spec!($kind $Model $link $partner $Target [$($option)*])
+                        $crate::__lazy_record_if_polymorphic!(
+                            [$($option)*] __lazy_record_association_spec
+                            $kind $Model $link $partners $Target [$($option)*]
+                        )
                     ),*]),
-                    indexes: $crate::__lazy_record_indexes!($Model [$($($name [$($trait)+])?)*] $($indexes)?),
-                    hooks: $crate::__lazy_record_hooks!($Builder $($hooks)?),
-                    rules: $crate::__lazy_record_validates!(@declared $($validates)?),
+                    features: $crate::__lazy_record_features!(
+                        $Model [$($({ ($name $NAME $type $default) $options })?)*] $indexes
+                    ),
+                    hooks: $crate::__lazy_record_hooks!($Model $Builder $($hooks)*),
+                    rules: $crate::__lazy_record_validates!(@declared $($validates)*),
+                    family: $crate::__lazy_record_either!(
+                        [$($Family)?]
+                        { $($crate::__private::Option::Some(<$Family as $crate::ModelEnum>::__KINDS))? }
+                        { $crate::__private::Option::None }
+                    ),
                     keys_first: $crate::__lazy_record_keys_first!($order),
                     attribute: Self::__attribute,
                     factory: &$crate::__private::factory::<Self>(),
-                    json: $crate::__lazy_record_json!(@spec $Model $($json)?),
+                    json: $crate::__lazy_record_json!(@spec $json),
                 };
 
                 const __VACANT: Self = Self($crate::Record::__VACANT);
@@ -105,7 +116,7 @@ macro_rules! __lazy_record_model {
                 #[inline]
                 fn __builder(source: &mut $crate::__private::DraftSource<'_>) -> $Builder {
                     $Builder {
-                        $($name: $crate::__lazy_record_default!(source, $type $(, $default)?),)*
+                        $($name: $crate::__lazy_record_default!(source, $type, $default $($($required)*)?),)*
                         $($link: $crate::$Field::__EMPTY,)*
                         __state: source.state(),
                     }
@@ -117,14 +128,22 @@ macro_rules! __lazy_record_model {
                     [attrs, $(&_attrs.$name),*][slot]
                 }
 
-                $($crate::__lazy_record_validates! { $Builder $validates })?
+                $crate::__lazy_record_validates! { $Model $Builder $($validates)* }
             }
 
             $crate::__lazy_record_json! {
-                [$($json)?] $Model $Builder $Relation [$({ $Role $name $type [$($default)?] })*]
+                $Model $json $Builder $Relation [$({ $Role $name $type, $default })*]
             }
         };
     };
+}
+
+/// The first group if there is anything in the brackets, and else the second.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __lazy_record_either {
+    ([] $first:tt { $($second:tt)* }) => { $($second)* };
+    ($anything:tt { $($first:tt)* } $second:tt) => { $($first)* };
 }
 
 /// A list in a constant of its own, which is evaluated, and so checked, even if nothing uses it.
@@ -144,10 +163,13 @@ macro_rules! __lazy_record_checked {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __lazy_record_default {
-    ($source:ident, $type:ty) => {
+    ($source:ident, $type:ty, $default:tt $($required:tt)+) => {
+        $source.next_if_set::<$type>()
+    };
+    ($source:ident, $type:ty, []) => {
         $crate::__private::next_or_default::<$type>($source)
     };
-    ($source:ident, $type:ty, $default:expr) => {
+    ($source:ident, $type:ty, [$default:expr]) => {
         $source.next(|| {
             #[allow(unused_imports)]
             use $crate::__private::Convert as _;

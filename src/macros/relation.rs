@@ -59,7 +59,7 @@ macro_rules! __lazy_record_scopes {
         $(#[$($attribute:tt)*])*
         $scope:ident $(($($argument:ident : $type:ty),* $(,)?))? => $($method:ident $arguments:tt).+
     ),* $(,)? }) => {
-        $($crate::__lazy_record_model_name! { $scope })*
+        $($crate::__lazy_record_model_name! { $scope in $Model })*
 
         impl<'a> $Relation<'a> {$(
             $(#[$($attribute)*])*
@@ -79,9 +79,19 @@ macro_rules! __lazy_record_scopes {
             }
         )*}
     };
-    ($($mistake:tt)*) => {
+    ($Model:ident $Relation:ident {
+        $(#[$($attribute:tt)*])*
+        $scope:ident $(($($argument:ident : $type:ty),* $(,)?))? => $($method:ident ($($arguments:tt)*)).+, $($rest:tt)*
+    }) => {
+        $crate::__lazy_record_scopes! { $Model $Relation { $($rest)* } }
+    };
+    ($Model:ident $Relation:ident { $(#[$($attribute:tt)*])* $scope:ident $($mistake:tt)* }) => {
+        $crate::__lazy_record_scopes! { @explain $Model "at `" $scope "`: " }
+    };
+    ($Model:ident $($mistake:tt)*) => { $crate::__lazy_record_scopes! { @explain $Model } };
+    (@explain $Model:ident $($place:tt)*) => {
         $crate::__lazy_record_mistake! {
-            "a scope is a name, `=>` and a chain of calls, with commas between scopes: "
+            in $Model $($place)* "a scope is a name, `=>` and a chain of calls, with commas between scopes: "
             "`young => where_(|p| p.age < 30), over(age: u8) => where_by(Person::AGE.gt(age))`"
         }
     };

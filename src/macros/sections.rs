@@ -4,45 +4,59 @@
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __lazy_record_configured {
-    ([$([doc $($text:tt)*])*] $model:tt $body:tt) => {
-        $crate::__lazy_record_sections! { $model $body }
+    ([$([doc $($text:tt)*])*] struct $Model:ident $item:tt) => {
+        $crate::__lazy_record_struct! { $Model $item }
     };
-    ([[cfg $condition:tt] $($rest:tt)*] $model:tt $body:tt) => {
+    ([$([doc $($text:tt)*])*] enum $Enum:ident $item:tt) => {
+        $crate::__lazy_record_enum! { $Enum $item }
+    };
+    ([[cfg $condition:tt] $($rest:tt)*] $($item:tt)*) => {
         #[cfg $condition]
-        $crate::__lazy_record_configured! { [$($rest)*] $model $body }
+        $crate::__lazy_record_configured! { [$($rest)*] $($item)* }
     };
     // Eight at a time: lines of docs, or attributes that another macro has made opaque.
     (
         [[doc $($a:tt)*] [doc $($b:tt)*] [doc $($c:tt)*] [doc $($d:tt)*]
          [doc $($e:tt)*] [doc $($f:tt)*] [doc $($g:tt)*] [doc $($h:tt)*] $($rest:tt)*]
-        $model:tt $body:tt
+        $($item:tt)*
     ) => {
-        $crate::__lazy_record_configured! { [$($rest)*] $model $body }
+        $crate::__lazy_record_configured! { [$($rest)*] $($item)* }
     };
     (
         [[$a:tt] [$b:tt] [$c:tt] [$d:tt] [$e:tt] [$f:tt] [$g:tt] [$h:tt] $($rest:tt)*]
-        $model:tt $body:tt
+        $($item:tt)*
     ) => {
-        $crate::__lazy_record_configured! { [$($rest)*] $model $body }
+        $crate::__lazy_record_configured! { [$($rest)*] $($item)* }
     };
-    ([$other:tt $($rest:tt)*] $model:tt $body:tt) => {
-        $crate::__lazy_record_configured! { [$($rest)*] $model $body }
+    ([$other:tt $($rest:tt)*] $($item:tt)*) => {
+        $crate::__lazy_record_configured! { [$($rest)*] $($item)* }
     };
+    ([] $($mistake:tt)*) => { $crate::lazy_record! { mistake } };
 }
 
 #[doc(hidden)]
 #[macro_export]
-macro_rules! __lazy_record_sections {
-    ($model:tt { $($(#[$($attribute:tt)*])* $section:ident { $($entries:tt)* } $(,)?)* }) => {
-        $($crate::__lazy_record_check! { section $section $([$($attribute)*])* })*
+macro_rules! __lazy_record_struct {
+    ($Model:ident {
+        attributes [$(#[$($above:tt)*])*] visibility $vis:tt
+        body { $($(#[$($attribute:tt)*])* $section:ident { $($entries:tt)* } $(,)?)* }
+        $(family $Family:ident order [$($first:tt)*] sections [$($inherited:tt)*])?
+    }) => {
+        $($crate::__lazy_record_check! { derive_on_model $($above)* })*
+        $($crate::__lazy_record_check! { section $Model $section $([$($attribute)*])* })*
+        $crate::__lazy_record_sort! { __lazy_record_once $Model {} $({ $section [] {} })* }
         $crate::__lazy_record_sort! {
-            $model [$($section)*] $({ $section [$(#[$($attribute)*])*] { $($entries)* } })*
+            __lazy_record_members $Model {
+                then __lazy_record_model docs [$(#[$($above)*])*] visibility $vis
+                family [$($Family)?] order [$($($first)*)? $($section)*]
+            }
+            $($($inherited)*)? $({ $section [$(#[$($attribute)*])*] { $($entries)* } })*
         }
     };
-    ($model:tt { $($mistake:tt)* }) => {
+    ($Model:ident $mistake:tt) => {
         $crate::__lazy_record_mistake! {
-            "a model's body holds sections of the form `name { … }`, and no fields or functions of "
-            "its own: write `attrs { name: String }`, `has_many { pets: Pet }`, `methods { fn … }`"
+            in $Model "a model's body holds sections of the form `name { … }`, and no fields or functions "
+            "of its own: write `attrs { name: String }`, `has_many { pets: Pet }`, `methods { fn … }`"
         }
     };
 }
@@ -51,7 +65,7 @@ macro_rules! __lazy_record_sections {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __lazy_record_sort {
-    ($model:tt $order:tt $({
+    ($next:ident $Model:ident $head:tt $({
         $(attrs [$($attrs_attribute:tt)*] $attrs:tt)?
         $(readonly $_1:tt $readonly:tt)?
         $(options $_2:tt $options:tt)?
@@ -67,8 +81,8 @@ macro_rules! __lazy_record_sort {
         $(lazy $_12:tt $lazy:tt)?
         $(json $_13:tt $json:tt)?
     })*) => {
-        $crate::__lazy_record_members! {
-            $model derives [$($($($attrs_attribute)*)?)*] order $order
+        $crate::$next! {
+            $Model $head derives [$($($($attrs_attribute)*)?)*]
             attrs [$($($attrs)?)*]
             readonly [$($($readonly)?)*]
             options [$($($options)?)*]
@@ -87,4 +101,18 @@ macro_rules! __lazy_record_sort {
     };
     // An unknown section, which has been reported.
     ($($mistake:tt)*) => {};
+}
+
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __lazy_record_once {
+    ($Model:ident {} $($section:ident [$($only:tt)?])*) => {};
+    ($Model:ident {} $($section:ident [$($_first:tt $($again:tt)*)?])*) => {
+        $($($($crate::__lazy_record_once! { @again $Model $section $again })*)?)*
+    };
+    (@again $Model:ident $section:ident $again:tt) => {
+        $crate::__lazy_record_mistake! {
+            in $Model "the section `" $section "` stands twice in this model: merge the two into one"
+        }
+    };
 }

@@ -1,10 +1,11 @@
 //! The results of a relation that are made from its columns.
 
 use super::{Column, MaybeOption, Model, Relation};
-use crate::query::{Query, Totals};
+use crate::query::{Grouping, Query, Totals};
 use crate::registry::{AnyRow, RowRef};
 use crate::schema::{cast, compare};
 use std::cmp::Ordering;
+use std::iter::Sum;
 
 fn field<T: Clone + 'static>(row: &AnyRow, slot: usize) -> T {
     cast::<T>(row.field(slot)).clone()
@@ -41,34 +42,44 @@ impl<'a, M: Model> Relation<'a, M> {
         values
     }
 
-    /// Each value of the column once, `None` included, in the order first seen.
-    pub fn distinct<T, const OPTIONAL: bool>(&self, column: Column<M, T, OPTIONAL>) -> Vec<T>
-    where
-        T: MaybeOption<OPTIONAL, Value: PartialEq>,
-    {
+    /// Each value of a column, or of a tuple of two or three, once and in the order first seen.
+    /// `None` is a value too.
+    pub fn distinct<T, const OPTIONAL: bool>(
+        &self,
+        columns: impl Grouped<M, T, OPTIONAL>,
+    ) -> Vec<T> {
         let _entered = self.__query.registry.enter_unless_current();
         self.__query
-            .groups(column.grouping())
+            .groups(&columns.groupings())
             .iter()
-            .map(|(first, _)| field(&**first, column.slot))
+            .map(|(first, _)| columns.read(first))
             .collect()
     }
 
-    /// Each value of the column, in the order first seen, with the records that have it now.
+    /// Each [`distinct`](Self::distinct) value, with the records that have it now.
     pub fn group_by<T, const OPTIONAL: bool>(
         &self,
-        column: Column<M, T, OPTIONAL>,
-    ) -> Vec<(T, M::Relation<'a>)>
+        columns: impl Grouped<M, T, OPTIONAL>,
+    ) -> Vec<(T, M::Relation<'a>)> {
+        let _entered = self.__query.registry.enter_unless_current();
+        let groups = self.__query.groups(&columns.groupings()).into_iter();
+        groups
+            .map(|(first, all)| (columns.read(&first), M::__relation(self.__query.of_group(all))))
+            .collect()
+    }
+
+    /// The sum of the values that are not `None`, in their own type and by its own `Sum`: for a
+    /// decimal or a duration. Integers can overflow here, which in [`sum`](Self::sum) they cannot.
+    pub fn total<T, const OPTIONAL: bool>(&self, column: Column<M, T, OPTIONAL>) -> T::Value
     where
-        T: MaybeOption<OPTIONAL, Value: PartialEq>,
+        T: MaybeOption<OPTIONAL, Value: Sum>,
     {
         let _entered = self.__query.registry.enter_unless_current();
-        let groups = self.__query.groups(column.grouping()).into_iter();
-        groups
-            .map(|(first, all)| {
-                (field(&*first, column.slot), M::__relation(self.__query.of_group(all)))
-            })
-            .collect()
+        self.__query
+            .rows()
+            .iter()
+            .filter_map(|row| cast::<T>(row.field(column.slot)).value().cloned())
+            .sum()
     }
 
     /// The sum of the values: an `i128` for integers, an `f64` for floats; 0 if there are none.
@@ -164,10 +175,45 @@ tuples_of_columns! {
     (A 0, B 1) (A 0, B 1, C 2) (A 0, B 1, C 2, D 3) (A 0, B 1, C 2, D 3, E 4) (A 0, B 1, C 2, D 3, E 4, F 5)
 }
 
+/// What [`distinct`](Relation::distinct) and [`group_by`](Relation::group_by) take: a column of `M`
+/// whose type has `PartialEq`, or a tuple of two or three. Sealed.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a column of `{M}` with `PartialEq`, or a tuple of two or three"
+)]
+pub trait Grouped<M, T, const OPTIONAL: bool>: Columns<M, Values = T> {
+    #[doc(hidden)]
+    fn groupings(&self) -> Vec<Grouping>;
+}
+
+impl<M: Model, T, const OPTIONAL: bool> Grouped<M, T, OPTIONAL> for Column<M, T, OPTIONAL>
+where
+    T: MaybeOption<OPTIONAL, Value: PartialEq>,
+{
+    fn groupings(&self) -> Vec<Grouping> {
+        vec![self.grouping()]
+    }
+}
+
+macro_rules! grouped_tuples {
+    ($(($($type:ident $optional:ident $place:tt),+))+) => {$(
+        impl<M: Model, $($type, const $optional: bool),+> Grouped<M, ($($type,)+), false>
+            for ($(Column<M, $type, $optional>,)+)
+        where
+            $($type: MaybeOption<$optional, Value: PartialEq>,)+
+        {
+            fn groupings(&self) -> Vec<Grouping> {
+                vec![$(self.$place.grouping()),+]
+            }
+        }
+    )+};
+}
+
+grouped_tuples! { (A P 0, B Q 1) (A P 0, B Q 1, C R 2) }
+
 /// A float, or an integer of at most 64 bits, whose sum therefore fits an `i128`. Sealed.
 #[diagnostic::on_unimplemented(
     message = "`sum` and `average` take floats and integers of up to 64 bits, not `{Self}`",
-    note = "`pluck` the column, and add up its values"
+    note = "use `total`, which adds in the type of the attribute"
 )]
 pub trait Summable: sealed::Sealed {
     /// `i128` or `f64`.

@@ -6,19 +6,30 @@ use super::{Collection, Condition, Model};
 use crate::error::Result;
 use crate::query::{Filter, Side, Target};
 use crate::schema::{Via, cast_mut};
+use crate::write::member_of_draft;
 use std::fmt;
 use std::marker::PhantomData;
 
 /// An association from the model `M` to the model `T`, such as `Person::PETS`.
 pub struct Association<M, T> {
     pub(super) slot: usize,
-    /// Whether it is a foreign key or a stored list, and so can have an inverse.
-    is_stored: bool,
+    /// Its name, if it is a foreign key or a stored list, and so can have an inverse.
+    stored_as: Option<&'static str>,
     models: PhantomData<fn(M) -> T>,
 }
 
-pub const fn association<M, T>(slot: usize, is_stored: bool) -> Association<M, T> {
-    Association { slot, is_stored, models: PhantomData }
+pub const fn association<M, T>(slot: usize, stored_as: Option<&'static str>) -> Association<M, T> {
+    Association { slot, stored_as, models: PhantomData }
+}
+
+/// What `inverse_of` needs to know of an association to `T`.
+pub struct OtherSide<T>(pub Option<&'static str>, pub PhantomData<fn() -> T>);
+
+impl<M, T> Association<M, T> {
+    #[doc(hidden)]
+    pub const fn __other_side(self) -> OtherSide<T> {
+        OtherSide(self.stored_as, PhantomData)
+    }
 }
 
 #[diagnostic::on_unimplemented(
@@ -27,16 +38,17 @@ pub const fn association<M, T>(slot: usize, is_stored: bool) -> Association<M, T
 )]
 pub trait LeadsBackTo<M> {}
 
-impl<M> LeadsBackTo<M> for M {}
+impl<M: Model> LeadsBackTo<M> for M {}
 
 /// Evaluated while compiling, so the assertion is a compile error.
 #[track_caller]
-pub const fn inverse_of<M, T, Back: LeadsBackTo<M>>(other_side: Association<T, Back>) -> Via {
-    assert!(
-        other_side.is_stored,
-        "`inverse_of` must name a `belongs_to` or a stored list: remove `inverse_of` from one side"
-    );
-    Via::Inverse(other_side.slot)
+pub const fn inverse_of<M, Back: LeadsBackTo<M>>(other_side: OtherSide<Back>) -> Via {
+    let Some(name) = other_side.0 else {
+        panic!(
+            "`inverse_of` must name a `belongs_to` or a stored list: remove `inverse_of` from one side"
+        )
+    };
+    Via::Inverse(name)
 }
 
 /// What an association's method returns.
@@ -85,6 +97,12 @@ impl<M: Model, T: Model> Association<M, T> {
     /// There is an associated record.
     pub fn exists(self) -> Condition<M> {
         self.condition(Target::Matches(Filter::default()))
+    }
+
+    /// Reads the association through a builder, where its name is the setter. Of a `has_many` it
+    /// gives the first record. It sees only records that are saved.
+    pub fn of(self, builder: &M::Builder) -> Option<T> {
+        adopt_found(member_of_draft(builder, self.slot))
     }
 
     fn condition(self, target: Target) -> Condition<M> {

@@ -3,7 +3,7 @@
 use super::{IntoAttr, MaybeOption, Model, comparisons};
 use crate::query::{Filter, Grouping, SortKey};
 use crate::registry::{NewTree, new_tree};
-use crate::schema::{ColumnInfo, EqualFn, HashFn, IndexSpec, cast, compare, equal, hash};
+use crate::schema::{ColumnInfo, EqualFn, Feature, HashFn, cast, compare, equal, hash};
 use std::fmt;
 use std::hash::Hash;
 use std::marker::PhantomData;
@@ -38,11 +38,11 @@ impl<V: Hash + Eq + 'static> Indexable for V {
 pub const fn hashed_index<M, T, const OPTIONAL: bool>(
     slot: usize,
     _: Column<M, T, OPTIONAL>,
-) -> IndexSpec
+) -> Feature
 where
     T: MaybeOption<OPTIONAL, Value: Indexable>,
 {
-    IndexSpec::Hashed { slot, hash: T::Value::HASH }
+    Feature::Hashed { slot, hash: T::Value::HASH }
 }
 
 #[diagnostic::on_unimplemented(
@@ -61,22 +61,22 @@ impl<V: Hash + Eq + 'static> KeyType for V {
 pub const fn key_index<M, T, const OPTIONAL: bool>(
     slot: usize,
     _: Column<M, T, OPTIONAL>,
-) -> IndexSpec
+) -> Feature
 where
     T: MaybeOption<OPTIONAL, Value: KeyType>,
 {
     let (equal, hash) = T::Value::FUNCTIONS;
-    IndexSpec::Key { slot, equal, hash }
+    Feature::Key { slot, equal, hash }
 }
 
 pub const fn sorted_index<M, T, const OPTIONAL: bool>(
     slot: usize,
     _: Column<M, T, OPTIONAL>,
-) -> IndexSpec
+) -> Feature
 where
     T: MaybeOption<OPTIONAL, Value: PartialOrd>,
 {
-    IndexSpec::Sorted {
+    Feature::Sorted {
         slot,
         compare: compare::<T::Value>,
         copy: |value| Box::new(cast::<T::Value>(value).clone()),
@@ -85,6 +85,11 @@ where
 }
 
 impl<M: Model, T: MaybeOption<OPTIONAL>, const OPTIONAL: bool> Column<M, T, OPTIONAL> {
+    /// The attribute's name, as [`Errors::on`](crate::Errors::on) takes it.
+    pub fn name(self) -> &'static str {
+        self.info().name
+    }
+
     /// Equal to the value. `eq(None)` is [`is_none`](Self::is_none).
     pub fn eq(self, value: impl IntoAttr<T>) -> Condition<M>
     where

@@ -4,7 +4,7 @@
 use super::MaybeOption;
 use crate::query::{Filter, Like, Lookup, Test, ValueList};
 use crate::registry::{HashedIndex, stop_if};
-use crate::schema::{ColumnInfo, Datum, cast, cast_mut};
+use crate::schema::{ColumnInfo, Datum, cast, put};
 use std::any::Any;
 use std::marker::PhantomData;
 use std::ops::Bound;
@@ -31,7 +31,7 @@ impl<T: Any + Clone + PartialEq + Send + Sync> Test for Equal<T> {
     }
 
     fn preset(&self, field: &mut dyn Any) {
-        *cast_mut(field) = self.0.clone();
+        put(field, self.0.clone());
     }
 }
 
@@ -171,7 +171,7 @@ impl<V: Any> Test for IsNone<V> {
     }
 
     fn preset(&self, field: &mut dyn Any) {
-        *cast_mut::<Option<V>>(field) = None;
+        put::<Option<V>>(field, None);
     }
 }
 
@@ -186,6 +186,7 @@ where
 }
 
 impl Test for Matches {
+    #[inline]
     fn passes(&self, field: &dyn Any) -> bool {
         self.1(field).is_some_and(|text| self.0.matches(text))
     }

@@ -88,6 +88,9 @@ pub trait MaybeOption<const OPTIONAL: bool>:
 
     #[doc(hidden)]
     fn value(&self) -> Option<&Self::Value>;
+
+    #[doc(hidden)]
+    fn wrap(value: Self::Value) -> Self;
 }
 
 impl<T> sealed::Wrapping<false> for T {}
@@ -99,6 +102,10 @@ impl<T: Clone + Send + Sync + 'static> MaybeOption<false> for T {
     fn value(&self) -> Option<&T> {
         Some(self)
     }
+
+    fn wrap(value: T) -> T {
+        value
+    }
 }
 
 impl<V: Clone + Send + Sync + 'static> MaybeOption<true> for Option<V> {
@@ -106,6 +113,10 @@ impl<V: Clone + Send + Sync + 'static> MaybeOption<true> for Option<V> {
 
     fn value(&self) -> Option<&V> {
         self.as_ref()
+    }
+
+    fn wrap(value: V) -> Self {
+        Some(value)
     }
 }
 
@@ -118,7 +129,7 @@ pub fn set<T>(field: &mut T, value: impl IntoAttr<T>) {
 #[diagnostic::on_unimplemented(
     message = "the attribute's type `{Self}` has no `Default`",
     label = "a new record needs a value to start from",
-    note = "declare a default, as in `name: {Self} = …`, or make it an `Option<{Self}>`"
+    note = "declare a default, as in `name: {Self} = …`, write `name: {Self} [required]`, or make it an `Option<{Self}>`"
 )]
 pub trait HasDefault {
     fn default() -> Self;

@@ -8,40 +8,60 @@ mod collection;
 mod column;
 mod comparisons;
 mod conversion;
+mod enums;
+mod options;
 mod pending;
+mod polymorphic;
 mod probe;
 mod record;
 mod relation;
 mod results;
 mod storage;
 
-pub use aggregates::{Columns, Summable};
+pub use aggregates::{Columns, Grouped, Summable};
 pub use association::Association;
 pub use collection::Collection;
 pub use column::{Column, Condition, Order};
 pub use conversion::{IntoAttr, MaybeOption, OptionalRecord};
+pub use enums::ModelEnum;
 pub use pending::{PendingMany, PendingOne};
+pub use polymorphic::{OneOf, OptionalOneOf, Polymorphic};
 pub use record::Record;
 pub use relation::Relation;
 pub use results::Iter;
 
 /// What the macro's expansion calls.
 pub mod support {
-    pub use super::association::{association, create_member, inverse_of, member, step};
+    pub use super::association::{
+        LeadsBackTo, OtherSide, association, create_member, inverse_of, member, step,
+    };
     pub use super::builder::{
         build, clone_attrs, create, debug_attrs, default_attrs, inspect_builder, save, saved_record,
     };
     pub use super::collection::members;
     pub use super::column::{column, hashed_index, key_index, sorted_index};
     pub use super::conversion::{Convert, Given, next_or_default, set};
+    pub use super::enums::{
+        Family, enum_count, enum_destroy, enum_fetch, enum_find, enum_id, enum_inspect, enum_iter,
+        enum_model_name, family_models, is_of,
+    };
+    pub use super::options::{Comparable, parser};
     pub use super::pending::{assign_many, assign_one};
+    /// For an attribute with that option.
+    pub mod required {
+        pub use super::super::options::{as_set, if_set, set_required as set};
+    }
+    pub use super::polymorphic::{
+        assign_polymorphic, polymorphic, polymorphic_member, polymorphic_members,
+    };
     pub use super::probe::Probe;
 
     /// The fallbacks of `Probe`, under no name that could hide a user's.
     pub mod probes {
+        pub use super::super::options::NotComparable as _;
         pub use super::super::probe::{NotHashed as _, NotOptional as _, PlainType as _};
     }
-    pub use super::record::{count, fetch, find, lazy, record_of};
+    pub use super::record::{count, fetch, find, lazy, old_record, record_of};
     pub use super::relation::{all, destroy_all, where_, where_by};
     pub use super::results::{find_by, first, iter, last};
     pub use super::storage::factory;
@@ -63,6 +83,8 @@ use std::ops::{Deref, DerefMut};
     message = "`{Self}` is not a model",
     label = "not declared by `lazy_record!`",
     note = "an association names a model alone, as in `has_many {{ pets: Pet }}`",
+    note = "an association to an enum of models needs the option `[polymorphic]`",
+    note = "an enum of plain values goes outside `lazy_record!`",
     note = "plain values belong in `attrs`, as in `attrs {{ tags: Vec<String> }}`"
 )]
 pub trait Model: DerefMut<Target = Record<Self>> + Sized + 'static {

@@ -3,7 +3,7 @@
 use super::Model;
 use super::builder::once;
 use crate::error::{Error, Result};
-use crate::registry::{AnyRow, DraftSource, DraftState, Handle, Registry};
+use crate::registry::{AnyRow, DraftSource, DraftState, Handle, Registry, RowRef};
 use crate::schema::{Schema, cast, cast_mut};
 use crate::value::Value;
 use std::any::Any;
@@ -44,6 +44,13 @@ pub(super) fn adopt_saved<M: Model>(saved: Result<Handle>) -> Result<M> {
 /// The record that the engine has passed to a hook.
 pub fn record_of<M: Model>(handle: &mut dyn Any) -> M {
     M::__record(cast::<Handle>(handle).clone())
+}
+
+/// The version before a write, which the engine has passed to a hook.
+pub fn old_record<M: Model>(row: &mut dyn Any) -> Option<M> {
+    let row = cast::<Option<RowRef>>(row).clone()?;
+    let registry = row.header.registry();
+    Some(M::__record(Handle::new(row, registry)))
 }
 
 pub fn find<M: Model>(id: u64) -> Option<M> {

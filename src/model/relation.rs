@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::query::Query;
 use crate::schema::cast_mut;
 use crate::value::Value;
+use crate::write::Checks;
 use std::fmt;
 use std::marker::PhantomData;
 use std::panic::{RefUnwindSafe, UnwindSafe};
@@ -131,6 +132,14 @@ impl<'a, M: Model> Relation<'a, M> {
     }
 }
 
+impl<M: Model> Relation<'static, M> {
+    /// "Is among this relation's records", to negate a scope or to use it through an association.
+    /// It is as lazy as the relation. No record of another registry meets it.
+    pub fn condition(&self) -> Condition<M> {
+        Condition(self.__query.to_condition(), PhantomData)
+    }
+}
+
 /// # Writing
 ///
 /// Each of these is all or nothing.
@@ -161,7 +170,15 @@ impl<M: Model> Relation<'_, M> {
     /// # Errors
     /// The first error of any record.
     pub fn update_all(&self, mut change: impl FnMut(&mut M::Builder)) -> Result<usize> {
-        self.__query.update_all(&mut |builder| change(cast_mut(builder)))
+        self.__query.update_all(Checks::All, &mut |builder| change(cast_mut(builder)))
+    }
+
+    /// [`update_all`](Self::update_all) without validations, hooks or timestamps.
+    ///
+    /// # Errors
+    /// If a foreign key would name no record, or a `key` would not be unique.
+    pub fn update_all_unchecked(&self, mut change: impl FnMut(&mut M::Builder)) -> Result<usize> {
+        self.__query.update_all(Checks::Bare, &mut |builder| change(cast_mut(builder)))
     }
 
     /// Destroys each record, and returns how many there were, not counting their dependents.

@@ -7,7 +7,6 @@ use crate::query::Query;
 use crate::registry::{Handle, Registry, RowRef};
 use std::borrow::Borrow;
 use std::iter::FusedIterator;
-use std::marker::PhantomData;
 use std::{fmt, vec};
 
 pub(super) fn id_list(ids: impl IntoIterator<Item: Borrow<u64>>) -> Vec<u64> {
@@ -34,11 +33,7 @@ pub fn iter<M: Model>(relation: &Relation<'_, M>) -> Iter<M> {
 impl<M: Model> Relation<'_, M> {
     /// The records as they are now. Writing while iterating is safe, and does not show in them.
     pub fn iter(&self) -> Iter<M> {
-        Iter {
-            rows: self.__query.rows().into_iter(),
-            registry: self.__query.registry.clone(),
-            model: PhantomData,
-        }
+        Iter::new(self.__query.rows(), self.__query.registry.clone(), M::__record)
     }
 
     /// The records.
@@ -59,6 +54,11 @@ impl<M: Model> Relation<'_, M> {
     /// Whether there are no records. It stops at the first.
     pub fn is_empty(&self) -> bool {
         self.__query.is_empty()
+    }
+
+    /// Whether the record is in the result.
+    pub fn contains(&self, record: &M) -> bool {
+        self.__query.contains(record.untyped())
     }
 
     /// The first record.
@@ -135,18 +135,24 @@ impl<M: Model> Relation<'_, M> {
     }
 }
 
-/// The records of a relation, as they were when [`iter`](Relation::iter) was called.
+/// The records of a relation or of an enum of models, as they were when they were asked for.
 pub struct Iter<M> {
     rows: vec::IntoIter<RowRef>,
     registry: Registry,
-    model: PhantomData<fn() -> M>,
+    adopt: fn(Handle) -> M,
 }
 
-impl<M: Model> Iterator for Iter<M> {
+impl<M> Iter<M> {
+    pub(crate) fn new(rows: Vec<RowRef>, registry: Registry, adopt: fn(Handle) -> M) -> Self {
+        Self { rows: rows.into_iter(), registry, adopt }
+    }
+}
+
+impl<M> Iterator for Iter<M> {
     type Item = M;
 
     fn next(&mut self) -> Option<M> {
-        Some(M::__record(Handle::new(self.rows.next()?, self.registry.clone())))
+        Some((self.adopt)(Handle::new(self.rows.next()?, self.registry.clone())))
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
@@ -154,18 +160,18 @@ impl<M: Model> Iterator for Iter<M> {
     }
 }
 
-impl<M: Model> DoubleEndedIterator for Iter<M> {
+impl<M> DoubleEndedIterator for Iter<M> {
     fn next_back(&mut self) -> Option<M> {
-        Some(M::__record(Handle::new(self.rows.next_back()?, self.registry.clone())))
+        Some((self.adopt)(Handle::new(self.rows.next_back()?, self.registry.clone())))
     }
 }
 
-impl<M: Model> ExactSizeIterator for Iter<M> {}
-impl<M: Model> FusedIterator for Iter<M> {}
+impl<M> ExactSizeIterator for Iter<M> {}
+impl<M> FusedIterator for Iter<M> {}
 
 impl<M> Clone for Iter<M> {
     fn clone(&self) -> Self {
-        Self { rows: self.rows.clone(), registry: self.registry.clone(), model: PhantomData }
+        Self { rows: self.rows.clone(), registry: self.registry.clone(), adopt: self.adopt }
     }
 }
 

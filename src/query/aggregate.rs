@@ -1,6 +1,7 @@
 //! Results that are made from one column of many records.
 
 use super::{Query, Source};
+use crate::collections::hash_of_pair;
 use crate::registry::{AnyRow, HashedIndex, Listed, RowRef, Serial, Store, stop_if};
 use crate::schema::{CompareFn, Datum, EqualFn};
 use std::cmp::Ordering;
@@ -70,6 +71,7 @@ impl Query<'_> {
     }
 
     /// The first row with the least, or the greatest, value that is not `None`.
+    #[inline]
     pub fn extreme(&self, slot: usize, compare: CompareFn, side: Ordering) -> Option<RowRef> {
         let column = self.schema.column(slot);
         self.with_rows(|store, rows| {
@@ -82,39 +84,50 @@ impl Query<'_> {
     }
 
     /// The first row of each group, and the serials of all of it; in the order first seen.
-    pub fn groups(&self, Grouping { slot, equal }: Grouping) -> Vec<(RowRef, Vec<Serial>)> {
-        let column = self.schema.column(slot);
+    #[inline]
+    pub fn groups(&self, by: &[Grouping]) -> Vec<(RowRef, Vec<Serial>)> {
+        let same = |left: &AnyRow, right: &AnyRow| {
+            by.iter().all(|key| {
+                left.datum(self.schema, key.slot)
+                    .same(right.datum(self.schema, key.slot), key.equal)
+            })
+        };
         self.with_rows(|store, rows| {
-            let mut groups: Vec<(Datum<'_>, Vec<Serial>)> = Vec::new();
-            let mut by_hash = HashedIndex::default();
-            for row in rows {
-                let (value, key) = (column.read(row.field(slot)), column.hash(row.field(slot)));
+            let (mut groups, mut by_hash) =
+                (Vec::<(RowRef, Vec<Serial>)>::new(), HashedIndex::default());
+            for &row in &rows {
+                let hash = by.iter().fold(0, |hash, key| {
+                    hash_of_pair(hash, self.schema.column(key.slot).hash(row.field(key.slot)))
+                });
                 let mut join = |number: u64| {
                     let (first, all) = &mut groups[number as usize - 1];
-                    let is_same = first.same(value, equal);
+                    let is_same = same(first, row);
                     if is_same {
                         all.push(row.serial());
                     }
                     stop_if(is_same)
                 };
                 if by_hash
-                    .get(key)
+                    .get(hash)
                     .is_none_or(|alike| alike.each_serial(false, &mut join).is_continue())
                 {
-                    groups.push((value, vec![row.serial()]));
-                    by_hash.insert(key, groups.len() as u64);
+                    groups.extend(
+                        store
+                            .share(self.schema, row.serial())
+                            .map(|first| (first, vec![row.serial()])),
+                    );
+                    by_hash.insert(hash, groups.len() as u64);
                 }
             }
-            let with_first =
-                |(_, all): (_, Vec<Serial>)| Some((store.share(self.schema, all[0])?, all));
-            groups.into_iter().filter_map(with_first).collect()
+            groups
         })
     }
 
     /// The first row with the commonest value that is not `None`.
+    #[inline]
     pub fn mode(&self, grouping: Grouping) -> Option<RowRef> {
         let column = self.schema.column(grouping.slot);
-        let mut groups = self.groups(grouping);
+        let mut groups = self.groups(&[grouping]);
         groups.retain(|(first, _)| !column.read(first.field(grouping.slot)).is_nil());
         groups.into_iter().rev().max_by_key(|(_, all)| all.len()).map(|(first, _)| first)
     }

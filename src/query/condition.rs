@@ -1,7 +1,9 @@
 //! Conditions, built so that no length or depth of them can overflow the stack.
 
+use super::Predicate;
+use super::subquery::Subquery;
 use crate::collections::sort_distinct;
-use crate::registry::Identity;
+use crate::registry::{Identity, Registry};
 use crate::schema::{ColumnInfo, Datum, ID_SLOT, OrdinalRange, Schema, cast};
 use std::any::Any;
 use std::ops::Bound;
@@ -39,6 +41,7 @@ pub struct Related {
     pub target: Target,
     /// How many levels of these it has, itself included.
     depth: usize,
+    is_flat: bool,
 }
 
 impl Related {
@@ -47,14 +50,20 @@ impl Related {
         self.depth > 16
     }
 
-    /// Whether it has no condition on a further association.
+    /// Whether it looks at nothing but attributes, so that no answer is worth keeping.
     pub fn is_flat(&self) -> bool {
-        self.depth == 1
+        self.is_flat
     }
 
-    pub fn inner(&self) -> impl Iterator<Item = &Arc<Self>> {
-        let filter = if let Target::Matches(filter) = &self.target { Some(filter) } else { None };
-        filter.into_iter().flat_map(|filter| &filter.clauses).flat_map(Clause::related)
+    /// The conditions on further associations.
+    pub fn each_inner<'r>(&'r self, visit: &mut dyn FnMut(&'r Arc<Self>)) {
+        if let Target::Matches(filter) = &self.target {
+            filter.each_leaf(&mut |leaf| {
+                if let Leaf::Related(inner) = leaf {
+                    visit(inner)
+                }
+            });
+        }
     }
 }
 
@@ -62,13 +71,15 @@ impl Drop for Related {
     fn drop(&mut self) {
         // Each level gives up its inner ones before it goes, so no drop leads to another.
         fn release(related: &mut Related, released: &mut Vec<Arc<Related>>) {
-            released.extend(related.inner().cloned());
+            related.each_inner(&mut |inner| released.push(inner.clone()));
             related.target = Target::Matches(Filter::default());
         }
         let mut released = Vec::new();
         release(self, &mut released);
         while let Some(next) = released.pop() {
-            Arc::into_inner(next).iter_mut().for_each(|last_use| release(last_use, &mut released));
+            if let Some(mut last_use) = Arc::into_inner(next) {
+                release(&mut last_use, &mut released);
+            }
         }
     }
 }
@@ -83,6 +94,10 @@ pub enum Leaf {
     /// With the numbers that pass, if the test comes down to a range of them.
     Test(usize, Arc<dyn Test>, Option<OrdinalRange>),
     Related(Arc<Related>),
+    /// These three come from a relation that has become a condition.
+    Closure(Arc<dyn Predicate>),
+    InRegistry(Registry),
+    Among(Arc<Subquery>),
 }
 
 #[derive(Clone)]
@@ -101,44 +116,6 @@ pub enum Clause {
     Postfix(Vec<Step>),
 }
 
-impl Leaf {
-    /// Of its attribute or association.
-    pub fn slot(&self) -> usize {
-        match self {
-            Self::Test(slot, ..) => *slot,
-            Self::Related(related) => related.association,
-        }
-    }
-}
-
-impl Clause {
-    pub fn first_slot(&self) -> Option<usize> {
-        match self {
-            Self::Leaf(leaf) => Some(leaf.slot()),
-            Self::Postfix(steps) => {
-                if let Some(Step::Leaf(leaf)) = steps.first() {
-                    Some(leaf.slot())
-                } else {
-                    None
-                }
-            }
-        }
-    }
-
-    fn related(&self) -> impl Iterator<Item = &Arc<Related>> {
-        let (only, steps): (Option<&Leaf>, &[Step]) = match self {
-            Self::Leaf(leaf) => (Some(leaf), &[]),
-            Self::Postfix(steps) => (None, steps),
-        };
-        let in_steps = steps
-            .iter()
-            .filter_map(|step| if let Step::Leaf(leaf) = step { Some(leaf) } else { None });
-        in_steps
-            .chain(only)
-            .filter_map(|leaf| if let Leaf::Related(related) = leaf { Some(related) } else { None })
-    }
-}
-
 /// Clauses that must all hold.
 #[derive(Clone, Default)]
 pub struct Filter {
@@ -155,6 +132,26 @@ fn join(left: Vec<Step>, right: Vec<Step>, operator: Step) -> Vec<Step> {
 }
 
 impl Filter {
+    pub(super) fn leaf(leaf: Leaf) -> Self {
+        Self::of(Clause::Leaf(leaf))
+    }
+
+    /// At any depth of `and`, `or` and `!`, but not inside other leaves.
+    pub(super) fn each_leaf<'f>(&'f self, visit: &mut dyn FnMut(&'f Leaf)) {
+        for clause in &self.clauses {
+            match clause {
+                Clause::Leaf(leaf) => visit(leaf),
+                Clause::Postfix(steps) => {
+                    for step in steps {
+                        if let Step::Leaf(leaf) = step {
+                            visit(leaf)
+                        }
+                    }
+                }
+            }
+        }
+    }
+
     fn of(clause: Clause) -> Self {
         Self { clauses: vec![clause] }
     }
@@ -176,9 +173,16 @@ impl Filter {
     }
 
     pub fn related(schema: &'static Schema, association: usize, target: Target) -> Self {
-        let mut related = Related { schema, association, target, depth: 0 };
-        related.depth = 1 + related.inner().map(|inner| inner.depth).max().unwrap_or(0);
-        Self::of(Clause::Leaf(Leaf::Related(Arc::new(related))))
+        let (mut depth, mut is_flat) = (1, true);
+        if let Target::Matches(filter) = &target {
+            filter.each_leaf(&mut |leaf| {
+                is_flat &= matches!(leaf, Leaf::Test(..));
+                if let Leaf::Related(inner) = leaf {
+                    depth = depth.max(inner.depth + 1);
+                }
+            });
+        }
+        Self::leaf(Leaf::Related(Arc::new(Related { schema, association, target, depth, is_flat })))
     }
 
     pub fn nothing() -> Self {

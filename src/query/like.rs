@@ -2,6 +2,8 @@
 //!
 //! The `%`s cut a pattern into runs. The first and the last have their places, and each other one is
 //! sought after the one before. Its first match is always the best, so nothing is tried twice.
+//!
+//! The functions are `#[inline]`, which leaves their code to the crates that use them.
 
 /// A character in lower case, or `None` for `_`.
 type Piece = Option<char>;
@@ -35,6 +37,7 @@ struct Word {
 }
 
 impl Like {
+    #[inline]
     pub fn new(pattern: &str) -> Self {
         let mut like = Self { first: Vec::new(), middle: Vec::new(), last: None };
         let mut characters = pattern.chars();
@@ -55,6 +58,7 @@ impl Like {
         like
     }
 
+    #[inline]
     fn add_middle(&mut self, run: &[Piece]) {
         let start = run.iter().position(Option::is_some).unwrap_or(run.len());
         let end = run.iter().rposition(Option::is_some).map_or(start, |last| last + 1);
@@ -70,6 +74,7 @@ impl Like {
     }
 
     /// Only such a run makes a character of the text cost more than one step: one for each 64.
+    #[inline]
     pub fn longest_gapped_run(&self) -> usize {
         let mut longest = 0;
         for search in &self.middle {
@@ -80,6 +85,7 @@ impl Like {
         longest
     }
 
+    #[inline]
     pub fn matches(&self, text: &str) -> bool {
         let fits = |piece: &Piece, found: Option<char>| {
             found.is_some_and(|found| {
@@ -104,6 +110,7 @@ impl Like {
 }
 
 impl Search {
+    #[inline]
     fn new(run: &[Piece]) -> Self {
         if run.contains(&None) {
             return Self::Gapped {
@@ -151,6 +158,7 @@ impl Search {
     }
 }
 
+#[inline]
 fn extend_match(text: &[u8], fallback: &[usize], mut matched: usize, byte: u8) -> usize {
     while matched > 0 && text[matched] != byte {
         matched = fallback[matched];
@@ -159,6 +167,7 @@ fn extend_match(text: &[u8], fallback: &[usize], mut matched: usize, byte: u8) -
 }
 
 impl Word {
+    #[inline]
     fn new(pieces: &[Piece]) -> Self {
         let mut word = Self { ascii: [0; 128], others: Vec::new(), gaps: 0 };
         for (place, &piece) in pieces.iter().enumerate() {
@@ -173,6 +182,7 @@ impl Word {
         word
     }
 
+    #[inline]
     fn matching(&self, character: char) -> u64 {
         if character.is_ascii() {
             return self.gaps | self.ascii[character as usize];

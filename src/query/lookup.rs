@@ -61,6 +61,18 @@ impl<'s> Finder<'s> {
                         lookup.and_then(|lookup| self.by_attribute(filter, *slot, lookup, budget))
                     }
                     Leaf::Related(related) if associations => self.by_association(related, budget),
+                    Leaf::Among(subquery) if associations => {
+                        let rows = self.matcher.subresults.of(
+                            subquery,
+                            self.matcher.store,
+                            self.matcher.registry,
+                        );
+                        (rows.serials.len() < budget).then(|| Found {
+                            rows: Candidates::Listed(rows),
+                            slot: ID_SLOT,
+                            group: None,
+                        })
+                    }
                     _ => None,
                 };
                 if let Some(found) = found.filter(|found| found.rows.len() < budget) {

@@ -1,6 +1,8 @@
 //! Applies conditions to a block of rows.
 
+use super::Scope;
 use super::condition::Step;
+use super::subquery::Subresults;
 use super::{Clause, Filter, Leaf, Related, Target};
 use crate::collections::{Map, Pairs, address};
 use crate::registry::{Block, Page, Registry, Serial, Store, stop_if};
@@ -13,6 +15,7 @@ const NO: u64 = 2;
 pub struct Matcher<'s> {
     pub store: &'s Store,
     pub registry: &'s Registry,
+    pub subresults: &'s Subresults,
     /// By condition, hops still to go, and row. Without them, the cost would multiply at each hop
     /// and at each level of nested conditions.
     answers: RefCell<Pairs>,
@@ -21,10 +24,11 @@ pub struct Matcher<'s> {
 }
 
 impl<'s> Matcher<'s> {
-    pub fn new(store: &'s Store, registry: &'s Registry) -> Self {
+    pub fn new((store, subresults): Scope<'s>, registry: &'s Registry) -> Self {
         Self {
             store,
             registry,
+            subresults,
             answers: RefCell::default(),
             answered: RefCell::default(),
             searched: RefCell::default(),
@@ -80,6 +84,20 @@ impl<'s> Matcher<'s> {
             Leaf::Test(slot, test, _) => block.filter(&mut |serial| {
                 page.row(serial).is_some_and(|row| test.passes(row.field(*slot)))
             }),
+            Leaf::Closure(predicate) => {
+                predicate.select(page.slots.as_any(), block.mask & page.live)
+            }
+            Leaf::InRegistry(registry) => {
+                if registry == self.registry {
+                    block.mask
+                } else {
+                    0
+                }
+            }
+            Leaf::Among(subquery) => {
+                let result = self.subresults.of(subquery, self.store, self.registry);
+                block.filter(&mut |serial| result.serials.binary_search(&serial).is_ok())
+            }
             Leaf::Related(related) => block.filter(&mut |serial| self.is_related(related, serial)),
         }
     }
@@ -88,7 +106,7 @@ impl<'s> Matcher<'s> {
     fn answer_from_within(&self, outermost: &Related) {
         let mut waiting = vec![(outermost, false)];
         while let Some((related, has_inner_answers)) = waiting.pop() {
-            let target = (related.schema.association(related.association).target)();
+            let target = related.schema.association(related.association).target();
             if let (true, Some(table)) = (has_inner_answers, self.store.table(target)) {
                 _ = table.each_row(false, &mut |member| {
                     self.answer(related, &[], member.serial());
@@ -96,7 +114,7 @@ impl<'s> Matcher<'s> {
                 });
             } else if related.is_deep() && self.answered.borrow_mut().insert(address(related), 1) {
                 waiting.push((related, true));
-                waiting.extend(related.inner().map(|inner| (&**inner, false)));
+                related.each_inner(&mut |inner| waiting.push((inner, false)));
             }
         }
     }
@@ -117,7 +135,7 @@ impl<'s> Matcher<'s> {
         match (rest, &related.target) {
             ([], Target::Is(record)) => from == record.serial,
             ([], Target::Matches(filter)) => {
-                self.meets(filter, (related.schema.association(related.association).target)(), from)
+                self.meets(filter, related.schema.association(related.association).target(), from)
             }
             ([hop], Target::Is(record)) => self.store.connects(*hop, from, record.serial),
             ([hop, rest @ ..], _) => self

@@ -10,6 +10,7 @@ mod plan;
 mod run;
 mod sort;
 mod source;
+mod subquery;
 mod text;
 mod union;
 
@@ -17,15 +18,20 @@ pub use aggregate::{Grouping, Totals};
 pub use condition::{Clause, Filter, Leaf, Lookup, Related, Target, Test, ValueList};
 pub use like::Like;
 pub use source::{Side, Source};
+pub use text::{AmongFn, BetweenFn, Parsed, TextAccess};
 
 use crate::collections::sort_distinct;
 use crate::error::{Error, Result};
-use crate::registry::{Handle, Registry, RowRef, Serial, Store};
+use crate::registry::{AnyRow, Handle, Registry, RowRef, Serial, Store};
 use crate::schema::{CompareFn, Schema};
 use crate::value::Value;
 use plan::Run;
 use std::any::Any;
 use std::sync::Arc;
+use subquery::Subresults;
+
+/// What all the runs of one outermost query share.
+type Scope<'s> = (&'s Store, &'s Subresults);
 
 /// A user's closure. It is given a page of rows at a time, and returns those that it accepts.
 pub trait Predicate: Send + Sync {
@@ -105,6 +111,7 @@ impl<'a> Query<'a> {
         self
     }
 
+    #[inline]
     pub fn with_text(self, text: &str, values: &[Value]) -> Result<Self> {
         let filter = text::parse_condition(self.schema, text, values)?;
         Ok(self.with_filter(filter))
@@ -118,6 +125,7 @@ impl<'a> Query<'a> {
         self
     }
 
+    #[inline]
     pub fn with_order_text(self, text: &str) -> Result<Self> {
         Ok(text::parse_order(self.schema, text)?.into_iter().fold(self, Self::with_order))
     }
@@ -168,12 +176,12 @@ impl<'a> Query<'a> {
 
     /// The result, for a caller that already has the store.
     pub(crate) fn serials(&self, store: &Store) -> Vec<Serial> {
-        self.select(store, self.window)
+        self.select((store, &Subresults::default()), self.window)
     }
 
-    fn select(&self, store: &Store, window: Window) -> Vec<Serial> {
-        let union_result = self.run_union(store, &self.order, window);
-        Run::new(store, self, &union_result)
+    fn select(&self, scope: Scope<'_>, window: Window) -> Vec<Serial> {
+        let union_result = self.run_union(scope, &self.order, window);
+        Run::new(scope, self, &union_result)
             .map_or(Vec::new(), |run| run.select(&self.order, window))
     }
 
@@ -184,10 +192,20 @@ impl<'a> Query<'a> {
 
     /// The attribute or association of the first condition that a record does not meet.
     pub(crate) fn first_unmet(&self, store: &Store, serial: Serial) -> Option<usize> {
-        let run = Run::new(store, self, &[])?;
-        let is_unmet =
-            |clause: &&Clause| !run.meets(&Filter { clauses: vec![(*clause).clone()] }, serial);
-        self.filter.clauses.iter().find(is_unmet)?.first_slot()
+        let subresults = Subresults::default();
+        let run = Run::new((store, &subresults), self, &[])?;
+        let mut slot = None;
+        for clause in &self.filter.clauses {
+            let alone = Filter { clauses: vec![clause.clone()] };
+            if slot.is_none() && !run.meets(&alone, serial) {
+                alone.each_leaf(&mut |leaf| match leaf {
+                    Leaf::Test(tested, ..) => slot = slot.or(Some(*tested)),
+                    Leaf::Related(related) => slot = slot.or(Some(related.association)),
+                    _ => {}
+                });
+            }
+        }
+        slot
     }
 
     pub fn rows(&self) -> Vec<RowRef> {
@@ -214,8 +232,9 @@ impl<'a> Query<'a> {
 
     fn count_within(&self, window: Window) -> usize {
         self.registry.read(|store| {
-            let union_result = self.run_union(store, &[], window);
-            Run::new(store, self, &union_result).map_or(0, |run| run.count(window))
+            let scope = (store, &Subresults::default());
+            let union_result = self.run_union(scope, &[], window);
+            Run::new(scope, self, &union_result).map_or(0, |run| run.count(window))
         })
     }
 
@@ -224,7 +243,10 @@ impl<'a> Query<'a> {
             return None;
         }
         let offset = self.window.offset.saturating_add(index);
-        self.one(&|store| self.select(store, Window { offset, limit: 1, ..self.window }).pop())
+        self.one(&|store| {
+            self.select((store, &Subresults::default()), Window { offset, limit: 1, ..self.window })
+                .pop()
+        })
     }
 
     pub fn last(&self) -> Option<Handle> {
@@ -240,7 +262,8 @@ impl<'a> Query<'a> {
             return self.clone().with_filter(filter).nth(0);
         }
         self.one(&|store| {
-            let run = Run::new(store, self, &[])?;
+            let subresults = Subresults::default();
+            let run = Run::new((store, &subresults), self, &[])?;
             self.serials(store).into_iter().find(|&serial| run.meets(&filter, serial))
         })
     }
@@ -249,6 +272,12 @@ impl<'a> Query<'a> {
         self.find_by(Filter::ids(&[id]))
     }
 
+    #[inline]
+    pub fn contains(&self, record: &AnyRow) -> bool {
+        self.find(record.id()).is_some_and(|found| found.row().header.same_record(&record.header))
+    }
+
+    #[inline]
     pub fn fetch_many(&self, ids: &[u64]) -> Result<Vec<Handle>> {
         self.registry.read(|store| {
             let mut found = if self.window.is_whole() {
@@ -268,8 +297,9 @@ impl<'a> Query<'a> {
     }
 
     /// A left join with one association.
+    #[inline]
     pub fn joined(&self, association: usize) -> Vec<(Handle, Option<Handle>)> {
-        let target = (self.schema.association(association).target)();
+        let target = self.schema.association(association).target();
         let mut pairs = Vec::new();
         self.registry.read(|store| {
             let handle = |schema: &'static Schema, serial: Serial| {
@@ -292,8 +322,9 @@ impl<'a> Query<'a> {
         format!("#<{}Relation [{}]>", self.schema.name, records.join(", "))
     }
 
+    #[inline]
     pub fn explain(&self) -> String {
-        self.registry.read(|store| match Run::new(store, self, &[]) {
+        self.registry.read(|store| match Run::new((store, &Subresults::default()), self, &[]) {
             Some(run) => run.explain(&self.order),
             None => format!("nothing to read: no {} has been saved", self.schema.name),
         })

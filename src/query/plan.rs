@@ -4,8 +4,8 @@
 use super::candidates::Candidates;
 use super::lookup::{Finder, Found, Group};
 use super::matcher::Matcher;
-use super::{Query, Side, SortKey, Source, Window};
-use crate::registry::{Indexes, Listed, PAGE_SIZE, Serial, SortedIndex, Store, Table, stop_if};
+use super::{Query, Scope, Side, SortKey, Source, Window};
+use crate::registry::{Indexes, Listed, PAGE_SIZE, Serial, SortedIndex, Table, stop_if};
 use crate::schema::Hop;
 use std::cell::Ref;
 
@@ -31,12 +31,12 @@ pub struct Run<'s> {
 
 impl<'s> Run<'s> {
     /// `None` if the model has no table yet, and so no records.
-    pub fn new(store: &'s Store, query: &'s Query<'s>, union_result: &'s [Serial]) -> Option<Self> {
-        let table = store.table(query.schema)?;
+    pub fn new(scope: Scope<'s>, query: &'s Query<'s>, union_result: &'s [Serial]) -> Option<Self> {
+        let table = scope.0.table(query.schema)?;
         if !query.order.is_empty() {
             table.grant_wishes();
         }
-        let matcher = Matcher::new(store, &query.registry);
+        let matcher = Matcher::new(scope, &query.registry);
         Some(Self { query, table, indexes: table.usable_indexes(), matcher, union_result })
     }
 
@@ -175,8 +175,11 @@ impl<'s> Run<'s> {
         let rows = match *side.holder.route(side.association) {
             [hop] if hop.backward => {
                 let rows = store.holders(hop, owner).map_or(Candidates::NONE, Candidates::Set);
-                // No condition tells this owner from `None`, so they must not share a group.
-                let key = hop.spec.key_slot().filter(|_| side.owner_id != u64::MAX);
+                // No condition tells this owner from others in its group: `None`, or the id in another model.
+                let key = hop
+                    .spec
+                    .key_slot()
+                    .filter(|_| side.owner_id != u64::MAX && !hop.spec.polymorphic);
                 return (rows, key.map(|slot| Group::of_key(slot, side.owner_id)));
             }
             [hop] if hop.spec.is_stored_list() => match store.table(hop.holder) {

@@ -5,9 +5,9 @@
 
 use super::plan::Run;
 use super::source::Union;
-use super::{Query, SortKey, Window};
+use super::{Query, Scope, SortKey, Window};
 use crate::collections::{Map, Pairs, address, sort_distinct};
-use crate::registry::{Serial, Store};
+use crate::registry::Serial;
 
 /// A union, and whether the outermost query's conditions apply to it. They do not below a limit.
 type Task<'u, 'a> = (&'u Union<'a>, bool);
@@ -45,7 +45,7 @@ impl<'a> Query<'a> {
     /// query's conditions refuse, and those beyond the window in this order.
     pub(super) fn run_union(
         &self,
-        store: &Store,
+        scope: Scope<'_>,
         order: &[SortKey],
         window: Window,
     ) -> Vec<Serial> {
@@ -80,7 +80,7 @@ impl<'a> Query<'a> {
                     narrowed.as_ref().unwrap_or(part),
                     inner.map_or(&[][..], |&number| &results[number as usize - 1]),
                 );
-                let Some(run) = Run::new(store, query, inner) else { continue };
+                let Some(run) = Run::new(scope, query, inner) else { continue };
                 serials.append(&mut if !part.window.is_whole() {
                     run.select(&part.order, part.window)
                 } else if is_limited && part.source.is_in_order_of_creation() {

@@ -151,6 +151,10 @@ pub(crate) mod support {
         context.is_conditional = true;
     }
 
+    pub fn end_section(context: &mut Context) {
+        context.sections += 1;
+    }
+
     pub fn check<V, R: Rule<V>>(value: Option<&V>, slot: usize, rule: R, context: &mut Context) {
         context.slot = slot;
         match value {

@@ -11,6 +11,8 @@ pub struct Context {
     pub(crate) creating: bool,
     /// Whether a rule stands under an `if`.
     pub(crate) is_conditional: bool,
+    /// How many `validates` sections have ended. A descendant may have two.
+    pub(crate) sections: usize,
     pub(crate) findings: Vec<Finding>,
     /// The slot of a rule that cannot run at all, and why.
     pub(crate) fault: Option<(usize, String)>,
@@ -20,6 +22,8 @@ pub struct Finding {
     pub slot: usize,
     pub code: &'static str,
     pub message: Cow<'static, str>,
+    /// Whether the rule is one of the family's.
+    pub is_inherited: bool,
     /// A rule sees one value. What needs more than that is left for the engine to decide.
     pub unless: Option<Unless>,
 }
@@ -53,7 +57,15 @@ impl Unique {
 
 impl Context {
     pub(crate) fn new(schema: &'static Schema, creating: bool) -> Self {
-        Self { schema, slot: 0, creating, is_conditional: false, findings: Vec::new(), fault: None }
+        Self {
+            schema,
+            slot: 0,
+            creating,
+            is_conditional: false,
+            sections: 0,
+            findings: Vec::new(),
+            fault: None,
+        }
     }
 
     /// Reports a failure of the attribute, with the code `invalid`.
@@ -76,7 +88,9 @@ impl Context {
         message: Cow<'static, str>,
         unless: Option<Unless>,
     ) {
-        self.findings.push(Finding { slot: self.slot, code, message, unless });
+        let is_inherited = self.sections == 0
+            && matches!(self.schema.declared.family, Some(family) if family.has_rules);
+        self.findings.push(Finding { slot: self.slot, is_inherited, code, message, unless });
     }
 
     /// Whether a column that a rule was given is of the model that is being validated.

@@ -44,6 +44,14 @@ pub fn cast_mut<T: Any>(value: &mut dyn Any) -> &mut T {
     typed
 }
 
+/// Sets a builder's field, which for a `required` attribute is an `Option`.
+pub fn put<T: Any>(field: &mut dyn Any, value: T) {
+    match field.downcast_mut() {
+        Some(plain) => *plain = value,
+        None => *cast_mut(field) = Some(value),
+    }
+}
+
 pub fn equal<V: Any + PartialEq>(left: &dyn Any, right: &dyn Any) -> bool {
     cast::<V>(left) == cast::<V>(right)
 }

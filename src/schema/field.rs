@@ -1,7 +1,7 @@
 //! The description of one attribute.
 
 use super::scalar::{ScalarAccess, scalar_access};
-use super::{Attribute, Civil, Datum, HashFn, Kind, cast, plain_name};
+use super::{Attachment, Attribute, Civil, Datum, HashFn, Kind, cast, plain_name};
 use crate::value::Value;
 use std::any::{Any, TypeId};
 use std::fmt::{self, Debug};
@@ -21,13 +21,15 @@ pub enum Role {
     /// A timestamp that is shown in the form of RFC 3339.
     TextTimestamp,
     ForeignKey,
+    /// The model's name, beside a polymorphic key.
+    ForeignType,
     Private,
 }
 
 impl Role {
     /// Whether code outside the declaring module may set it.
     pub fn is_assignable(self) -> bool {
-        matches!(self, Self::Public | Self::ForeignKey)
+        matches!(self, Self::Public | Self::ForeignKey | Self::ForeignType)
     }
 }
 
@@ -51,6 +53,9 @@ impl FieldType {
     }
 }
 
+/// What is read from a builder for a `required` attribute that has no value yet.
+pub struct Unset;
+
 /// A field, ready for use.
 pub struct ColumnInfo {
     pub name: &'static str,
@@ -58,7 +63,10 @@ pub struct ColumnInfo {
     pub optional: bool,
     /// Whether it is a `SystemTime`.
     pub is_time: bool,
-    pub peel: fn(&dyn Any) -> Option<&dyn Attribute>,
+    pub is_required: bool,
+    /// What the option `parse` gives the text queries.
+    pub parser: Option<Attachment>,
+    peel: fn(&dyn Any) -> Option<&dyn Attribute>,
     scalar: Option<ScalarAccess>,
     /// Of the whole field.
     hash: Option<HashFn>,
@@ -72,6 +80,8 @@ impl ColumnInfo {
             name: plain_name(name),
             role,
             optional,
+            is_required: false,
+            parser: None,
             is_time: value_type() == TypeId::of::<SystemTime>(),
             peel,
             scalar,
@@ -86,9 +96,15 @@ impl ColumnInfo {
     #[inline]
     pub fn read<'a>(&self, field: &'a dyn Any) -> Datum<'a> {
         match &self.scalar {
+            _ if self.is_required && field.is::<Unset>() => Datum::Nil,
             Some(scalar) => (scalar.read)(field),
             None => (self.peel)(field).map_or(Datum::Nil, |value| Datum::Other(value.as_any())),
         }
+    }
+
+    /// The value without its `Option`.
+    pub fn peel<'a>(&self, field: &'a dyn Any) -> Option<&'a dyn Attribute> {
+        if self.is_required && field.is::<Unset>() { None } else { (self.peel)(field) }
     }
 
     /// A hash that agrees with the field's `PartialEq`. All values hash alike if their type has no
@@ -120,7 +136,7 @@ impl ColumnInfo {
 
     /// The value as `inspect` prints it.
     pub fn show<'a>(&self, field: &'a dyn Any) -> impl Debug + 'a {
-        Shown { value: (self.peel)(field), as_time: self.role == Role::TextTimestamp }
+        Shown { value: self.peel(field), as_time: self.role == Role::TextTimestamp }
     }
 }
 

@@ -22,7 +22,7 @@ impl Schema {
     ) -> fmt::Result {
         let mut output = f.debug_struct(&format!("{}Attrs", self.name));
         for (slot, column) in self.visible().skip(1) {
-            let peeled = (column.peel)(attrs.field(slot));
+            let peeled = column.peel(attrs.field(slot));
             let shown: &dyn Debug = match &peeled {
                 Some(value) if !column.optional => value,
                 _ => &peeled,

@@ -7,6 +7,7 @@ mod association;
 mod context;
 mod datum;
 mod erased;
+mod family;
 mod field;
 mod hook;
 mod inspect;
@@ -21,8 +22,10 @@ pub use context::{Context, Finding, Unique, Unless};
 pub use datum::{Constant, Datum};
 pub use erased::{
     Attribute, CompareFn, EqualFn, Fields, HashFn, cast, cast_mut, compare, equal, hash, mismatch,
+    put,
 };
-pub use field::{ColumnInfo, Field, FieldType, Role};
+pub use family::Kinds;
+pub use field::{ColumnInfo, Field, FieldType, Role, Unset};
 pub use hook::{Hook, Stage};
 pub use ordinal::OrdinalRange;
 pub use scalar::Kind;
@@ -48,16 +51,19 @@ pub struct Declaration {
     /// Every attribute but the id.
     pub fields: &'static [Field],
     pub associations: &'static [AssociationSpec],
-    pub indexes: &'static [IndexSpec],
+    pub features: &'static [Feature],
     pub hooks: &'static [Hook],
     /// The whole `validates` section.
     pub rules: Option<RulesFn>,
     /// Whether `belongs_to` stands before `validates`, and so reports its failures first.
     pub keys_first: bool,
+    pub family: Option<&'static Kinds>,
     pub attribute: fn(&dyn Any, usize) -> &dyn Any,
     pub factory: Attachment,
     pub json: Option<Attachment>,
 }
+
+pub type SchemaFn = fn() -> &'static Schema;
 
 /// It takes the builder.
 pub type RulesFn = fn(&mut dyn Any, &mut Context);
@@ -66,7 +72,14 @@ pub type RulesFn = fn(&mut dyn Any, &mut Context);
 pub struct Schema {
     pub(crate) name: &'static str,
     pub(crate) fields: &'static [Field],
+    /// The declared ones.
     pub(crate) associations: &'static [AssociationSpec],
+    /// Those and the arms, by slot.
+    pub(crate) specs: &'static [AssociationSpec],
+    /// Those that lead to one model, so with arms in place of each polymorphic one.
+    pub(crate) arms: &'static [&'static AssociationSpec],
+    /// The slots of the attributes with the option `required`.
+    pub(crate) required: Vec<usize>,
     pub(crate) hooks: &'static [Hook],
     pub(crate) declared: &'static Declaration,
     /// A small number that no other model in the program has.
@@ -86,9 +99,16 @@ pub struct Schema {
     pub(crate) mapping: OnceCell<Box<dyn Any + Send + Sync>>,
 }
 
+/// What an option or the `indexes` section asks of an attribute.
 #[derive(Clone, Copy)]
-pub enum IndexSpec {
-    /// The attribute with the option `key`.
+pub enum Feature {
+    Required {
+        slot: usize,
+    },
+    Parsed {
+        slot: usize,
+        parser: Attachment,
+    },
     Key {
         slot: usize,
         equal: EqualFn,
@@ -108,17 +128,17 @@ pub enum IndexSpec {
 
 /// The macro calls this while compiling, so the assertion is a compile error.
 #[track_caller]
-pub const fn with_one_key(indexes: &'static [IndexSpec]) -> &'static [IndexSpec] {
-    let (mut rest, mut has_key) = (indexes, false);
+pub const fn with_one_key(features: &'static [Feature]) -> &'static [Feature] {
+    let (mut rest, mut has_key) = (features, false);
     while let [index, others @ ..] = rest {
-        let is_key = matches!(index, IndexSpec::Key { .. });
+        let is_key = matches!(index, Feature::Key { .. });
         assert!(
             !(is_key && has_key),
             "a model has one `key`: give the other attribute `uniqueness()` in `validates`"
         );
         (rest, has_key) = (others, has_key || is_key);
     }
-    indexes
+    features
 }
 
 pub struct SchemaCell(OnceCell<Schema>);
@@ -148,20 +168,33 @@ impl Schema {
         for hook in hooks {
             stages |= hook.stage.bit();
         }
-        for index in declared.indexes {
-            if let IndexSpec::Key { slot, equal, hash } = *index {
-                key = Some(Unique {
-                    attribute: (slot, equal, hash),
-                    scope: Vec::new(),
-                    ignore_case: false,
-                });
+        let mut required = Vec::new();
+        for index in declared.features {
+            match *index {
+                Feature::Key { slot, equal, hash } => {
+                    key = Some(Unique {
+                        attribute: (slot, equal, hash),
+                        scope: Vec::new(),
+                        ignore_case: false,
+                    })
+                }
+                Feature::Required { slot } => {
+                    required.push(slot);
+                    columns[slot].is_required = true;
+                }
+                Feature::Parsed { slot, parser } => columns[slot].parser = Some(parser),
+                _ => {}
             }
         }
+        let (specs, arms) = association::with_arms(associations);
         let (number, routes) = (MODELS.fetch_add(1, Ordering::Relaxed), OnceBox::new());
         Self {
             name,
             fields,
             associations,
+            specs,
+            arms,
+            required,
             hooks,
             declared,
             number,
@@ -178,7 +211,7 @@ impl Schema {
     fn routes(&'static self) -> &'static [Vec<Hop>] {
         self.routes.get_or_init(|| {
             let mut routes = Vec::new();
-            for spec in self.associations {
+            for spec in self.specs {
                 routes.push(spec.route(self));
             }
             Box::new(routes)
@@ -208,7 +241,7 @@ impl Schema {
     }
 
     pub(crate) fn association(&self, slot: usize) -> &'static AssociationSpec {
-        &self.associations[self.association_index(slot)]
+        &self.specs[self.association_index(slot)]
     }
 
     /// The name of the attribute or association in a slot.
@@ -224,11 +257,11 @@ impl Schema {
         if self.associations.is_empty() {
             return Ok(());
         }
-        match self.routes().iter().position(Vec::is_empty) {
+        match self.arms.iter().find(|spec| self.route(spec.slot).is_empty()) {
             None => Ok(()),
-            Some(index) => Err(Error::Declaration {
+            Some(spec) => Err(Error::Declaration {
                 model: self.name,
-                name: self.associations[index].name(),
+                name: spec.name(),
                 message: "`through` must be a path of other associations".to_owned(),
             }),
         }

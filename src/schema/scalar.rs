@@ -1,6 +1,6 @@
 //! The types that the library knows by name: bools, numbers and text.
 
-use super::{Datum, cast, cast_mut};
+use super::{Datum, cast};
 use std::any::{Any, TypeId};
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -42,8 +42,11 @@ fn access<V: Scalar>(optional: bool) -> ScalarAccess {
         },
         write: |field, datum| match (field.downcast_mut::<Option<V>>(), V::from_datum(datum)) {
             (Some(optional), value) => *optional = value,
-            (None, Some(value)) => *cast_mut(field) = value,
-            (None, None) => {}
+            (None, value) => {
+                if let (Some(plain), Some(value)) = (field.downcast_mut(), value) {
+                    *plain = value;
+                }
+            }
         },
     }
 }

@@ -13,7 +13,7 @@ use crate::schema::{ID_SLOT, mismatch};
 impl Side {
     pub fn members(owner: &AnyRow, association: usize) -> Query<'static> {
         let side = Self::new(owner, association);
-        Query::new(owner.header.registry(), (side.spec().target)(), Source::Members(side))
+        Query::new(owner.header.registry(), side.spec().target(), Source::Members(side))
     }
 }
 
@@ -39,17 +39,18 @@ impl Query<'_> {
                 }
                 Leaf::Test(..) => {}
                 Leaf::Related(related) => {
-                    let key = self.schema.association(related.association).key_slot();
-                    if let (Some(key), Target::Is(owner)) = (key, &related.target) {
-                        draft.set_foreign_key(key, Some(owner.id));
-                        draft.pending_mut(related.association).members =
+                    let spec = self.schema.association(related.association);
+                    if let (Some(_), Target::Is(owner)) = (spec.key_slot(), &related.target) {
+                        draft.set_owner(spec, Some(owner.id));
+                        draft.pending_mut(spec.declared_slot).members =
                             vec![Member::Saved(owner.clone())];
                     }
                 }
+                Leaf::Closure(_) | Leaf::InRegistry(_) | Leaf::Among(_) => {}
             }
         }
         if let Some((key, side)) = self.side.and_then(|side| Some((side.child_key()?, side))) {
-            draft.set_foreign_key(key, Some(side.owner_id));
+            draft.set_owner(key, Some(side.owner_id));
         }
     }
 
@@ -96,14 +97,14 @@ impl Query<'_> {
         Error::Invalid { model: self.schema.name, errors }
     }
 
-    pub fn update_all(&self, change: Change<'_>) -> Result<usize> {
+    pub fn update_all(&self, checks: Checks, change: Change<'_>) -> Result<usize> {
         self.write(|work| {
             let serials = self.serials(&work.store());
             let mut updated = 0;
             for serial in serials {
                 // The hooks of an earlier record may have destroyed this one.
                 let Some(row) = work.store().share(self.schema, serial) else { continue };
-                work.update(&row, &mut |draft| change(draft.builder()))?;
+                work.update(&row, checks, &mut |draft| change(draft.builder()))?;
                 updated += 1;
             }
             Ok(updated)

@@ -6,13 +6,15 @@
 use crate::error::{Error, Result};
 use crate::failures::{Errors, Failure};
 use crate::registry::{AnyDraft, DraftState, Member, Serial, Store, Validated, Work};
-use crate::schema::{AssociationSpec, Context, Finding, Schema, Stage, Unique, Unless};
+use crate::schema::{
+    AssociationSpec, Context, Finding, Schema, Stage, Unique, Unless, Unset, cast,
+};
 use std::sync::Arc;
 
 #[derive(Clone, Copy, Default)]
 pub struct Leeway {
-    /// The slot of the key to a parent that is not saved yet.
-    pub trusted_key: Option<usize>,
+    /// The key to a parent that is not saved yet.
+    pub trusted_key: Option<&'static AssociationSpec>,
     /// Required keys may be `None`.
     pub all_optional: bool,
     /// Other records are about to go or to change, so a unique value may seem to be taken.
@@ -114,7 +116,7 @@ impl Context {
 pub fn check_identity(work: &Work<'_>, state: &DraftState) -> Result<()> {
     let model = state.schema.name;
     match (&state.base, state.id) {
-        (None, Some(id)) if work.store().serial_of(state.schema, id).is_some() => {
+        (None, Some(id)) if work.store().find_in_family(state.schema, id).is_some() => {
             Err(Error::DuplicateId { model, id })
         }
         (None, _) => Ok(()),
@@ -133,6 +135,12 @@ pub fn report(
     errors: &mut Errors,
 ) -> Result<()> {
     let state @ &DraftState { schema, .. } = draft.state();
+    for &slot in &schema.required {
+        let is_reported = |finding: &Finding| finding.slot == slot && finding.code == "blank";
+        if draft.field(slot).is::<Unset>() && !findings.iter().any(is_reported) {
+            errors.push(schema.column(slot).name.to_owned(), "blank", "must be given".to_owned());
+        }
+    }
     if schema.declared.keys_first {
         check_keys(work, draft, state, leeway, errors)?;
     }
@@ -140,10 +148,11 @@ pub fn report(
         let fails = match &finding.unless {
             None => true,
             Some(Unless::Unique(unique)) => {
-                !leeway.may_clash && is_taken(&work.store(), draft, state, unique)
+                !leeway.may_clash
+                    && is_taken(&work.store(), draft, state, (unique, finding.is_inherited))
             }
             &Some(Unless::SameAs(other, equal)) => {
-                let peel = |slot: usize| (schema.column(slot).peel)(draft.field(slot));
+                let peel = |slot: usize| schema.column(slot).peel(draft.field(slot));
                 matches!((peel(finding.slot), peel(other)), (Some(value), Some(again)) if !equal(value.as_any(), again.as_any()))
             }
         };
@@ -159,7 +168,7 @@ pub fn report(
         let name = schema.column(key.slot()).name;
         let is_reported =
             |failure: &Failure| failure.attribute() == name && failure.code() == "taken";
-        if is_taken(&work.store(), draft, state, key) && !errors.iter().any(is_reported) {
+        if is_taken(&work.store(), draft, state, (key, true)) && !errors.iter().any(is_reported) {
             errors.push_taken(name);
         }
     }
@@ -169,9 +178,13 @@ pub fn report(
     Ok(())
 }
 
-fn is_taken(store: &Store, draft: &dyn AnyDraft, state: &DraftState, unique: &Unique) -> bool {
-    let Some(table) = store.table(state.schema) else { return false };
-    table.holder_of(unique, &draft, state.own_serial()).is_some()
+fn is_taken(
+    store: &Store,
+    draft: &dyn AnyDraft,
+    state: &DraftState,
+    rule: (&Unique, bool),
+) -> bool {
+    store.holder_of(state.schema, rule, &draft, state.own_serial()).is_some()
 }
 
 fn check_keys(
@@ -181,31 +194,59 @@ fn check_keys(
     leeway: Leeway,
     errors: &mut Errors,
 ) -> Result<()> {
-    for spec in state.schema.associations {
-        let Some(slot) = spec.key_slot().filter(|&slot| leeway.trusted_key != Some(slot)) else {
+    let (schema, store) = (state.schema, &work.store());
+    for spec in schema.associations {
+        let Some(slot) = spec.key_slot() else { continue };
+        let chosen = draft.pending(spec.slot).members.last();
+        if matches!(chosen, Some(Member::New(_)))
+            || matches!(leeway.trusted_key, Some(key) if key.declared_slot == spec.slot)
+        {
+            continue;
+        }
+        let (name, id) = (schema.column(slot).name, spec.key_in(&draft));
+        if spec.polymorphic {
+            let given: &Option<String> = cast(draft.field(slot + 1));
+            let is_known =
+                |name: &String| spec.targets.iter().any(|target| target().is_called(name));
+            if given.as_ref().map_or(id.is_some(), |name| !is_known(name)) {
+                errors.push(
+                    schema.column(slot + 1).name.to_owned(),
+                    "inclusion",
+                    "is not included in the list".to_owned(),
+                );
+                continue;
+            }
+        }
+        let Some(id) = id else {
+            if !spec.optional && !leeway.all_optional {
+                errors.push_missing(name);
+            }
             continue;
         };
-        let (target, store) = ((spec.target)(), &work.store());
-        let id = draft.foreign_key(slot);
-        let exists = match (draft.pending(spec.slot).members.last(), id) {
-            (Some(Member::New(_)), _) => continue,
-            // The setter was given a record, and it must be that one, not another with its id.
-            (Some(Member::Saved(owner)), Some(id)) if owner.id == id => {
-                owner.check_registry(work.registry)?;
-                store.row(target, owner.serial).is_some()
+        let mut found = None;
+        for &arm in schema.arms_of(spec) {
+            let target = arm.target();
+            let exists = match chosen {
+                _ if spec.polymorphic && arm.key_in(&draft).is_none() => false,
+                // The setter was given a record, and it must be that one, not another with its id.
+                Some(Member::Saved(owner)) if owner.id == id && owner.schema == target => {
+                    owner.check_registry(work.registry)?;
+                    store.row(target, owner.serial).is_some()
+                }
+                _ => {
+                    store.serial_of(target, id).is_some()
+                        || target == schema && state.id == Some(id)
+                        || work.is_promised(target, id)
+                }
+            };
+            found = if exists { Some(arm) } else { found };
+        }
+        match found {
+            None => errors.push_missing(name),
+            Some(arm) if !leeway.may_clash && is_second_of_one(store, state, arm, id) => {
+                errors.push_taken(name)
             }
-            (_, Some(id)) => {
-                let is_own_id = target == state.schema && state.id == Some(id);
-                is_own_id || store.serial_of(target, id).is_some() || work.is_promised(target, id)
-            }
-            (_, None) => spec.optional || leeway.all_optional,
-        };
-        let name = state.schema.column(slot).name;
-        if !exists {
-            errors.push_missing(name);
-        } else if !leeway.may_clash && id.is_some_and(|id| is_second_of_one(store, state, spec, id))
-        {
-            errors.push_taken(name);
+            Some(_) => {}
         }
     }
     Ok(())
@@ -219,7 +260,7 @@ fn is_second_of_one(
     owner_id: u64,
 ) -> bool {
     let own = state.own_serial();
-    spec.inverses(state.schema).any(|inverse| inverse.single)
+    spec.has_inverse(state.schema, |inverse| inverse.single)
         && (store.table(state.schema).and_then(|table| table.keys(spec.slot).get(owner_id)))
             .is_some_and(|holders| !own.is_some_and(|own| holders.contains(own)))
 }

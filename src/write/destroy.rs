@@ -5,7 +5,7 @@ use crate::error::{Error, Result};
 use crate::registry::{
     DraftState, HOOK_DEPTH_LIMIT, RowRef, Serial, Store, Work, run_record_hooks,
 };
-use crate::schema::{AssociationSpec, Dependent, Hop, Schema, Stage};
+use crate::schema::{Dependent, Hop, Schema, Stage};
 
 type Record = (&'static Schema, Serial);
 
@@ -52,18 +52,12 @@ pub fn destroy(
     cascade.check_obstacles()
 }
 
-/// Sets a foreign key without validations or hooks.
-pub fn set_key(
-    work: &Work<'_>,
-    schema: &'static Schema,
-    serial: Serial,
-    key: usize,
-    id: Option<u64>,
-) -> Result<()> {
-    let Some(row) = work.store().share(schema, serial) else { return Ok(()) };
+/// Sets the foreign key of a hop, without validations or hooks.
+pub fn set_key(work: &Work<'_>, hop: Hop, serial: Serial, id: Option<u64>) -> Result<()> {
+    let Some(row) = work.store().share(hop.holder, serial) else { return Ok(()) };
     let mut draft = DraftState::edit(&row, work.registry.clone());
-    draft.set_foreign_key(key, id);
-    work.put(schema, serial, Some(draft.finish(row.header.of_next_version())), false)
+    draft.set_owner(hop.spec, id);
+    work.put(hop.holder, serial, Some(draft.finish(row.header.of_next_version())), false)
 }
 
 pub fn orphaned(store: &Store, hop: Hop, owner_id: u64, child: Serial) -> Error {
@@ -81,18 +75,20 @@ fn is_untouched(store: &Store, (schema, serial): Record) -> bool {
     store.table(schema).is_some_and(|table| table.is_live(serial) && !table.is_doomed(serial))
 }
 
-fn declared(
-    schema: &'static Schema,
-    dependent: Dependent,
-) -> impl Iterator<Item = (&'static AssociationSpec, Hop)> {
-    (schema.associations.iter().filter(move |spec| spec.dependent == Some(dependent)))
-        .filter_map(move |spec| Some((spec, *schema.route(spec.slot).first()?)))
+fn declared(schema: &'static Schema, dependent: Dependent) -> Vec<(usize, Hop)> {
+    let mut found = Vec::new();
+    for spec in schema.arms {
+        if let (true, &[hop]) = (spec.dependent == Some(dependent), schema.route(spec.slot)) {
+            found.push((spec.slot, hop));
+        }
+    }
+    found
 }
 
 impl Cascade<'_> {
     fn run_hooks(&self, schema: &'static Schema, stage: Stage, row: RowRef) -> Result<()> {
         if self.with_hooks {
-            run_record_hooks(self.work, schema, stage, row)?;
+            run_record_hooks(self.work, schema, stage, row, None)?;
         }
         Ok(())
     }
@@ -112,14 +108,16 @@ impl Cascade<'_> {
 
     /// Dependents come first. It then looks again, because their hooks may have added more.
     fn finish(&mut self, record @ (schema, serial): Record, round: usize) -> Result<()> {
-        let dependents = self.dependents(record);
+        let mut dependents = self.dependents(record);
         if !dependents.is_empty() {
             if round == HOOK_DEPTH_LIMIT {
                 return Err(schema.hooks_too_deep());
             }
             self.not_begun += dependents.len();
             self.tasks.push(Task::Finish(record, round + 1));
-            self.tasks.extend(dependents.into_iter().rev().map(Task::Begin));
+            while let Some(dependent) = dependents.pop() {
+                self.tasks.push(Task::Begin(dependent));
+            }
             return Ok(());
         }
         let Some(row) = self.work.store().share(schema, serial) else { return Ok(()) };
@@ -135,10 +133,12 @@ impl Cascade<'_> {
     fn dependents(&self, (schema, serial): Record) -> Vec<Record> {
         let store = &self.work.store();
         let mut dependents = Vec::new();
-        for (_, hop) in declared(schema, Dependent::Destroy) {
-            let members =
-                store.neighbours(hop, serial).into_iter().map(|member| (hop.end(), member));
-            dependents.extend(members.filter(|&member| is_untouched(store, member)));
+        for &(_, hop) in &declared(schema, Dependent::Destroy) {
+            for &member in &store.neighbours(hop, serial) {
+                if is_untouched(store, (hop.end(), member)) {
+                    dependents.push((hop.end(), member));
+                }
+            }
         }
         dependents
     }
@@ -146,36 +146,35 @@ impl Cascade<'_> {
     /// Takes the record off every list, and deals with the foreign keys to it.
     fn release(&mut self, schema: &'static Schema, row: &RowRef) -> Result<()> {
         let (work, serial, owner_id) = (self.work, row.serial(), row.id());
-        for (spec, hop) in declared(schema, Dependent::Restrict) {
-            let restriction = Some(Side::new(&**row, spec.slot));
-            let members = work.store().neighbours(hop, serial).into_iter();
-            self.obstacles.extend(members.map(|record| Obstacle {
-                hop,
-                record,
-                owner_id,
-                restriction,
-            }));
+        for &(slot, hop) in &declared(schema, Dependent::Restrict) {
+            for &record in &work.store().neighbours(hop, serial) {
+                self.obstacles.push(Obstacle {
+                    hop,
+                    record,
+                    owner_id,
+                    restriction: Some(Side::new(row, slot)),
+                });
+            }
         }
-        let own_lists = (schema.associations.iter().filter(|spec| spec.is_stored_list()))
-            .map(|spec| Hop { holder: schema, spec, backward: false });
-        let referrers = work.store().referrers(schema).to_vec();
-        for hop in own_lists.chain(referrers) {
-            let others = work.store().neighbours(hop, serial);
-            let Some(key) = hop.spec.key_slot() else {
-                others.into_iter().for_each(|other| work.set_link(hop, serial, other, false));
-                continue;
-            };
+        let mut hops = work.store().referrers(schema).to_vec();
+        for &spec in schema.arms {
+            if spec.is_stored_list() {
+                hops.push(Hop { holder: schema, spec, backward: false });
+            }
+        }
+        for &hop in &hops {
             let nullifies = hop.spec.optional
                 || hop
                     .spec
-                    .inverses(hop.holder)
-                    .any(|spec| spec.dependent == Some(Dependent::Nullify));
-            for record in others {
-                if !is_untouched(&work.store(), (hop.holder, record)) {
+                    .has_inverse(hop.holder, |spec| spec.dependent == Some(Dependent::Nullify));
+            let others = work.store().neighbours(hop, serial);
+            for &record in &others {
+                if hop.spec.is_stored_list() {
+                    work.set_link(hop, serial, record, false);
+                } else if !is_untouched(&work.store(), (hop.holder, record)) {
                     continue;
-                }
-                if nullifies {
-                    set_key(work, hop.holder, record, key, None)?;
+                } else if nullifies {
+                    set_key(work, hop, record, None)?;
                 } else {
                     self.obstacles.push(Obstacle { hop, record, owner_id, restriction: None });
                 }
@@ -187,15 +186,18 @@ impl Cascade<'_> {
     /// Waits until nothing more is to be destroyed, so the order of declarations does not matter.
     fn check_obstacles(&mut self) -> Result<()> {
         let store = &self.work.store();
-        for Obstacle { hop, record, owner_id, restriction } in self.obstacles.drain(..) {
+        for &Obstacle { hop, record, owner_id, restriction } in &std::mem::take(&mut self.obstacles)
+        {
             if !is_untouched(store, (hop.end(), record)) {
                 continue;
             }
             if let Some(side) = restriction {
                 return Err(side.restricted());
             }
-            let key = store.row(hop.holder, record).zip(hop.spec.key_slot());
-            if key.is_some_and(|(child, slot)| child.foreign_key(slot) == Some(owner_id)) {
+            if store
+                .row(hop.holder, record)
+                .is_some_and(|child| hop.spec.key_in(&child) == Some(owner_id))
+            {
                 return Err(orphaned(store, hop, owner_id, record));
             }
         }

@@ -10,15 +10,14 @@ use crate::schema::{AssociationSpec, Dependent, Hop, Via};
 
 /// The three kinds of association that can be changed.
 enum Shape {
-    /// The members hold a foreign key, in this slot.
-    Children(Hop, usize),
+    /// The members hold a foreign key.
+    Children(Hop),
     List(Hop),
-    /// The owner has join records, each with a foreign key, in this slot, to a member.
+    /// The owner has join records, each with a foreign key to a member.
     Joined {
         joins: Side,
         to_joins: Hop,
         to_member: Hop,
-        key: usize,
     },
 }
 
@@ -51,16 +50,16 @@ impl Side {
         let shape = match (self.spec().via, self.holder.route(self.association)) {
             (Via::Through(&[first, _]), &[to_joins, to_member]) if !to_member.backward => {
                 let joins = self.holder.association_named(first).filter(|spec| !spec.single);
-                joins.zip(to_member.spec.key_slot()).map(|(spec, key)| Shape::Joined {
+                joins.filter(|_| to_member.spec.key_slot().is_some()).map(|spec| Shape::Joined {
                     joins: Self { association: spec.slot, ..self },
                     to_joins,
                     to_member,
-                    key,
                 })
             }
-            (Via::List | Via::Inverse(_), &[hop]) => {
-                Some(hop.spec.key_slot().map_or(Shape::List(hop), |key| Shape::Children(hop, key)))
+            (Via::List | Via::Inverse(_), &[hop]) if hop.spec.is_stored_list() => {
+                Some(Shape::List(hop))
             }
+            (Via::Inverse(_), &[hop]) => Some(Shape::Children(hop)),
             _ => None,
         };
         shape.ok_or_else(|| {
@@ -75,18 +74,15 @@ impl Side {
         self.shape(work).map(drop)
     }
 
-    /// The slot of the members' foreign key to the owner, if they have one.
-    pub fn child_key(self) -> Option<usize> {
-        match (self.spec().via, self.holder.route(self.association)) {
-            (Via::Inverse(_), [hop]) => hop.spec.key_slot(),
-            _ => None,
-        }
+    /// The members' `belongs_to` to the owner, if they have one.
+    pub fn child_key(self) -> Option<&'static AssociationSpec> {
+        self.holder.child_key(self.association)
     }
 
     /// Saves a new record as a member.
     pub fn create(self, saving: Saving<'_>, mut draft: Draft) -> Result<RowRef> {
-        if let Shape::Children(_, key) = self.shape(saving.work)? {
-            draft.set_foreign_key(key, Some(self.owner_id));
+        if let Shape::Children(hop) = self.shape(saving.work)? {
+            draft.set_owner(hop.spec, Some(self.owner_id));
             return saving.save(draft);
         }
         let row = saving.save(draft)?;
@@ -98,13 +94,13 @@ impl Side {
         let shape = self.shape(work)?;
         let member = record.locate(work.registry, &work.store())?;
         match shape {
-            Shape::Children(hop, _) | Shape::List(hop)
+            Shape::Children(hop) | Shape::List(hop)
                 if work.store().connects(hop, self.owner, member) => {}
-            Shape::Children(_, key) => {
+            Shape::Children(hop) => {
                 let row = work.store().share(record.schema, member);
                 if let Some(row) = row {
-                    work.update(&row, &mut |draft| {
-                        draft.set_foreign_key(key, Some(self.owner_id))
+                    work.update(&row, Checks::All, &mut |draft| {
+                        draft.set_owner(hop.spec, Some(self.owner_id))
                     })?;
                 }
             }
@@ -114,14 +110,10 @@ impl Side {
                     return Err(self.second_of_one());
                 }
             }
-            Shape::Joined { joins, to_joins, to_member, key } => {
+            Shape::Joined { joins, to_joins, to_member } => {
                 if self.joins_to(&work.store(), to_joins, to_member, member).is_empty() {
                     let mut join = DraftState::blank(to_joins.end(), work.registry.clone());
-                    join.set_foreign_key(key, Some(record.id));
-                    joins
-                        .child_key()
-                        .into_iter()
-                        .for_each(|key| join.set_foreign_key(key, Some(self.owner_id)));
+                    join.set_owner(to_member.spec, Some(record.id));
                     joins.create(Saving::new(work, Checks::All), join)?;
                 }
             }
@@ -133,7 +125,7 @@ impl Side {
     pub fn is_crowded(self, store: &Store, member: Serial) -> bool {
         let is_crowded = |hop: Hop, start: Serial| {
             let is_single = if hop.backward {
-                hop.spec.inverses(hop.holder).any(|spec| spec.single)
+                hop.spec.has_inverse(hop.holder, |spec| spec.single)
             } else {
                 hop.spec.single
             };
@@ -166,7 +158,7 @@ impl Side {
     pub fn detach(self, work: &Work<'_>, members: &[Serial]) -> Result<()> {
         let shape = self.shape(work)?;
         let (hop, key) = match shape {
-            Shape::Children(hop, key) => (hop, Some(key)),
+            Shape::Children(hop) => (hop, hop.spec.key_slot()),
             Shape::List(hop) => (hop, None),
             Shape::Joined { to_joins, to_member, .. } => {
                 let joins_to =
@@ -188,7 +180,7 @@ impl Side {
                 (_, None) if !hop.spec.optional => {
                     return Err(orphaned(&work.store(), hop, self.owner_id, member));
                 }
-                (Some(key), _) => set_key(work, hop.holder, member, key, None)?,
+                (Some(_), _) => set_key(work, hop, member, None)?,
             }
         }
         Ok(())
@@ -198,9 +190,7 @@ impl Side {
     #[cfg(feature = "json")]
     pub fn force(self, work: &Work<'_>, member: Serial, linked: bool) -> Result<()> {
         match self.shape(work)? {
-            Shape::Children(hop, key) => {
-                set_key(work, hop.holder, member, key, linked.then_some(self.owner_id))?
-            }
+            Shape::Children(hop) => set_key(work, hop, member, linked.then_some(self.owner_id))?,
             Shape::List(hop) => work.set_link(hop, self.owner, member, linked),
             Shape::Joined { .. } => {}
         }

@@ -10,7 +10,7 @@ mod validate;
 
 #[cfg(feature = "json")]
 pub use constraints::enforce_late;
-pub use record::{initialize, save_draft, validate_copy};
+pub use record::{initialize, member_of_draft, save_draft, validate_copy};
 pub use save::{Checks, Saving};
 
 use crate::query::Side;

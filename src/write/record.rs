@@ -2,7 +2,7 @@
 
 use super::destroy::destroy;
 use super::validate::{Occasion, ensure_initialized, validate};
-use super::{Change, Checks, Saving};
+use super::{Change, Checks, Saving, Side};
 use crate::error::Result;
 use crate::registry::{AnyDraft, Draft, DraftState, Handle, Level, Member, Pending, RowRef, Work};
 use std::convert::Infallible;
@@ -56,16 +56,49 @@ fn duplicate(source: &dyn AnyDraft) -> Result<Draft> {
     Ok(copy)
 }
 
+/// The first saved record of an association, as it would be if the builder were saved now.
+#[inline]
+pub fn member_of_draft(draft: &dyn AnyDraft, association: usize) -> Option<Handle> {
+    let DraftState { schema, base, registry, .. } = draft.state();
+    let (spec, route) = (schema.association(association), schema.route(association));
+    let (first, rest) = route.split_first()?;
+    let row = registry.read(|store| {
+        let serial = if !first.backward && first.spec.key_slot().is_some() {
+            let is_replaced = matches!(
+                draft.pending(first.spec.declared_slot).members.last(),
+                Some(Member::New(_))
+            );
+            let owner = store
+                .serial_of(first.end(), first.spec.key_in(&draft).filter(|_| !is_replaced)?)?;
+            if rest.is_empty() { owner } else { *store.members(rest, owner).first()? }
+        } else {
+            let mut added =
+                draft.pending(spec.declared_slot).members.iter().filter_map(
+                    |member| match member {
+                        Member::Saved(record) => record.locate(registry, store).ok(),
+                        Member::New(_) => None,
+                    },
+                );
+            let kept = base.as_ref().filter(|_| !draft.pending(spec.declared_slot).replaces);
+            kept.and_then(|row| Side::members(row, association).with_limit(1).serials(store).pop())
+                .or_else(|| added.next())?
+        };
+        store.share(spec.target(), serial)
+    });
+    Some(Handle::new(row?, registry.clone()))
+}
+
 impl Work<'_> {
     /// Changes and saves a version that is the current one.
     pub(super) fn update(
         &self,
         row: &RowRef,
+        checks: Checks,
         change: &mut dyn FnMut(&mut dyn AnyDraft),
     ) -> Result<RowRef> {
         let mut draft = DraftState::edit(row, self.registry.clone());
         change(&mut *draft);
-        Saving::new(self, Checks::All).save(draft)
+        Saving::new(self, checks).save(draft)
     }
 }
 
@@ -75,7 +108,7 @@ impl Handle {
         let version = self.with_registry(|registry| {
             registry.write(row.schema().name, |work| {
                 let latest = row.latest(&work.store())?;
-                work.update(&latest, &mut |draft| change(draft.builder()))
+                work.update(&latest, Checks::All, &mut |draft| change(draft.builder()))
             })
         })?;
         self.move_to(version);

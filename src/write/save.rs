@@ -17,6 +17,8 @@ pub enum Checks {
     All,
     /// Only what keeps references whole.
     Unchecked,
+    /// The same, and with no hooks or timestamps.
+    Bare,
 }
 
 #[derive(Clone, Copy)]
@@ -52,10 +54,12 @@ impl<'w> Saving<'w> {
         if self.checks == Checks::All && state.validated.is_none() {
             validate(work, &mut *draft, Occasion::Saving)?;
         }
-        if !schema.hooks.is_empty() {
+        let has_hooks = self.checks != Checks::Bare && !schema.hooks.is_empty();
+        let mut old = if has_hooks { draft.state().base.clone() } else { None };
+        if has_hooks {
             ensure_initialized(work.registry, &mut *draft)?;
-            run_draft_hooks(work.registry, schema, Stage::BeforeSave, &mut *draft, &mut ())?;
-            run_draft_hooks(work.registry, schema, before, &mut *draft, &mut ())?;
+            run_draft_hooks(work.registry, schema, Stage::BeforeSave, &mut *draft, &mut old)?;
+            run_draft_hooks(work.registry, schema, before, &mut *draft, &mut old)?;
         }
         let changes = self.take_changes(schema, &mut *draft)?;
         let mut row = self.write(schema, draft)?;
@@ -67,11 +71,11 @@ impl<'w> Saving<'w> {
         if work.journal_len() != writes_so_far {
             row = work.latest_or(row);
         }
-        if schema.hooks.is_empty() {
+        if !has_hooks {
             return Ok(row);
         }
-        row = run_record_hooks(work, schema, after, row)?;
-        run_record_hooks(work, schema, Stage::AfterSave, row)
+        row = run_record_hooks(work, schema, after, row, old.as_ref())?;
+        run_record_hooks(work, schema, Stage::AfterSave, row, old.as_ref())
     }
 
     /// Saves the new records that `belongs_to` names, and takes out the changes to other associations.
@@ -86,16 +90,16 @@ impl<'w> Saving<'w> {
             if !pending.replaces && pending.members.is_empty() {
                 continue;
             }
-            let Some(slot) = spec.key_slot() else {
+            if spec.key_slot().is_none() {
                 changes.push((spec.slot, take(pending)));
                 continue;
-            };
+            }
             let members = &mut pending.members;
             match members.pop() {
                 Some(Member::New(owner)) => {
                     let _level = Level::of_nested_record(owner.state().schema)?;
                     match self.save(owner) {
-                        Ok(row) => draft.set_foreign_key(slot, Some(row.id())),
+                        Ok(row) => draft.set_owner(spec, Some(row.id())),
                         Err(error) => absorb(error, spec, 0, &mut errors)?,
                     }
                 }
@@ -121,11 +125,11 @@ impl<'w> Saving<'w> {
         if let Some(unique) = contested {
             self.work.contest(schema, serial, unique);
         }
-        if let Some(slots) = schema.timestamps {
+        if let Some(slots) = schema.timestamps.filter(|_| self.checks != Checks::Bare) {
             self.stamp(&mut *draft, slots);
         }
         let row = draft.finish(header);
-        self.work.put(schema, serial, Some(row.clone()), true)?;
+        self.work.put(schema, serial, Some(row.clone()), self.checks != Checks::Bare)?;
         Ok(row)
     }
 

@@ -52,8 +52,8 @@ pub fn validate(work: &Work<'_>, draft: &mut dyn AnyDraft, occasion: Occasion) -
         _ => (Leeway::default(), None),
     };
     let future_key = future_parent.and(leeway.trusted_key);
-    if let Some(slot) = future_key {
-        draft.set_foreign_key(slot, future_parent);
+    if let Some(key) = future_key {
+        draft.set_owner(key, future_parent);
     }
     let mut errors = Errors::default();
     let context = run_rules(work, draft)?;
@@ -64,8 +64,8 @@ pub fn validate(work: &Work<'_>, draft: &mut dyn AnyDraft, occasion: Occasion) -
     }
     let may_clash = leeway.may_clash || may_pass && work.may_clash(draft.state());
     report(work, draft, &context.findings, Leeway { may_clash, ..leeway }, &mut errors)?;
-    if let Some(slot) = future_key {
-        draft.set_foreign_key(slot, None);
+    if let Some(key) = future_key {
+        draft.set_owner(key, None);
     }
     for spec in schema.associations {
         validate_nested(work, draft, spec, &mut errors)?;
@@ -104,17 +104,14 @@ fn validate_nested(
     let parent_id = parent.state().base.as_ref().map(|row| row.id());
     let future_parent =
         parent.state().id.or_else(|| work.store().next_id(schema)).filter(|_| parent_id.is_none());
-    let trusted_key = match schema.route(spec.slot) {
-        [hop] if hop.backward => hop.spec.key_slot(),
-        _ => None,
-    };
+    let trusted_key = schema.child_key(spec.slot);
     let Pending { replaces, members } = parent.pending_mut(spec.slot);
     let leeway = Leeway { trusted_key, may_clash: *replaces, all_optional: false };
     for (index, member) in members.iter_mut().enumerate() {
         let Member::New(nested) = member else { continue };
         let _level = Level::of_nested_record(nested.state().schema)?;
-        if let Some(slot) = trusted_key {
-            nested.set_foreign_key(slot, parent_id);
+        if let Some(key) = trusted_key {
+            nested.set_owner(key, parent_id);
         }
         if let Err(error) =
             validate(work, &mut **nested, Occasion::Nested { leeway, future_parent })

@@ -2,17 +2,21 @@
 //! its own registry.
 
 mod associations;
+mod attribute_options;
 mod cascades;
 mod constraints;
 mod costs;
 mod depth;
 mod events;
+mod families;
 mod faults;
 mod hooks;
 #[cfg(feature = "json")]
 mod json_identity;
 #[cfg(feature = "json")]
 mod json_input;
+#[cfg(feature = "json")]
+mod json_kinds;
 #[cfg(feature = "json")]
 mod json_records;
 #[cfg(feature = "json")]
@@ -21,7 +25,9 @@ mod json_requests;
 mod json_shapes;
 #[cfg(feature = "json")]
 mod json_values;
+mod polymorphism;
 mod queries;
+mod query_additions;
 mod random;
 mod records;
 mod registries;

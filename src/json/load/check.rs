@@ -45,8 +45,7 @@ impl Load for Open {
 
 pub fn check(writer: &Writer<'_, '_, '_>) -> Result<()> {
     let (work, open) = (writer.work, writer.open.borrow());
-    let schema_of =
-        |subject: usize| writer.reading.mentions[writer.subjects.list[subject].first].schema();
+    let schema_of = |subject: usize| writer.subjects.list[subject].schema;
     let locate = |schema: &Schema, serial: Serial, error: Error| {
         let is_it = |&subject: &usize| {
             writer.subjects.list[subject].serial == Some(serial) && schema_of(subject) == schema

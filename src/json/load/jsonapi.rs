@@ -7,7 +7,7 @@ use super::read::{Kind, Links, Reading};
 use crate::error::Result;
 use crate::json::model::{Entry, Key, Object};
 use crate::json::text::{Node, Shape};
-use crate::schema::{AssociationSpec, ColumnInfo, Role};
+use crate::schema::{AssociationSpec, ColumnInfo, Role, Schema};
 use std::borrow::Cow;
 use std::collections::{HashMap, VecDeque};
 
@@ -71,7 +71,7 @@ fn text_of_errors(errors: Node<'_>) -> String {
 }
 
 impl<'s, 't> Reading<'s, 't> {
-    pub fn read_jsonapi(&mut self, top: Object<'s, 't>) -> Result<()> {
+    pub fn read_jsonapi(&mut self, top: Object<'s, 't>, models: &[&'static Schema]) -> Result<()> {
         let (mut document, mut primary) = (Document::default(), Vec::new());
         for &node in &top.source.documents {
             if let Some(errors) =
@@ -105,14 +105,17 @@ impl<'s, 't> Reading<'s, 't> {
             primary.extend(data);
         }
         for node in primary {
-            let object = Object { node, ..top };
+            let object = top.of_kind(models, node)?;
             let mention =
                 match node.get("id").or(node.get("lid")).is_some() || node.get("type").is_none() {
                     true => self.resource_named(object, &mut document)?,
                     false => Some(self.read_resource(object, &mut document)?),
                 };
             self.top_level.extend(mention);
-            check_attributes(Object { node: node.get("attributes").unwrap_or(Node::NULL), ..top })?;
+            check_attributes(Object {
+                node: node.get("attributes").unwrap_or(Node::NULL),
+                ..object
+            })?;
         }
         self.allows_repeats = true;
         while let Some((owner, relationship)) = document.unread.pop_front() {
@@ -141,6 +144,7 @@ impl<'s, 't> Reading<'s, 't> {
         }
         let resource = document.resources.get(&name).copied();
         let mention = resource
+            .filter(|_| !identifier.is_of_unknown_kind)
             .map(|node| self.read_resource(Object { node, ..identifier }, document))
             .transpose()?;
         document.seen.insert(key, (name.0, mention));
@@ -191,7 +195,7 @@ impl<'s, 't> Reading<'s, 't> {
         let spec: &AssociationSpec = object.mapping.schema.association(data.slot);
         let mut members = Vec::new();
         for node in object.members(data)? {
-            let identifier = object.member(spec, node)?;
+            let identifier = object.member(spec, &[], node)?;
             let (kind, entries) = match self.resource_named(identifier, document)? {
                 Some(mention) => (Kind::LinkTo(mention), Vec::new()),
                 None => {

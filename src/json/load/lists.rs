@@ -41,8 +41,18 @@ impl<'t> Writer<'_, '_, 't> {
         })
     }
 
-    fn listed(&self, links: &Links<'_>) -> FastSet<Serial> {
-        links.members.iter().filter_map(|&member| self.serial_of(member)).collect()
+    /// A polymorphic list is written arm by arm, each with the members of its own model.
+    fn is_member(&self, side: Side, mention: usize) -> bool {
+        self.model_of(mention) == side.spec().target()
+    }
+
+    fn listed(&self, side: Side, links: &Links<'_>) -> FastSet<Serial> {
+        links
+            .members
+            .iter()
+            .filter(|&&member| self.is_member(side, member))
+            .filter_map(|&member| self.serial_of(member))
+            .collect()
     }
 
     pub fn write_list(&mut self, owner: usize, side: Side) -> Result<()> {
@@ -61,12 +71,12 @@ impl<'t> Writer<'_, '_, 't> {
     }
 
     fn make_room(&mut self, side: Side, links: &Links<'t>) -> Result<()> {
-        let target = (side.spec().target)();
+        let target = side.spec().target();
         let present = self.work.store().members(side.holder.route(side.association), side.owner);
         if present.is_empty() {
             return Ok(());
         }
-        let mut kept = self.listed(links);
+        let mut kept = self.listed(side, links);
         for member in present.into_iter().filter(|_| !matches!(side.spec().via, Via::Through(_))) {
             let id = self.work.store().row(target, member).map(|row| row.id());
             if id.is_some_and(|id| self.open.borrow().is_mentioned(target, id))
@@ -83,10 +93,12 @@ impl<'t> Writer<'_, '_, 't> {
 
     /// Returns whether the member exists yet. A child needs no linking: it was saved with its key.
     fn link(&mut self, side: Side, mention: usize, moves_to_end: bool) -> Result<bool> {
+        if !self.is_member(side, mention) {
+            return Ok(true);
+        }
         let Some(member) = self.serial_of(mention) else { return Ok(false) };
         let (work, node) = (self.work, self.reading.mentions[mention].object.node);
-        let Some(record) =
-            work.store().row((side.spec().target)(), member).map(|row| row.identity())
+        let Some(record) = work.store().row(side.spec().target(), member).map(|row| row.identity())
         else {
             return Ok(true);
         };
@@ -115,17 +127,19 @@ impl<'t> Writer<'_, '_, 't> {
             };
             let mut seen = FastSet::default();
             for &member in &last.members {
-                if self.serial_of(member).is_some_and(|serial| seen.insert(serial)) {
+                if self.is_member(side, member)
+                    && self.serial_of(member).is_some_and(|serial| seen.insert(serial))
+                {
                     self.link(side, member, true)?;
                 }
             }
             // A child has its key from any list that it stood in, but only the last one counts.
             let lists = self.mentions_of(owner).flat_map(|mention| &mention.links);
-            for links in lists
-                .filter(|links| links.spec.slot == side.association && side.child_key().is_some())
-            {
+            for links in lists.filter(|links| {
+                links.spec.slot == side.spec().declared_slot && side.child_key().is_some()
+            }) {
                 let overruled: Vec<Serial> =
-                    self.listed(links).difference(&seen).copied().collect();
+                    self.listed(side, links).difference(&seen).copied().collect();
                 self.at(side, last.node, side.detach(work, &overruled))?;
             }
         }

@@ -4,11 +4,12 @@ use super::read::{Kind, Mention, Reading};
 use crate::collections::FastMap;
 use crate::error::{Error, Result};
 use crate::registry::{Serial, Store};
-use crate::schema::Fields;
+use crate::schema::{Fields, Schema};
 use std::any::Any;
 
 /// A record that the input speaks of.
 pub struct Subject {
+    pub schema: &'static Schema,
     /// Given, known, or set aside for it.
     pub id: Option<u64>,
     /// Set once the record exists.
@@ -27,10 +28,14 @@ pub struct Subject {
 #[derive(Default)]
 pub struct Subjects {
     pub list: Vec<Subject>,
-    /// By the model's number and the id.
-    pub by_id: FastMap<(usize, u64), usize>,
+    /// By the number of the model, or of the first in its family, and the id.
+    by_id: FastMap<(usize, u64), usize>,
     /// By the model's number and the hash of the key.
     by_key: FastMap<(usize, u64), Vec<usize>>,
+}
+
+fn family_number(schema: &Schema) -> usize {
+    schema.kin().first().map_or(schema.number, |first| first().number)
 }
 
 struct KeyAlone<'k>(&'k dyn Any);
@@ -48,7 +53,8 @@ impl Mention<'_, '_> {
             .key
             .as_ref()?
             .hash_of_record(self.schema(), &KeyAlone(self.key.as_deref()?))?;
-        Some((self.schema().number, hash))
+        let is_shared = self.schema().inherits(self.schema().key.as_ref()?.slot());
+        Some((if is_shared { family_number(self.schema()) } else { self.schema().number }, hash))
     }
 
     fn has_key_of(&self, other: &Self) -> bool {
@@ -63,7 +69,7 @@ impl Mention<'_, '_> {
     /// The id of the saved record that has its key.
     fn id_by_key(&self, store: &Store) -> Option<u64> {
         let key = KeyAlone(self.key.as_deref()?);
-        Some(store.table(self.schema())?.holder_of(self.schema().key.as_ref()?, &key, None)?.id())
+        Some(store.holder_of(self.schema(), (self.schema().key.as_ref()?, true), &key, None)?.id())
     }
 
     fn disagreement(&self) -> Error {
@@ -113,7 +119,26 @@ pub fn merge(store: &Store, reading: &mut Reading<'_, '_>) -> Result<Subjects> {
             Some(last) => mentions[last].next_of_subject = Some(index),
             None => subject.first = index,
         }
-        subject.is_described |= mentions[index].kind == Kind::Object;
+        if mentions[index].kind == Kind::Object
+            && !std::mem::replace(&mut subject.is_described, true)
+            && subject.serial.is_none()
+        {
+            subject.schema = mentions[index].schema();
+        }
+    }
+    for mention in
+        mentions.iter().filter(|mention| mention.schema() != subjects.list[mention.subject].schema)
+    {
+        let actual = subjects.list[mention.subject].schema;
+        let may_be_it = mention
+            .parent
+            .is_none_or(|(_, spec)| spec.targets.iter().any(|target| target() == actual));
+        if !(mention.object.is_of_unknown_kind && may_be_it) {
+            return Err(mention.object.error(
+                mention.object.node,
+                format!("the record with this id or key is a {}", actual.name),
+            ));
+        }
     }
     if let Some(subject) =
         subjects.list.iter().find(|subject| !subject.is_described && subject.serial.is_none())
@@ -136,6 +161,18 @@ pub fn merge(store: &Store, reading: &mut Reading<'_, '_>) -> Result<Subjects> {
 }
 
 impl Subjects {
+    /// By the number of its own model and its id, each subject that has one.
+    pub fn take_ids(&mut self) -> FastMap<(usize, u64), usize> {
+        let by_id = std::mem::take(&mut self.by_id);
+        if self.list.iter().all(|subject| subject.schema.kin().is_empty()) {
+            return by_id;
+        }
+        by_id
+            .into_iter()
+            .map(|((_, id), subject)| ((self.list[subject].schema.number, id), subject))
+            .collect()
+    }
+
     fn identify(
         &mut self,
         store: &Store,
@@ -156,10 +193,14 @@ impl Subjects {
             (given, known) => given.or(known),
         };
         let new = self.list.len();
-        let subject = id.map_or(new, |id| *self.by_id.entry((schema.number, id)).or_insert(new));
+        let subject =
+            id.map_or(new, |id| *self.by_id.entry((family_number(schema), id)).or_insert(new));
         if subject == new {
-            let serial = id.and_then(|id| store.serial_of(schema, id));
+            let known = id.and_then(|id| store.find_in_family(schema, id));
+            let (schema, serial) =
+                known.map_or((schema, None), |row| (row.schema(), Some(row.serial())));
             self.list.push(Subject {
+                schema,
                 id,
                 serial,
                 first: index,

@@ -10,15 +10,16 @@ mod jsonapi;
 mod lists;
 mod merge;
 mod read;
+mod targets;
 mod write;
 
-use super::model::{Mapping, Object};
+use super::model::Object;
 use super::text::{Source, decode, documents};
 use crate::error::{Error, Result};
-use crate::query::{Query, Source as Rows};
-use crate::registry::{Listed, Registry};
+use crate::registry::{Registry, Serial};
 use crate::schema::Schema;
 use read::Reading;
+pub use targets::{Loadable, load_enum};
 
 #[derive(Clone, Copy)]
 pub enum Format<'p> {
@@ -26,20 +27,22 @@ pub enum Format<'p> {
     JsonApi,
 }
 
-pub fn load(schema: &'static Schema, input: &[u8], format: Format<'_>) -> Result<Query<'static>> {
-    let refuse = |message| Error::whole_json(schema, message);
+/// Returns the records of the top level, each of which is of one of the `models`.
+pub fn load(
+    models: &[&'static Schema],
+    input: &[u8],
+    format: Format<'_>,
+) -> Result<Vec<(&'static Schema, Serial)>> {
+    let refuse = |message| Error::json(models[0].type_name(), String::new(), message);
     let text = decode(input).map_err(refuse)?;
     let source = Source { documents: documents(&text).map_err(refuse)? };
-    let top = Object { source: &source, mapping: Mapping::of(schema)?, node: source.documents[0] };
-    let mut reading = Reading::default();
+    let (top, mut reading) = (Object::top(&source, models[0])?, Reading::default());
     match format {
-        Format::Plain { pointer } => reading.read_at(top, pointer)?,
-        Format::JsonApi => reading.read_jsonapi(top)?,
+        Format::Plain { pointer } => reading.read_at(top, models, pointer)?,
+        Format::JsonApi => reading.read_jsonapi(top, models)?,
     }
-    let registry = Registry::current();
-    let serials = registry.write(schema.name, |work| {
+    Registry::current().write(models[0].name, |work| {
         let subjects = merge::merge(&work.store(), &mut reading)?;
         write::write(work, &reading, subjects)
-    })?;
-    Ok(Query::new(registry, schema, Rows::Listed(Listed::new(serials))))
+    })
 }

@@ -63,7 +63,12 @@ impl<'s, 't> Reading<'s, 't> {
         &self.values[mention.values.clone()]
     }
 
-    pub fn read_at(&mut self, top: Object<'s, 't>, pointer: &str) -> Result<()> {
+    pub fn read_at(
+        &mut self,
+        top: Object<'s, 't>,
+        models: &[&'static Schema],
+        pointer: &str,
+    ) -> Result<()> {
         // What is picked out of many other objects, such as their authors, is bound to repeat.
         self.allows_repeats = pointer.contains("/*/");
         let found = follow(top.source.documents.clone(), pointer)
@@ -72,7 +77,7 @@ impl<'s, 't> Reading<'s, 't> {
             let items = if node.shape() == Shape::Array { node.values() } else { Vec::new() };
             for node in items.into_iter().chain((node.shape() != Shape::Array).then_some(node)) {
                 self.top_level.push(self.mentions.len());
-                self.read_object(Object { node, ..top }, None)?;
+                self.read_object(top.of_kind(models, node)?, None)?;
             }
         }
         Ok(())
@@ -86,14 +91,19 @@ impl<'s, 't> Reading<'s, 't> {
     ) -> Result<()> {
         let entries = object.entries(&|_| true)?;
         object.check_meaning(&entries, parent.is_none())?;
-        let own = self.add(object, &entries, Kind::Object, parent)?;
+        let own = self.add(
+            object,
+            &entries,
+            if object.is_of_unknown_kind { Kind::Link } else { Kind::Object },
+            parent,
+        )?;
         let schema = object.mapping.schema;
         for &entry in entries.iter().filter(|entry| entry.slot > schema.fields.len()) {
             let spec = schema.association(entry.slot);
             let mut members = Vec::new();
             for node in object.members(entry)? {
                 members.push(self.mentions.len());
-                let member = object.member(spec, node)?;
+                let member = object.member(spec, &entries, node)?;
                 if matches!(node.shape(), Shape::Number | Shape::Text) {
                     let slot = member.mapping.schema.key.as_ref().map_or(ID_SLOT, |key| key.slot());
                     self.add(

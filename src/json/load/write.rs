@@ -6,10 +6,11 @@ use super::merge::Subjects;
 use super::read::{Kind, Links, Mention, Reading};
 use crate::collections::{FastMap, FastSet};
 use crate::error::{Error, Result};
+use crate::json::model::Entry;
 use crate::json::text::{Shape, integer};
 use crate::query::Side;
 use crate::registry::{AnyDraft, DraftState, Level, Serial, Work};
-use crate::schema::{AssociationSpec, Schema, Via};
+use crate::schema::{AssociationSpec, Schema, cast};
 use crate::write::{Checks, Saving};
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -31,9 +32,9 @@ pub fn write(
     work: &Work<'_>,
     reading: &Reading<'_, '_>,
     mut subjects: Subjects,
-) -> Result<Vec<Serial>> {
+) -> Result<Vec<(&'static Schema, Serial)>> {
     reserve_ids(work, reading);
-    let open = Rc::new(RefCell::new(Open::new(std::mem::take(&mut subjects.by_id))));
+    let open = Rc::new(RefCell::new(Open::new(subjects.take_ids())));
     let (lists, numbered, postponed) = Default::default();
     let mut writer =
         Writer { work, reading, subjects, lists, open: open.clone(), numbered, postponed };
@@ -51,7 +52,11 @@ pub fn write(
         writer.finish_lists()
     })?;
     check(&writer)?;
-    Ok(reading.top_level.iter().filter_map(|&mention| writer.serial_of(mention)).collect())
+    Ok(reading
+        .top_level
+        .iter()
+        .filter_map(|&mention| Some((writer.model_of(mention), writer.serial_of(mention)?)))
+        .collect())
 }
 
 /// Where the input gives ids, a key cannot mean a record that happens to get one by counting.
@@ -65,9 +70,9 @@ fn reserve_ids(work: &Work<'_>, reading: &Reading<'_, '_>) {
         }
     }
     for mention in &reading.mentions {
-        for spec in mention.schema().associations {
+        for spec in mention.schema().arms {
             if let (Some(Some(id)), Some((_, highest))) =
-                (given_key(reading, mention, spec), highest.get_mut(&(spec.target)().number))
+                (given_key(reading, mention, spec), highest.get_mut(&spec.target().number))
             {
                 *highest = id.max(*highest);
             }
@@ -105,8 +110,14 @@ impl<'w, 's, 't> Writer<'w, 's, 't> {
     /// What the last mention that has the association says of it.
     pub fn links_of(&self, subject: usize, spec: &AssociationSpec) -> Option<&'w Links<'t>> {
         self.mentions_of(subject)
-            .filter_map(|mention| mention.links.iter().find(|links| links.spec.slot == spec.slot))
+            .filter_map(|mention| {
+                mention.links.iter().find(|links| links.spec.slot == spec.declared_slot)
+            })
             .last()
+    }
+
+    pub fn model_of(&self, mention: usize) -> &'static Schema {
+        self.subjects.list[self.reading.mentions[mention].subject].schema
     }
 
     pub fn serial_of(&self, mention: usize) -> Option<Serial> {
@@ -137,8 +148,7 @@ impl<'w, 's, 't> Writer<'w, 's, 't> {
         if std::mem::replace(&mut self.subjects.list[subject].is_begun, true) {
             return Ok(());
         }
-        let (work, first) = (self.work, &self.reading.mentions[self.subjects.list[subject].first]);
-        let schema = first.schema();
+        let (work, schema) = (self.work, self.subjects.list[subject].schema);
         for spec in schema.associations.iter().filter(|spec| spec.key_slot().is_some()) {
             if let Some(&owner) =
                 self.links_of(subject, spec).and_then(|links| links.members.first())
@@ -164,7 +174,7 @@ impl<'w, 's, 't> Writer<'w, 's, 't> {
         let saved = Saving::new(work, Checks::All).save_with(draft, &mut |row| {
             let written = &mut self.subjects.list[subject];
             (written.id, written.serial) = (Some(row.id()), Some(row.serial()));
-            (schema.associations.iter().filter(|spec| spec.key_slot().is_none()))
+            (schema.arms.iter().filter(|spec| spec.key_slot().is_none()))
                 .try_for_each(|spec| self.write_list(subject, Side::new(&**row, spec.slot)))
                 .inspect_err(|_| is_located = true)
         });
@@ -185,10 +195,11 @@ impl<'w, 's, 't> Writer<'w, 's, 't> {
             let is_connected = |hop| {
                 self.serial_of(parent).is_some_and(|owner| store.connects(hop, owner, serial))
             };
-            match *self.reading.mentions[parent].schema().route(spec.slot) {
-                [hop] => hop.backward && hop.spec.key_slot().is_some() && !is_connected(hop),
-                _ => false,
-            }
+            let holder = self.model_of(parent);
+            let arm = holder
+                .arm(spec, self.subjects.list[subject].schema)
+                .filter(|arm| holder.child_key(arm.slot).is_some());
+            arm.is_some_and(|arm| !is_connected(holder.route(arm.slot)[0]))
         })
     }
 
@@ -223,11 +234,11 @@ impl<'w, 's, 't> Writer<'w, 's, 't> {
         (spec, slot, last): (&AssociationSpec, usize, Option<&Links<'t>>),
         draft: &mut dyn AnyDraft,
     ) -> Result<()> {
-        let (all, schema) = (&self.reading.mentions, mention.schema());
-        let is_inverse =
-            |list: &AssociationSpec| matches!(list.via, Via::Inverse(slot) if slot == spec.slot);
-        let around =
-            mention.parent.filter(|(_, list)| is_inverse(list)).map(|(parent, _)| &all[parent]);
+        let (all, schema) = (&self.reading.mentions, draft.state().schema);
+        let around = mention
+            .parent
+            .filter(|(_, list)| list.is_inverse_of(spec))
+            .map(|(parent, _)| &all[parent]);
         let links = mention.links.iter().find(|links| links.spec.slot == spec.slot);
         let inside = links.and_then(|links| Some(&all[*links.members.first()?]));
         let given = given_key(self.reading, mention, spec).flatten();
@@ -243,7 +254,7 @@ impl<'w, 's, 't> Writer<'w, 's, 't> {
         let Some(owner) = around.or(inside) else {
             // An association that was not sent along is often `null` beside its key.
             if links.is_some() && given.is_none() {
-                draft.set_foreign_key(slot, None);
+                draft.set_owner(spec, None);
             }
             return Ok(());
         };
@@ -261,27 +272,45 @@ impl<'w, 's, 't> Writer<'w, 's, 't> {
                 schema.slot_name(slot)
             )));
         }
-        draft.set_foreign_key(slot, Some(id));
+        let arm = schema.arm(spec, self.subjects.list[owner.subject].schema).unwrap_or(spec);
+        let states_type =
+            |entry: &Entry<'_>| entry.slot == slot + 1 && entry.value.shape() != Shape::Null;
+        if spec.polymorphic && self.reading.values_of(mention).iter().any(states_type) {
+            let stated: &Option<String> = cast(draft.field(slot + 1));
+            if !stated.as_ref().is_some_and(|name| arm.target().is_called(name)) {
+                return Err(refuse(format!(
+                    "`{}` names another model than the nesting, which says {}",
+                    schema.slot_name(slot + 1),
+                    arm.target().name
+                )));
+            }
+        }
+        draft.set_owner(arm, Some(id));
         Ok(())
     }
 
     /// If a key must name a record that has no id yet, all new ones of its model get theirs now, so
     /// that those still follow the order of the input.
     fn id_of(&mut self, wanted: usize) -> Result<u64> {
-        let schema = self.reading.mentions[self.subjects.list[wanted].first].schema();
+        let schema = self.subjects.list[wanted].schema;
+        let is_kin =
+            |other: &Schema| other == schema || schema.kin().iter().any(|kin| kin() == other);
         if self.subjects.list[wanted].id.is_none() && self.numbered.insert(schema.number) {
             for mention in self
                 .reading
                 .mentions
                 .iter()
-                .filter(|mention| mention.kind == Kind::Object && mention.schema() == schema)
+                .filter(|mention| mention.kind == Kind::Object && is_kin(mention.schema()))
             {
                 let subject = &mut self.subjects.list[mention.subject];
                 let next = self.work.store().next_id(schema);
                 if let (None, Some(id)) = (subject.id, next) {
                     subject.id = Some(id);
-                    self.work.reserve_id(schema, id);
-                    self.open.borrow_mut().promised.insert((schema.number, id), mention.subject);
+                    self.work.reserve_id(subject.schema, id);
+                    self.open
+                        .borrow_mut()
+                        .promised
+                        .insert((subject.schema.number, id), mention.subject);
                 }
             }
         }

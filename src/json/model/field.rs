@@ -1,7 +1,7 @@
 //! Reading and writing one attribute. All of it exists once for each type, not for each model.
 
 use crate::json::text::{Lenient, Mistake, Node, Shape};
-use crate::schema::{ColumnInfo, Kind, cast, cast_mut, mismatch, parse_time};
+use crate::schema::{ColumnInfo, Kind, cast, cast_mut, mismatch, parse_time, put};
 use serde::de::DeserializeOwned;
 use serde::{Deserializer, Serialize, Serializer};
 use std::any::Any;
@@ -30,7 +30,7 @@ impl<T: DeserializeOwned + Any> FromJson for T {}
 fn deliver<T: Any>(value: T, field: &mut dyn Any) {
     match field.downcast_mut::<Holder>() {
         Some(holder) => holder.0 = Some(Box::new(value)),
-        None => *cast_mut(field) = value,
+        None => put(field, value),
     }
 }
 

@@ -41,6 +41,8 @@ pub struct Mapping {
     /// By slot.
     pub keys: Vec<Key>,
     pub has_paths: bool,
+    /// Where a descendant of a family has its model's name.
+    pub type_key: &'static str,
     written_keys: OnceCell<Vec<&'static str>>,
 }
 
@@ -65,7 +67,16 @@ impl Mapping {
             let keys = keys(schema, spec.renames).map_err(misdeclared)?;
             let has_paths =
                 keys.iter().any(|key| !key.path.is_empty() || key.text.contains(['.', '/']));
-            Ok(Box::new(Self { schema, spec, keys, has_paths, written_keys: OnceCell::new() }))
+            let type_key =
+                if keys.iter().any(|key| key.text == "type") { "lazy_record_type" } else { "type" };
+            Ok(Box::new(Self {
+                type_key,
+                schema,
+                spec,
+                keys,
+                has_paths,
+                written_keys: OnceCell::new(),
+            }))
         })?;
         Ok(cast(&**mapping))
     }

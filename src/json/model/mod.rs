@@ -1,10 +1,12 @@
 //! A model's `json` section: its keys, and how its attributes are read and written.
 
 mod field;
+mod kinds;
 mod mapping;
 mod object;
 
 pub use field::{Holder, JsonField, read_typed, write_nothing, write_typed};
+pub use kinds::schemas;
 pub use mapping::{JsonSpec, Key, Mapping, Rename};
 pub use object::{Entry, Object};
 

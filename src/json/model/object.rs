@@ -5,7 +5,7 @@ use super::mapping::Mapping;
 use crate::error::{Error, Result};
 use crate::json::text::{Miss, Mistake, Node, Shape, Source, child, integer};
 use crate::registry::{AnyDraft, DraftState};
-use crate::schema::{AssociationSpec, ID_SLOT, Role};
+use crate::schema::{ID_SLOT, Role, Schema};
 use std::any::Any;
 
 #[derive(Clone, Copy)]
@@ -20,21 +20,23 @@ pub struct Object<'s, 't> {
     pub source: &'s Source<'t>,
     pub mapping: &'static Mapping,
     pub node: Node<'t>,
+    /// It names a record of a family, but not its model, so `mapping` is only a stand-in.
+    pub is_of_unknown_kind: bool,
 }
 
 impl<'s, 't> Object<'s, 't> {
-    pub fn error(self, at: Node<'_>, message: impl Into<String>) -> Error {
-        self.source.error(self.mapping.schema, at, message)
+    /// The first value of the source, before it is known what that is.
+    pub fn top(source: &'s Source<'t>, schema: &'static Schema) -> Result<Self> {
+        Ok(Self {
+            source,
+            mapping: Mapping::of(schema)?,
+            node: source.documents[0],
+            is_of_unknown_kind: false,
+        })
     }
 
-    /// A member of one of its associations.
-    pub fn member(self, spec: &AssociationSpec, node: Node<'t>) -> Result<Self> {
-        let target = (spec.target)();
-        Ok(Self {
-            mapping: Mapping::at(target, &|message| self.source.error(target, node, message))?,
-            node,
-            ..self
-        })
+    pub fn error(self, at: Node<'_>, message: impl Into<String>) -> Error {
+        self.source.error(self.mapping.schema, at, message)
     }
 
     /// The values of the `wanted` slots, in their order.
@@ -164,7 +166,11 @@ impl<'s, 't> Object<'s, 't> {
                 "this is a JSON:API resource: give the whole document to `json::load_jsonapi`",
             ));
         }
-        if entries.is_empty() || !read.is_empty() {
+        let has_type = || {
+            self.mapping.schema.declared.family.is_some()
+                && self.node.get(self.mapping.type_key).is_some()
+        };
+        if entries.is_empty() || !read.is_empty() || has_type() {
             return Ok(());
         }
         let fits = |value: Node<'_>| {

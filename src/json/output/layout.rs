@@ -7,6 +7,8 @@ use std::borrow::Cow;
 
 pub enum Part {
     Slot(usize),
+    /// The model's name, in a family.
+    Type,
     Object(Layout),
 }
 
@@ -15,7 +17,7 @@ pub struct Layout(pub Vec<(&'static str, Part)>);
 
 impl Layout {
     /// The visible attributes, and then the associations in these slots.
-    pub fn of(mapping: &'static Mapping, associations: &[usize], nests: bool) -> Self {
+    pub fn of(mapping: &'static Mapping, associations: &[usize]) -> Self {
         let slots: Vec<usize> = mapping
             .schema
             .visible()
@@ -31,13 +33,14 @@ impl Layout {
             // What lies inside another value cannot be put back there. Its pointer is then its key.
             let is_inside =
                 |other: usize| other != slot && path_of(slot).starts_with(path_of(other));
-            if nests
-                && (mapping.keys[slot].path.is_empty() || !(0..mapping.keys.len()).any(is_inside))
-            {
+            if mapping.keys[slot].path.is_empty() || !(0..mapping.keys.len()).any(is_inside) {
                 layout.add(path_of(slot), slot);
             } else {
                 layout.0.push((&mapping.keys[slot].text, Part::Slot(slot)));
             }
+        }
+        if mapping.schema.declared.family.is_some() {
+            layout.0.insert(1, (mapping.type_key, Part::Type));
         }
         layout
     }

@@ -4,5 +4,5 @@ mod layout;
 mod nested;
 mod records;
 
-pub use nested::{JsonRecords, Selection, to_string_with};
+pub use nested::{JsonRecords, Selection, selection_of, to_string_with};
 pub use records::serialize_record;

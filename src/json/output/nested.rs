@@ -6,11 +6,13 @@ use crate::error::{Error, Result};
 use crate::json::model::{JsonModel, Mapping};
 use crate::model::{Collection, Relation};
 use crate::query::Query;
-use crate::registry::{AnyRow, Serial, Store};
+use crate::registry::{AnyRow, Handle, Serial, Store};
 use crate::schema::Schema;
 
 const LONGEST_PATH: usize = 32;
 const MOST_NESTED_RECORDS: u64 = 10_000_000;
+/// A polymorphic association leads to several, so a short path can lead to many.
+const MOST_LEVELS: usize = 10_000;
 const MOST_BYTES: usize = 1 << 30;
 
 /// What [`to_string_with`](super::super::to_string_with) takes: a record of a model with a `json`
@@ -27,6 +29,10 @@ pub trait JsonRecords {
 pub enum Selection<'r> {
     One(&'r AnyRow),
     Many(&'r Query<'r>),
+}
+
+pub fn selection_of(handle: &Handle) -> Selection<'_> {
+    Selection::One(handle.row())
 }
 
 #[diagnostic::do_not_recommend]
@@ -51,12 +57,13 @@ impl<M: JsonModel> JsonRecords for Collection<M> {
 /// A model, and the associations to write in its records.
 struct Includes {
     mapping: &'static Mapping,
+    /// By the slot of each arm.
     inner: Vec<(usize, Includes)>,
     layout: Layout,
 }
 
 impl Includes {
-    fn new(schema: &'static Schema, paths: &[Vec<&str>]) -> Result<Self> {
+    fn new(schema: &'static Schema, paths: &[Vec<&str>], levels: &mut usize) -> Result<Self> {
         let mapping = Mapping::of(schema)?;
         let mut below: Vec<(usize, Vec<Vec<&str>>)> = Vec::new();
         for path in paths {
@@ -74,14 +81,46 @@ impl Includes {
             }
         }
         let slots: Vec<usize> = below.iter().map(|(slot, _)| *slot).collect();
-        let inner = below.iter().map(|(slot, paths)| {
-            Ok((*slot, Self::new((schema.association(*slot).target)(), paths)?))
-        });
-        Ok(Self {
-            mapping,
-            inner: inner.collect::<Result<_>>()?,
-            layout: Layout::of(mapping, &slots, true),
-        })
+        let mut inner = Vec::new();
+        for (slot, paths) in &below {
+            for arm in schema.arms_of(schema.association(*slot)) {
+                *levels += 1;
+                if *levels > MOST_LEVELS {
+                    return Err(Error::whole_json(
+                        schema,
+                        format!("these paths lead to more than {MOST_LEVELS} associations"),
+                    ));
+                }
+                inner.push((arm.slot, Self::new(arm.target(), paths, levels)?));
+            }
+        }
+        Ok(Self { mapping, inner, layout: Layout::of(mapping, &slots) })
+    }
+
+    /// The records of the association in a declared slot, each with what to write in it.
+    fn members<'s>(
+        &self,
+        store: &'s Store,
+        slot: usize,
+        owner: Serial,
+    ) -> Vec<(&Self, &'s AnyRow)> {
+        let (schema, mut members) = (self.mapping.schema, Vec::new());
+        for (arm, inner) in
+            self.inner.iter().filter(|(arm, _)| schema.association(*arm).declared_slot == slot)
+        {
+            members.append(&mut inner.rows(store, &store.members(schema.route(*arm), owner)));
+        }
+        if schema.association(slot).polymorphic {
+            members.sort_by_key(|(_, row)| row.id());
+        }
+        members
+    }
+
+    fn rows<'s>(&self, store: &'s Store, serials: &[Serial]) -> Vec<(&Self, &'s AnyRow)> {
+        serials
+            .iter()
+            .filter_map(|&serial| Some((self, store.row(self.mapping.schema, serial)?)))
+            .collect()
     }
 
     /// How many records are nested in this one. Counting stops soon after the limit.
@@ -109,13 +148,11 @@ impl Includes {
         count
     }
 
-    fn write_list(&self, store: &Store, serials: &[Serial], text: &mut Vec<u8>) -> Result<()> {
+    fn write_list(store: &Store, records: &[(&Self, &AnyRow)], text: &mut Vec<u8>) -> Result<()> {
         text.push(b'[');
-        for (index, row) in
-            serials.iter().filter_map(|&serial| store.row(self.mapping.schema, serial)).enumerate()
-        {
+        for (index, (includes, row)) in records.iter().enumerate() {
             text.extend((index > 0).then_some(b','));
-            self.write(store, row, &self.layout, text)?;
+            includes.write(store, row, &includes.layout, text)?;
         }
         text.push(b']');
         Ok(())
@@ -142,18 +179,22 @@ impl Includes {
             text.push(b':');
             let slot = match part {
                 Part::Slot(slot) => *slot,
+                Part::Type => {
+                    serde_json::to_writer(&mut *text, schema.name).map_err(refuse)?;
+                    continue;
+                }
                 Part::Object(inner) => {
                     self.write(store, row, inner, text)?;
                     continue;
                 }
             };
-            if let Some((_, inner)) = self.inner.iter().find(|inner| inner.0 == slot) {
-                let members = store.members(schema.route(slot), row.serial());
-                match members.first().and_then(|&member| store.row(inner.mapping.schema, member)) {
+            if slot > schema.fields.len() {
+                let members = self.members(store, slot, row.serial());
+                match members.first() {
                     _ if !schema.association(slot).single => {
-                        inner.write_list(store, &members, text)?
+                        Self::write_list(store, &members, text)?
                     }
-                    Some(member) => inner.write(store, member, &inner.layout, text)?,
+                    Some((inner, member)) => inner.write(store, member, &inner.layout, text)?,
                     None => text.extend(b"null"),
                 }
             } else if let Some(word) = text_for(schema.column(slot), row.field(slot)) {
@@ -181,7 +222,7 @@ pub fn to_string_with(selection: &Selection<'_>, associations: &[&str]) -> Resul
             format!("a path may have at most {LONGEST_PATH} associations"),
         ));
     }
-    let (includes, mut text) = (Includes::new(schema, &paths)?, Vec::new());
+    let (includes, mut text) = (Includes::new(schema, &paths, &mut 0)?, Vec::new());
     registry.read(|store| {
         let serials = match selection {
             Selection::One(row) => vec![row.serial()],
@@ -200,13 +241,12 @@ pub fn to_string_with(selection: &Selection<'_>, associations: &[&str]) -> Resul
             }
         }
         let &Selection::One(row) = selection else {
-            return includes.write_list(store, &serials, &mut text);
+            return Includes::write_list(store, &includes.rows(store, &serials), &mut text);
         };
         // Associations answer from the current state, which an old version's keys would contradict.
         let has_other_owner = |latest: &&AnyRow| {
-            let mut keys = schema.associations.iter().filter_map(|spec| spec.key_slot());
             !associations.is_empty()
-                && keys.any(|slot| latest.foreign_key(slot) != row.foreign_key(slot))
+                && schema.arms.iter().any(|spec| spec.key_in(latest) != spec.key_in(&row))
         };
         let row = store.row(schema, row.serial()).filter(has_other_owner).unwrap_or(row);
         includes.write(store, row, &includes.layout, &mut text)

@@ -12,9 +12,10 @@ pub fn serialize_record<M: JsonModel, S: Serializer>(
 ) -> Result<S::Ok, S::Error> {
     let mapping = Mapping::of(M::__schema()).map_err(S::Error::custom)?;
     let _entered = record.registry().enter_unless_current();
-    if mapping.has_paths && serializer.is_human_readable() {
-        return Written(record, &Part::Object(Layout::of(mapping, &[], true)))
-            .serialize(serializer);
+    if (mapping.has_paths || mapping.schema.declared.family.is_some())
+        && serializer.is_human_readable()
+    {
+        return Written(record, &Part::Object(Layout::of(mapping, &[]))).serialize(serializer);
     }
     let mut output =
         serializer.serialize_struct(mapping.schema.name, mapping.schema.visible().count())?;
@@ -38,6 +39,7 @@ impl<M: JsonModel> Serialize for Written<'_, M> {
                     None => M::__write(slot)(field, serializer),
                 }
             }
+            Part::Type => serializer.serialize_str(M::__schema().name),
             Part::Object(Layout(parts)) => {
                 let mut output = serializer.serialize_struct(M::__schema().name, parts.len())?;
                 for (key, part) in parts {

@@ -1,7 +1,7 @@
 //! `assign`.
 
 use crate::error::{Error, Result};
-use crate::json::model::{Mapping, Object};
+use crate::json::model::Object;
 use crate::json::text::{Source, decode, documents};
 use crate::registry::{AnyDraft, Pending};
 use serde::de::DeserializeOwned;
@@ -36,10 +36,10 @@ pub fn assign(draft: &mut dyn AnyDraft, body: &[u8], names: &[&str]) -> Result<(
     let refuse = |message| Error::whole_json(schema, message);
     let text = decode(body).map_err(refuse)?;
     let source = Source { documents: documents(&text).map_err(refuse)? };
-    let [node] = source.documents[..] else {
+    let [_] = source.documents[..] else {
         return Err(refuse("expected one object, found more".to_owned()));
     };
-    let object = Object { source: &source, mapping: Mapping::of(schema)?, node };
+    let object = Object::top(&source, schema)?;
     let entries = object.entries(&|slot| slots.contains(&slot))?;
 
     let _entered = draft.state().registry.enter_unless_current();
@@ -47,9 +47,10 @@ pub fn assign(draft: &mut dyn AnyDraft, body: &[u8], names: &[&str]) -> Result<(
     entries.iter().try_for_each(|&entry| object.value(entry).map(drop))?;
     for entry in entries {
         object.assign(entry, draft, false)?;
-        if let Some(spec) =
-            schema.associations.iter().find(|spec| spec.key_slot() == Some(entry.slot))
-        {
+        if let Some(spec) = schema.associations.iter().find(|spec| {
+            spec.key_slot()
+                .is_some_and(|key| key == entry.slot || spec.polymorphic && key + 1 == entry.slot)
+        }) {
             *draft.pending_mut(spec.slot) = Pending::default();
         }
     }

@@ -192,7 +192,8 @@ fn read_text(
     let documents =
         documents(text).map_err(|message| Error::whole_json(mapping.schema, message))?;
     let source = Source { documents };
-    let object = Object { source: &source, mapping, node: source.documents[0] };
+    let object =
+        Object::top(&source, mapping.schema)?.of_kind(&[mapping.schema], source.documents[0])?;
     let entries = object.entries(&|_| true)?;
     if must_mean_something {
         object.check_meaning(&entries, true)?;
@@ -228,7 +229,16 @@ fn nest<'t>(
                 node.mismatch("an object") + "; a builder follows no link, so give the foreign key",
             ));
         }
-        let nested = object.member(spec, node)?;
+        if spec.polymorphic {
+            return Err(object.error(
+                node,
+                format!(
+                    "a builder cannot hold new records for `{}`, which is polymorphic",
+                    spec.name()
+                ),
+            ));
+        }
+        let nested = object.member(spec, all, node)?;
         let entries = nested.entries(&|_| true)?;
         nested.check_meaning(&entries, false)?;
         let mut member = DraftState::blank(nested.mapping.schema, draft.state().registry.clone());
@@ -239,13 +249,13 @@ fn nest<'t>(
     let given = spec
         .key_slot()
         .filter(|&key| all.iter().any(|entry| entry.slot == key))
-        .and_then(|key| draft.foreign_key(key));
+        .and_then(|_| spec.key_in(&&*draft));
     if given.is_some() && given != id && entry.value.shape() != Shape::Null {
         return Err(object.error(
             object.node,
             format!("`{}` and its foreign key name different records", spec.name()),
         ));
     }
-    *draft.pending_mut(spec.slot) = Pending { replaces: true, members };
+    *draft.pending_mut(spec.slot) = Pending { replaces: !spec.polymorphic, members };
     Ok(())
 }

@@ -20,14 +20,17 @@ pub enum Rule {
     Like(Like),
 }
 
+#[inline]
 fn order(field: Datum<'_>, value: &Constant) -> Option<Ordering> {
     field.compare(value.datum(), |_, _| None)
 }
 
+#[inline]
 fn sort_order(left: Datum<'_>, right: Datum<'_>) -> Ordering {
     left.sort_order(right, |_, _| Some(Ordering::Equal))
 }
 
+#[inline]
 fn is_equal(field: Datum<'_>, value: &Constant) -> bool {
     if field.is_nil() {
         *value == Constant::Nil
@@ -37,6 +40,7 @@ fn is_equal(field: Datum<'_>, value: &Constant) -> bool {
 }
 
 impl Rule {
+    #[inline]
     pub fn among(mut values: Vec<Constant>) -> Self {
         let mut sorted = Vec::new();
         for place in sorted_places(values.len(), &|left, right| {
@@ -49,6 +53,7 @@ impl Rule {
 }
 
 /// The value as the column would hold it, or what the column needs instead.
+#[inline]
 pub fn fit(value: Constant, column: &ColumnInfo) -> Result<Constant, &'static str> {
     let number = match value {
         Constant::Nil => return Ok(value),
@@ -74,19 +79,21 @@ pub fn fit(value: Constant, column: &ColumnInfo) -> Result<Constant, &'static st
         }
         (Kind::Bool, ..) => Err("true or false"),
         (Kind::Text, ..) => Err("text"),
-        (Kind::Other, ..) => {
-            Err("IS NULL or IS NOT NULL, which is all that text can ask of its type")
-        }
+        (Kind::Other, ..) => Err(
+            "IS NULL or IS NOT NULL, which is all that text can ask of its type without the option `[parse]`",
+        ),
     }
 }
 
 impl ValueList for Vec<Constant> {
+    #[inline]
     fn value(&self, place: usize) -> Option<Datum<'_>> {
         Some(self.get(place)?.datum())
     }
 }
 
 impl Test for Comparison {
+    #[inline]
     fn passes(&self, field: &dyn Any) -> bool {
         let field = self.column.read(field);
         let clears = |bound: &Bound<Constant>, side: Ordering| match bound {
@@ -108,6 +115,7 @@ impl Test for Comparison {
         }
     }
 
+    #[inline]
     fn lookup(&self, _: &ColumnInfo) -> Option<Lookup<'_>> {
         match &self.rule {
             Rule::Equal(value) => Some(Lookup::Equal(value.datum())),
@@ -120,6 +128,7 @@ impl Test for Comparison {
         }
     }
 
+    #[inline]
     fn preset(&self, field: &mut dyn Any) {
         if let Rule::Equal(value) = &self.rule {
             self.column.write(field, value.datum());

@@ -18,14 +18,17 @@ pub struct Token<'t> {
 }
 
 impl Token<'_> {
+    #[inline]
     pub fn is(&self, keyword_or_symbol: &str) -> bool {
         self.text.eq_ignore_ascii_case(keyword_or_symbol)
     }
 
+    #[inline]
     pub fn is_word(&self) -> bool {
         self.text.starts_with(|first: char| first.is_alphabetic() || first == '_')
     }
 
+    #[inline]
     pub fn expected(&self, what: &str) -> Mistake {
         let found = match self.text {
             "" => "the end".to_owned(),
@@ -36,6 +39,7 @@ impl Token<'_> {
 }
 
 /// The last token is always the empty one.
+#[inline]
 pub fn tokenize(text: &str) -> Result<Vec<Token<'_>>, Mistake> {
     let mut tokens = Vec::new();
     let mut rest = text.trim_start();
@@ -50,6 +54,7 @@ pub fn tokenize(text: &str) -> Result<Vec<Token<'_>>, Mistake> {
     }
 }
 
+#[inline]
 fn next_token(rest: &str) -> Result<(usize, Option<Constant>), String> {
     let Some(first) = rest.chars().next() else { return Ok((0, None)) };
     let unsigned = rest.strip_prefix(['-', '+']).unwrap_or(rest);
@@ -67,6 +72,7 @@ fn next_token(rest: &str) -> Result<(usize, Option<Constant>), String> {
     }
 }
 
+#[inline]
 fn number(rest: &str) -> Result<(usize, Option<Constant>), String> {
     let bytes = rest.as_bytes();
     let continues = |&index: &usize| match bytes[index] {
@@ -95,6 +101,7 @@ fn number(rest: &str) -> Result<(usize, Option<Constant>), String> {
 }
 
 /// A doubled quote stands for one. A backslash is not special, so `LIKE` gets it unchanged.
+#[inline]
 fn quoted(rest: &str, quote: char) -> Result<(usize, Option<Constant>), String> {
     let mut text = String::new();
     let mut remaining = &rest[1..];

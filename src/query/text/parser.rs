@@ -1,20 +1,20 @@
 //! The grammar of text conditions and orders.
 
-use super::comparison::{Comparison, Rule, fit};
+use super::comparison::Rule;
 use super::lexer::{Mistake, Token, tokenize};
+use super::operand::{Attribute, Operand};
 use crate::error::{Error, Result};
 use crate::query::{Filter, Like, SortKey};
-use crate::schema::{ColumnInfo, Constant, Kind, Schema, compare};
+use crate::schema::{Constant, Kind, Schema};
 use crate::value::Value;
 use std::ops::Bound::{Excluded, Included, Unbounded};
-use std::sync::Arc;
-use std::time::SystemTime;
 
 const MAX_BYTES: usize = 64 * 1024;
 const MAX_DEPTH: usize = 64;
 const MAX_GAPPED_RUN: usize = 1024;
 const COMPARISONS: [&str; 8] = ["=", "==", "!=", "<>", "<", "<=", ">", ">="];
 
+#[inline]
 pub fn parse_condition(schema: &'static Schema, text: &str, values: &[Value]) -> Result<Filter> {
     parse(schema, text, values, |parser| {
         let filter = parser.disjunction(0)?;
@@ -22,6 +22,7 @@ pub fn parse_condition(schema: &'static Schema, text: &str, values: &[Value]) ->
     })
 }
 
+#[inline]
 pub fn parse_order(schema: &'static Schema, text: &str) -> Result<Vec<SortKey>> {
     parse(schema, text, &[], |parser| {
         let mut keys = vec![parser.sort_key()?];
@@ -60,20 +61,24 @@ struct Parser<'t> {
 }
 
 impl<'t> Parser<'t> {
+    #[inline]
     fn peek(&self, ahead: usize) -> &Token<'t> {
         &self.tokens[(self.next + ahead).min(self.tokens.len() - 1)]
     }
 
+    #[inline]
     fn accept(&mut self, spellings: &[&str]) -> bool {
         let found = spellings.iter().any(|spelling| self.peek(0).is(spelling));
         self.next += usize::from(found);
         found
     }
 
+    #[inline]
     fn require(&mut self, spellings: &[&str], what: &str) -> Result<(), Mistake> {
         if self.accept(spellings) { Ok(()) } else { Err(self.peek(0).expected(what)) }
     }
 
+    #[inline]
     fn finish(&mut self, what: &str) -> Result<(), Mistake> {
         self.require(&[""], what)?;
         let (given, used) = (self.values.len(), self.values_used);
@@ -86,6 +91,7 @@ impl<'t> Parser<'t> {
         Ok(())
     }
 
+    #[inline]
     fn disjunction(&mut self, depth: usize) -> Result<Filter, Mistake> {
         let mut filter = self.conjunction(depth)?;
         while self.accept(&["or", "||"]) {
@@ -94,6 +100,7 @@ impl<'t> Parser<'t> {
         Ok(filter)
     }
 
+    #[inline]
     fn conjunction(&mut self, depth: usize) -> Result<Filter, Mistake> {
         let mut filter = self.operand(depth)?;
         while self.accept(&["and", "&&"]) {
@@ -102,6 +109,7 @@ impl<'t> Parser<'t> {
         Ok(filter)
     }
 
+    #[inline]
     fn operand(&mut self, depth: usize) -> Result<Filter, Mistake> {
         if depth > MAX_DEPTH {
             return Err((self.peek(0).offset, format!("nested more than {MAX_DEPTH} levels deep")));
@@ -118,43 +126,45 @@ impl<'t> Parser<'t> {
         }
     }
 
+    #[inline]
     fn comparison(&mut self) -> Result<Filter, Mistake> {
-        let (slot, column) = self.attribute()?;
-        let operator = self.peek(0).text;
-        let (rule, negated) = if self.accept(&COMPARISONS) {
-            let value = self.value(column)?;
-            let rule = match operator {
-                "<" => Rule::Between(Unbounded, Excluded(value)),
-                "<=" => Rule::Between(Unbounded, Included(value)),
-                ">" => Rule::Between(Excluded(value), Unbounded),
-                ">=" => Rule::Between(Included(value), Unbounded),
-                _ => Rule::Equal(value),
+        let (attribute, operator) = (self.attribute()?, self.peek(0).text);
+        let (filter, negated) = if self.accept(&COMPARISONS) {
+            let value = self.value()?;
+            let filter = match operator {
+                "<" => attribute.between(Unbounded, Excluded(value)),
+                "<=" => attribute.between(Unbounded, Included(value)),
+                ">" => attribute.between(Excluded(value), Unbounded),
+                ">=" => attribute.between(Included(value), Unbounded),
+                _ => attribute.among(vec![value]),
             };
-            (rule, matches!(operator, "!=" | "<>"))
+            (filter?, matches!(operator, "!=" | "<>"))
         } else if self.accept(&["is"]) {
             let negated = self.accept(&["not"]);
             self.require(&["null", "nil"], "NULL")?;
-            (Rule::Equal(Constant::Nil), negated)
+            (attribute.test(Rule::Equal(Constant::Nil)), negated)
         } else {
             let negated = self.accept(&["not"]);
-            (self.worded_rule(column, negated)?, negated)
+            (self.worded_rule(attribute, negated)?, negated)
         };
-        let filter = Filter::comparison(column, slot, Arc::new(Comparison { column, rule }));
         Ok(if negated { filter.negated() } else { filter })
     }
 
-    fn worded_rule(&mut self, column: &ColumnInfo, negated: bool) -> Result<Rule, Mistake> {
-        let offset = self.peek(0).offset;
+    #[inline]
+    fn worded_rule(&mut self, attribute: Attribute, negated: bool) -> Result<Filter, Mistake> {
+        let (offset, column) = (self.peek(0).offset, attribute.column);
         if self.accept(&["in"]) {
-            self.list(column).map(Rule::among)
+            attribute.among(self.list()?)
         } else if self.accept(&["between"]) {
-            let low = self.value(column)?;
+            let low = self.value()?;
             self.require(&["and"], "AND")?;
-            Ok(Rule::Between(Included(low), Included(self.value(column)?)))
+            attribute.between(Included(low), Included(self.value()?))
         } else if self.accept(&["like"]) {
-            match (column.kind() == Kind::Text).then(|| self.value(column)).transpose()? {
+            match (column.kind() == Kind::Text).then(|| attribute.fit(self.value()?)).transpose()? {
                 Some(Constant::Text(pattern)) => match Like::new(&pattern) {
-                    like if like.longest_gapped_run() <= MAX_GAPPED_RUN => Ok(Rule::Like(like)),
+                    like if like.longest_gapped_run() <= MAX_GAPPED_RUN => {
+                        Ok(attribute.test(Rule::Like(like)))
+                    }
                     _ => Err((
                         offset,
                         format!(
@@ -168,83 +178,81 @@ impl<'t> Parser<'t> {
                 )),
             }
         } else if column.kind() == Kind::Bool && !negated {
-            Ok(Rule::Equal(Constant::Bool(true)))
+            Ok(attribute.test(Rule::Equal(Constant::Bool(true))))
         } else {
             Err(self.peek(0).expected("a comparison, IN, BETWEEN, LIKE or IS"))
         }
     }
 
-    fn list(&mut self, column: &ColumnInfo) -> Result<Vec<Constant>, Mistake> {
+    #[inline]
+    fn list(&mut self) -> Result<Vec<Operand<'t>>, Mistake> {
         self.require(&["("], "`(`")?;
-        let mut values = Vec::new();
+        let (mut values, mut is_first) = (Vec::new(), true);
         while !self.accept(&[")"]) {
-            if !values.is_empty() {
+            if !std::mem::take(&mut is_first) {
                 self.require(&[","], "a comma or `)`")?;
             }
-            values.push(self.value(column)?);
+            let offset = self.peek(0).offset;
+            match self.values.get(self.values_used) {
+                Some(Value::List(list)) if self.accept(&["?"]) => {
+                    self.values_used += 1;
+                    for value in list {
+                        values.push(Operand::bound(offset, value)?);
+                    }
+                }
+                _ => values.push(self.value()?),
+            }
         }
         Ok(values)
     }
 
-    fn attribute(&mut self) -> Result<(usize, &'static ColumnInfo), Mistake> {
-        let token = self.peek(0).clone();
+    #[inline]
+    fn attribute(&mut self) -> Result<Attribute, Mistake> {
+        let token @ &Token { offset, text, .. } = self.peek(0);
         if !token.is_word() {
             return Err(token.expected("an attribute"));
         }
         self.next += 1;
-        self.schema.visible().find(|(_, column)| column.name == token.text).ok_or_else(|| {
+        let Some((slot, column)) = self.schema.visible().find(|(_, column)| column.name == text)
+        else {
             let known: Vec<&str> = self.schema.visible().map(|(_, column)| column.name).collect();
-            let known = known.join(", ");
-            (
-                token.offset,
-                format!("unknown attribute `{}`; the known ones are {known}", token.text),
-            )
-        })
+            return Err((
+                offset,
+                format!("unknown attribute `{text}`; the known ones are {}", known.join(", ")),
+            ));
+        };
+        Ok(Attribute { offset, slot, column })
     }
 
-    fn value(&mut self, column: &ColumnInfo) -> Result<Constant, Mistake> {
+    #[inline]
+    fn value(&mut self) -> Result<Operand<'t>, Mistake> {
         let token = self.peek(0).clone();
-        let value = match &token.literal {
-            Some(literal) => literal.clone(),
-            None if token.is("true") || token.is("false") => Constant::Bool(token.is("true")),
-            None if token.is("nil") || token.is("null") => Constant::Nil,
+        let offset = token.offset;
+        self.next += 1;
+        let (value, digits) = match token.literal {
+            Some(text @ Constant::Text(_)) => (text, None),
+            Some(number) => (number, Some(token.text)),
+            None if token.is("true") || token.is("false") => {
+                (Constant::Bool(token.is("true")), None)
+            }
+            None if token.is("nil") || token.is("null") => (Constant::Nil, None),
             None if token.is("?") => {
                 self.values_used += 1;
-                let missing = || (token.offset, "no value was given for this `?`".to_owned());
-                match self.values.get(self.values_used - 1).ok_or_else(missing)? {
-                    Value::Nil => Constant::Nil,
-                    Value::Bool(flag) => Constant::Bool(*flag),
-                    Value::Int(number) => Constant::Int(*number),
-                    Value::Float(number) => Constant::Float(*number),
-                    Value::Text(text) => Constant::Text(text.clone()),
-                    Value::Other(_) => {
-                        return Err((
-                            token.offset,
-                            "wrong type of value: this one has only its `Debug` text".to_owned(),
-                        ));
-                    }
-                }
+                let missing = || (offset, "no value was given for this `?`".to_owned());
+                return Operand::bound(
+                    offset,
+                    self.values.get(self.values_used - 1).ok_or_else(missing)?,
+                );
             }
             None => return Err(token.expected("a value (text goes in quotes)")),
         };
-        self.next += 1;
-        fit(value, column).map_err(|needed| {
-            (token.offset, format!("wrong type of value: `{}` needs {needed}", column.name))
-        })
+        Ok(Operand { offset, value, digits })
     }
 
+    #[inline]
     fn sort_key(&mut self) -> Result<SortKey, Mistake> {
-        let offset = self.peek(0).offset;
-        let (slot, column) = self.attribute()?;
-        if column.kind() == Kind::Other && !column.is_time {
-            let name = column.name;
-            return Err((
-                offset,
-                format!("text cannot order by the type of `{name}`: use `order`"),
-            ));
-        }
+        let attribute = self.attribute()?;
         let descending = !self.accept(&["asc"]) && self.accept(&["desc"]);
-        // `compare` serves only types that are not scalars, which leaves the times.
-        Ok(SortKey { slot, compare: compare::<SystemTime>, descending })
+        Ok(SortKey { slot: attribute.slot, compare: attribute.order()?, descending })
     }
 }

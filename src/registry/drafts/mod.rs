@@ -1,7 +1,7 @@
 //! An unsaved record or a pending edit, without its type.
 
 use crate::registry::{AnySlots, Header, Identity, Registry, Row, RowRef};
-use crate::schema::{Fields, Finding, ID_SLOT, Schema, cast, cast_mut, mismatch};
+use crate::schema::{AssociationSpec, Fields, Finding, ID_SLOT, Schema, cast, cast_mut, mismatch};
 use std::any::Any;
 use std::sync::Arc;
 
@@ -111,6 +111,13 @@ impl<'s> DraftSource<'s> {
         cast::<T>(original.field(self.slot)).clone()
     }
 
+    /// For a `required` attribute.
+    #[inline]
+    pub fn next_if_set<T: Any + Clone>(&mut self) -> Option<T> {
+        self.slot += 1;
+        self.original?.field(self.slot).downcast_ref().cloned()
+    }
+
     pub fn state(&mut self) -> DraftState {
         self.state.take().unwrap_or_else(|| mismatch())
     }
@@ -176,12 +183,13 @@ impl dyn AnyDraft + '_ {
         cast_mut(self.field_mut(slot))
     }
 
-    pub fn foreign_key(&self, slot: usize) -> Option<u64> {
-        *cast(self.field(slot))
-    }
-
-    pub fn set_foreign_key(&mut self, slot: usize, id: Option<u64>) {
+    /// Sets the foreign key of a `belongs_to`, and for a polymorphic one the type too.
+    pub fn set_owner(&mut self, spec: &AssociationSpec, id: Option<u64>) {
+        let Some(slot) = spec.key_slot() else { return };
         *cast_mut(self.field_mut(slot)) = id;
+        if spec.polymorphic {
+            *cast_mut(self.field_mut(slot + 1)) = id.map(|_| spec.target().type_name().to_owned());
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 use super::hashed::HashedIndex;
 use super::sorted::SortedIndex;
 use crate::registry::{AnyRow, Serial};
-use crate::schema::{Datum, HashFn, IndexSpec, Schema, Unique, cast};
+use crate::schema::{Datum, Feature, HashFn, Schema, Unique, cast};
 
 pub struct Indexes {
     schema: &'static Schema,
@@ -15,15 +15,16 @@ pub struct Indexes {
 impl Indexes {
     pub(super) fn new(schema: &'static Schema) -> Self {
         let mut indexes = Self::none(schema);
-        for &spec in schema.declared.indexes {
+        for &spec in schema.declared.features {
             match spec {
-                IndexSpec::Key { .. } => indexes
+                Feature::Required { .. } | Feature::Parsed { .. } => {}
+                Feature::Key { .. } => indexes
                     .unique
                     .extend(schema.key.as_ref().map(|key| (key.clone(), HashedIndex::default()))),
-                IndexSpec::Hashed { slot, hash } => {
+                Feature::Hashed { slot, hash } => {
                     indexes.hashed.push((slot, hash, HashedIndex::default()))
                 }
-                IndexSpec::Sorted { slot, compare, copy, new_tree } => {
+                Feature::Sorted { slot, compare, copy, new_tree } => {
                     indexes.sorted.push(SortedIndex::new(slot, compare, copy, *cast(new_tree)))
                 }
             }

@@ -37,18 +37,25 @@ pub fn run_draft_hooks(
     Ok(())
 }
 
-/// For a stage that takes the record. Each hook gets it as the one before left it, and so does the
+/// For a stage that takes the record, and the version before the write. Each hook gets it as the one before left it, and so does the
 /// caller.
 pub fn run_record_hooks(
     work: &Work<'_>,
     schema: &'static Schema,
     stage: Stage,
     mut row: RowRef,
+    old: Option<&RowRef>,
 ) -> Result<RowRef> {
     for hook in schema.hooks {
         if hook.stage == stage {
             let mut handle = Handle::new(row, work.registry.clone());
-            run(hook, work.registry, (schema, Some(handle.row().id())), &mut handle, &mut ())?;
+            run(
+                hook,
+                work.registry,
+                (schema, Some(handle.row().id())),
+                &mut handle,
+                &mut old.cloned(),
+            )?;
             row = work.latest_or(handle.shared().clone());
         }
     }

@@ -70,7 +70,12 @@ impl Notices {
                 if hook.stage == self.stage && notice.with_hooks {
                     let before = latest();
                     // The macro gives these hooks no way to fail.
-                    call(&mut || _ = (hook.run)(&mut subject, &mut ()));
+                    call(&mut || {
+                        _ = (hook.run)(
+                            &mut subject,
+                            &mut notice.event().unwrap_or(Event::Destroyed),
+                        )
+                    });
                     match (before, latest()) {
                         (Some(before), Some(after)) if !Arc::ptr_eq(&before, &after) => {
                             subject.move_to(after)

@@ -23,8 +23,8 @@ impl Store {
         match hop.spec.key_slot() {
             _ if hop.backward => (self.holders(hop, start))
                 .map_or(ControlFlow::Continue(()), |holders| holders.each_serial(false, visit)),
-            Some(slot) => (holder.row(start))
-                .and_then(|row| self.serial_of(hop.end(), row.foreign_key(slot)?))
+            Some(_) => (holder.row(start))
+                .and_then(|row| self.serial_of(hop.end(), hop.spec.key_in(&row)?))
                 .map_or(ControlFlow::Continue(()), visit),
             None => holder.links(hop.spec.slot).each_member(start, false, visit),
         }
@@ -58,8 +58,8 @@ impl Store {
         let (from, to) = if hop.backward { (end, start) } else { (start, end) };
         let Some(holder) = self.table(hop.holder) else { return false };
         match hop.spec.key_slot() {
-            Some(slot) => (holder.row(from).zip(self.row((hop.spec.target)(), to)))
-                .is_some_and(|(child, owner)| child.foreign_key(slot) == Some(owner.id())),
+            Some(_) => (holder.row(from).zip(self.row(hop.spec.target(), to)))
+                .is_some_and(|(child, owner)| hop.spec.key_in(&child) == Some(owner.id())),
             None => holder.links(hop.spec.slot).position(from, to).is_some(),
         }
     }

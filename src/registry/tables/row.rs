@@ -3,7 +3,7 @@
 use super::memo::Memo;
 use crate::error::{Error, Result};
 use crate::registry::{Registry, Serial, Shared, Store};
-use crate::schema::{Datum, Fields, ID_SLOT, Schema, cast};
+use crate::schema::{Datum, Fields, ID_SLOT, Schema};
 use crate::value::Value;
 use std::any::Any;
 use std::sync::{Arc, Weak};
@@ -72,10 +72,6 @@ impl AnyRow {
 
     pub fn datum(&self, schema: &'static Schema, slot: usize) -> Datum<'_> {
         schema.column(slot).read(self.field(slot))
-    }
-
-    pub fn foreign_key(&self, slot: usize) -> Option<u64> {
-        *cast(self.field(slot))
     }
 
     pub fn identity(&self) -> Identity {

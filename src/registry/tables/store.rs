@@ -4,7 +4,8 @@ use super::row::{AnyRow, RowRef};
 use super::serials::{Listed, Serial};
 use super::table::Table;
 use crate::registry::Registry;
-use crate::schema::{Hop, Schema, Via};
+use crate::schema::{Fields, Hop, Schema, SchemaFn, Unique, Via, mismatch};
+use std::any::Any;
 use std::cell::RefCell;
 use std::sync::Arc;
 
@@ -45,7 +46,7 @@ impl Store {
             self.tables.push(None);
         }
         self.tables[schema.number].get_or_insert_with(|| {
-            for spec in schema.associations {
+            for &spec in schema.arms {
                 if let Via::Key(_) | Via::List = spec.via {
                     let hop = Hop { holder: schema, spec, backward: true };
                     while self.referrers.len() <= hop.start().number {
@@ -84,6 +85,63 @@ impl Store {
     }
 
     pub fn next_id(&self, schema: &'static Schema) -> Option<u64> {
-        self.table(schema).map_or(0, |table| table.highest_id).checked_add(1)
+        let highest_of = |schema| self.table(schema).map_or(0, |table| table.highest_id);
+        let mut highest = highest_of(schema);
+        for relative in schema.kin() {
+            highest = highest.max(highest_of(relative()));
+        }
+        highest.checked_add(1)
+    }
+
+    /// The record with this id, of this model or of another in its family.
+    pub fn find_in_family(&self, schema: &'static Schema, id: u64) -> Option<RowRef> {
+        self.find(schema, id).or_else(|| self.find_among(schema.kin(), id))
+    }
+
+    pub fn find_among(&self, models: &[SchemaFn], id: u64) -> Option<RowRef> {
+        models.iter().find_map(|model| self.find(model(), id))
+    }
+
+    /// A row other than `own` with the same unique value as `record`. A rule that `is_inherited`
+    /// holds across the family.
+    pub fn holder_of(
+        &self,
+        schema: &'static Schema,
+        (unique, is_inherited): (&Unique, bool),
+        record: &dyn Fields,
+        own: Option<Serial>,
+    ) -> Option<&AnyRow> {
+        if let Some(holder) =
+            self.table(schema).and_then(|table| table.holder_of(unique, record, own))
+        {
+            return Some(holder);
+        }
+        for relative in if is_inherited { schema.kin() } else { &[] } {
+            let Some(table) = self.table(relative()).filter(|table| table.schema != schema) else {
+                continue;
+            };
+            let seen = AsRelative { record, own: schema, relative: table.schema };
+            if let Some(holder) =
+                table.holder_of(&schema.rule_for(table.schema, unique)?, &seen, None)
+            {
+                return Some(holder);
+            }
+        }
+        None
+    }
+}
+
+/// A record's inherited attributes, in the slots that they have in another model of its family.
+struct AsRelative<'r> {
+    record: &'r dyn Fields,
+    own: &'static Schema,
+    relative: &'static Schema,
+}
+
+impl Fields for AsRelative<'_> {
+    fn field(&self, slot: usize) -> &dyn Any {
+        self.record.field(
+            self.own.slot_named(self.relative.column(slot).name).unwrap_or_else(|| mismatch()),
+        )
     }
 }

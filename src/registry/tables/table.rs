@@ -43,7 +43,7 @@ struct Edges {
 impl Table {
     pub(in crate::registry) fn new(schema: &'static Schema, registry: &Registry) -> Self {
         let mut edges = Vec::new();
-        for _ in schema.associations {
+        for _ in schema.specs {
             edges.push(Edges::default());
         }
         Self {
@@ -190,9 +190,9 @@ impl Table {
         let page = self.pages.get_mut(number)?;
         let old = page.replace(serial, new);
         let new = page.row(serial);
-        for spec in self.schema.associations {
-            if let Some(slot) = spec.key_slot() {
-                let key = |row: Option<&AnyRow>| Some(row?.foreign_key(slot));
+        for spec in self.schema.specs {
+            if spec.key_slot().is_some() {
+                let key = |row: Option<&AnyRow>| Some(spec.key_in(&row?));
                 self.edges[self.schema.association_index(spec.slot)].refile(
                     serial,
                     key(old.as_deref()),

@@ -57,6 +57,28 @@ records::lazy_record! {
 
     pub struct Book { belongs_to { author: Author } }
 
+    /// Documented.
+    pub enum Subject {
+        /// Documented.
+        Author,
+        self::Book,
+    }
+
+    /// Documented.
+    pub enum Prize {
+        attrs { name: String [key, parse], bare: Bare [required] }
+        belongs_to { winner: Subject [polymorphic, optional], judge: Hall }
+        scopes { named => where_not(This::NAME.eq("")) }
+        hooks { before_update(prize, old) { prize.name.clone_from(&old.name); } }
+        descendants {
+            /// Documented.
+            pub struct Medal { hooks { after_save(_, unused) {} after_commit(_, _) {} } }
+            pub struct Cup {}
+        }
+    }
+
+    pub struct Hall { has_many { prizes: Prize [polymorphic, inverse_of: judge] } }
+
     pub struct Empty {}
 
     pub struct Hollow {

@@ -6,8 +6,11 @@ pub mod settings;
 use edition2018::everything::Author;
 
 edition2021::reexported::lazy_record! {
+    /// Of two other crates.
+    pub enum Topic { Author, edition2021::everything::Book }
+
     pub struct Review {
-        belongs_to { author: Author [optional] }
+        belongs_to { author: Author [optional], topic: Topic [polymorphic, optional] }
         has_many { books: edition2018::everything::Book [through: author.books] }
     }
 }
@@ -15,9 +18,10 @@ edition2021::reexported::lazy_record! {
 #[test]
 fn an_owner_need_not_know_the_crate_that_refers_to_it() -> records::Result<()> {
     let author = Author::new(|a| _ = a.name("Jo").books.build(|_| {}))?;
-    let review = Review::new(|r| _ = r.author(&author))?;
+    let review = Review::new(|r| _ = r.author(&author).topic(&author))?;
+    assert_eq!(review.topic(), Some(Topic::Author(author.clone())));
     assert_eq!(review.books().count(), 1);
     author.destroy()?;
-    assert_eq!(Review::all().pluck(Review::AUTHOR_ID), [None]);
+    assert_eq!(Review::all().pluck((Review::AUTHOR_ID, Review::TOPIC_ID)), [(None, None)]);
     Ok(())
 }

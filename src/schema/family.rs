@@ -1,0 +1,48 @@
+//! Enums of models. In a family, the models inherit its sections, and share their ids.
+
+use super::{Schema, SchemaFn, Unique};
+
+pub struct Kinds {
+    pub name: &'static str,
+    pub models: &'static [SchemaFn],
+    /// The attributes that a family declares.
+    pub attributes: &'static [&'static str],
+    /// Whether it has a `validates` section, which then comes first in each descendant.
+    pub has_rules: bool,
+}
+
+impl Schema {
+    /// What a polymorphic key calls it: as in Rails, by its family if it has one.
+    pub(crate) fn type_name(&self) -> &'static str {
+        self.declared.family.map_or(self.name, |family| family.name)
+    }
+
+    pub(crate) fn is_called(&self, name: &str) -> bool {
+        name == self.name || name == self.type_name()
+    }
+
+    /// The models of its family, itself among them; none if it has no family.
+    pub(crate) fn kin(&self) -> &'static [SchemaFn] {
+        self.declared.family.map_or(&[], |family| family.models)
+    }
+
+    pub(crate) fn slot_named(&self, name: &str) -> Option<usize> {
+        self.columns.iter().position(|column| column.name == name)
+    }
+
+    pub(crate) fn inherits(&self, slot: usize) -> bool {
+        let is_it =
+            |identifier: &&'static str| super::plain_name(identifier) == self.columns[slot].name;
+        self.declared.family.is_some_and(|family| family.attributes.iter().any(is_it))
+    }
+
+    /// The same rule in the slots of a relative, if all that it compares is inherited.
+    pub(crate) fn rule_for(&self, relative: &Self, unique: &Unique) -> Option<Unique> {
+        let mut translated = unique.clone();
+        for (slot, ..) in translated.scope.iter_mut().chain([&mut translated.attribute]) {
+            *slot =
+                relative.slot_named(self.columns[*slot].name).filter(|_| self.inherits(*slot))?;
+        }
+        Some(translated)
+    }
+}
