@@ -96,6 +96,11 @@ pub enum Error {
         id: Option<u64>,
     },
 
+    /// [`make_global`](crate::Registry::make_global) was called on a second registry.
+    #[error("another registry is global already: use `enter` or `make_current` for this one")]
+    #[non_exhaustive]
+    SecondGlobal {},
+
     /// A record would be left without the owner that it requires.
     #[error(
         "{dependent_model} {dependent_id} requires its {association}, {model} {id}: declare \

@@ -39,6 +39,7 @@ mod model;
 mod query;
 mod registry;
 mod schema;
+mod show;
 mod value;
 mod write;
 
@@ -47,6 +48,7 @@ pub mod guide;
 #[cfg(feature = "json")]
 pub mod json;
 pub mod rules;
+pub mod testing;
 
 #[doc(hidden)]
 #[path = "private.rs"]
@@ -56,11 +58,12 @@ pub use error::{Error, Result};
 pub use failures::{Errors, Failure};
 pub use model::{
     Association, Collection, Column, Columns, Condition, Grouped, IntoAttr, Iter, MaybeOption,
-    Model, ModelEnum, OneOf, OptionalOneOf, OptionalRecord, Order, PendingMany, PendingOne,
+    Model, ModelEnum, Models, OneOf, OptionalOneOf, OptionalRecord, Order, PendingMany, PendingOne,
     Polymorphic, Record, Relation, Summable, observe,
 };
-pub use registry::{Event, Observer, Registry, isolate, reset, transaction, transaction_with};
+pub use registry::{Event, Observer, Registry, isolate, now, reset, transaction, transaction_with};
 pub use rules::Rule;
+pub use show::diagram;
 pub use value::Value;
 
 #[cfg(doctest)]

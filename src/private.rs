@@ -22,7 +22,7 @@ pub use std::fmt::{Debug, Formatter, Result as FmtResult};
 pub use std::hash::{Hash, Hasher};
 pub use std::iter::IntoIterator;
 pub use std::marker::{PhantomData, Send, Sync};
-pub use std::ops::{Deref, DerefMut, Fn, FnOnce};
+pub use std::ops::{Deref, DerefMut, Fn, FnMut, FnOnce};
 pub use std::option::Option;
 pub use std::result::Result;
 pub use std::string::String;

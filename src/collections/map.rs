@@ -35,6 +35,7 @@ impl Vacancy for u64 {
     }
 }
 
+#[derive(Clone)]
 pub struct Map<K, V> {
     /// None, or a power of two of them, of which a fifth or more are free.
     places: Box<[(K, V)]>,

@@ -123,6 +123,13 @@ macro_rules! __lazy_record_variants {
             }
         }
 
+        impl $crate::Models for $Enum {
+            #[inline]
+            fn __each(visit: &mut dyn $crate::__private::FnMut(&'static $crate::__private::Schema)) {
+                $(visit(<$Model as $crate::Model>::__schema());)*
+            }
+        }
+
         impl $crate::OneOf<$Enum> for $Enum {
             #[inline]
             fn __record_handle(&self) -> &$crate::__private::Handle {

@@ -129,6 +129,12 @@ impl<M: Model> Relation<'_, M> {
         self.__query.inspect()
     }
 
+    /// The records as aligned columns under a header, one line for each. Long text is cut short,
+    /// and line breaks are escaped. It shows no `private` attribute.
+    pub fn to_table(&self) -> String {
+        self.__query.registry.enter(|| crate::show::table(M::__schema(), &self.__query.rows()))
+    }
+
     /// Which index the query would use now, or that it would scan. The wording may change.
     pub fn explain(&self) -> String {
         self.__query.explain()

@@ -1,10 +1,12 @@
 //! Where records live: untyped tables behind one lock, with a journal that can undo any write.
 
+mod aids;
 mod drafts;
 mod indexes;
 mod sessions;
 mod tables;
 
+pub use aids::now;
 pub use drafts::*;
 pub use indexes::*;
 pub use sessions::*;
@@ -35,6 +37,7 @@ struct Contents {
     store: Mutex<Box<Store>>,
     observers: Observers,
     queue: CommitQueue,
+    aids: Mutex<aids::Aids>,
 }
 
 impl Drop for Contents {

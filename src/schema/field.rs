@@ -3,7 +3,7 @@
 use super::scalar::{ScalarAccess, scalar_access};
 use super::{Attachment, Attribute, Civil, Datum, HashFn, Kind, cast, plain_name};
 use crate::value::Value;
-use std::any::{Any, TypeId};
+use std::any::{Any, TypeId, type_name};
 use std::fmt::{self, Debug};
 use std::time::SystemTime;
 
@@ -35,18 +35,25 @@ impl Role {
 
 pub struct FieldType {
     value_type: fn() -> TypeId,
+    type_name: fn() -> &'static str,
     optional: bool,
     peel: fn(&dyn Any) -> Option<&dyn Attribute>,
 }
 
 impl FieldType {
     pub const fn plain<V: Any + Debug>() -> Self {
-        Self { value_type: TypeId::of::<V>, optional: false, peel: |field| Some(cast::<V>(field)) }
+        Self {
+            value_type: TypeId::of::<V>,
+            type_name: type_name::<V>,
+            optional: false,
+            peel: |field| Some(cast::<V>(field)),
+        }
     }
 
     pub const fn optional<V: Any + Debug>() -> Self {
         Self {
             value_type: TypeId::of::<V>,
+            type_name: type_name::<V>,
             optional: true,
             peel: |field| Some(cast::<Option<V>>(field).as_ref()?),
         }
@@ -61,6 +68,8 @@ pub struct ColumnInfo {
     pub name: &'static str,
     pub role: Role,
     pub optional: bool,
+    /// Of the value, without its `Option`.
+    pub type_name: &'static str,
     /// Whether it is a `SystemTime`.
     pub is_time: bool,
     pub is_required: bool,
@@ -74,12 +83,13 @@ pub struct ColumnInfo {
 
 impl ColumnInfo {
     pub(super) fn new(&Field(name, role, field_type, hash): &Field) -> Self {
-        let &FieldType { value_type, optional, peel } = field_type;
+        let &FieldType { value_type, type_name, optional, peel } = field_type;
         let scalar = scalar_access(value_type(), optional);
         Self {
             name: plain_name(name),
             role,
             optional,
+            type_name: type_name(),
             is_required: false,
             parser: None,
             is_time: value_type() == TypeId::of::<SystemTime>(),

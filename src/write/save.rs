@@ -134,7 +134,8 @@ impl<'w> Saving<'w> {
     }
 
     fn stamp(self, draft: &mut dyn AnyDraft, (created_at, updated_at): (usize, usize)) {
-        let now = SystemTime::now();
+        let frozen = self.work.registry.aids().frozen_time;
+        let now = frozen.unwrap_or_else(SystemTime::now);
         let previous = draft.state().base.as_ref().map(|base| *cast(base.field(updated_at)));
         let is_given = draft.state().gives_updated_at;
         for slot in [created_at, updated_at] {
@@ -143,7 +144,8 @@ impl<'w> Saving<'w> {
                 None if *time == SystemTime::UNIX_EPOCH => *time = now,
                 // It moves forward even if the clock is coarse, or has been set back.
                 Some(previous) if slot == updated_at && *time == previous && !is_given => {
-                    *time = now.max(previous.checked_add(Duration::from_micros(1)).unwrap_or(now));
+                    let later = previous.checked_add(Duration::from_micros(1)).unwrap_or(now);
+                    *time = frozen.unwrap_or(now.max(later));
                 }
                 _ => {}
             }

@@ -10,6 +10,7 @@ mod depth;
 mod events;
 mod families;
 mod faults;
+mod forks;
 mod hooks;
 #[cfg(feature = "json")]
 mod json_identity;
@@ -34,6 +35,7 @@ mod registries;
 #[cfg(feature = "json")]
 mod released_json;
 mod rules;
+mod shown;
 mod text_queries;
 mod threads;
 mod transactions;

@@ -1,8 +1,9 @@
 //! Runs lazy_record and its peers in turn, checks that they agree, and prints medians and ratios.
 //!
-//! `cargo run --release --manifest-path examples/benchmarks/Cargo.toml [build|test|run|sizes|growth]`
+//! `cargo run --release --manifest-path examples/benchmarks/Cargo.toml [PART]`
 
 mod build_time;
+mod fork;
 mod growth;
 mod growth_queries;
 mod report;
@@ -34,17 +35,18 @@ fn sizes() -> Outcome<()> {
 fn main() -> Outcome<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     match arguments.iter().map(String::as_str).collect::<Vec<&str>>()[..] {
-        [] => [build, unit_test::report, run, sizes, || growth::report("")]
+        [] => [build, unit_test::report, fork::report, run, sizes, || growth::report("")]
             .iter()
             .try_for_each(|part| part()),
         ["build"] => build(),
-        ["run"] => run(),
+        ["fork"] => fork::report(),
+["run"] => run(),
         ["sizes"] => sizes(),
         ["test"] => unit_test::report(),
         ["one-test"] => unit_test::measure(),
         ["growth"] => growth::report(""),
         ["growth", word] => growth::report(word),
         ["contestant", place, size] => run_time::run_one(place.parse()?, size.parse()?),
-        _ => Err("give `build`, `test`, `run`, `sizes` or `growth`, or nothing for all".into()),
+        _ => Err("give `build`, `test`, `fork`, `run`, `sizes`, `storage`, `migrate` or `growth`, or nothing for all".into()),
     }
 }

@@ -3,7 +3,7 @@
 use crate::collections::Map;
 use crate::registry::{Serial, SerialSet};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct HashedIndex(Map<u64, SerialSet>);
 
 impl HashedIndex {

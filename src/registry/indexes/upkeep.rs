@@ -59,6 +59,16 @@ impl Table {
         });
     }
 
+    /// For a table whose rows have come without being filed.
+    #[inline]
+    pub(in crate::registry) fn index_afresh(&self) {
+        self.indexing.change(&mut |indexes| {
+            if !indexes.is_none() {
+                self.fill(indexes);
+            }
+        });
+    }
+
     /// Files a row that `put` has changed.
     pub(in crate::registry) fn reindex(&self, serial: Serial, old: Option<&AnyRow>) {
         let is_broken = self.indexing.broken.get();

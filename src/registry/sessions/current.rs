@@ -1,7 +1,9 @@
 //! Which registry is current on this thread.
 
+use crate::error::{Error, Result};
 use crate::registry::Registry;
-use std::cell::RefCell;
+use once_cell::sync::OnceCell;
+use std::cell::{Cell, RefCell};
 use std::future::{Future, poll_fn};
 use std::mem::ManuallyDrop;
 use std::pin::Pin;
@@ -12,7 +14,12 @@ thread_local! {
     static CURRENT: ManuallyDrop<RefCell<Option<Registry>>> =
         const { ManuallyDrop::new(RefCell::new(None)) };
     static RELEASE_AT_EXIT: ReleaseAtExit = const { ReleaseAtExit };
+    static ENTERED: Cell<usize> = const { Cell::new(0) };
+    /// `make_global` was called inside `enter`, so the thread takes that registry when it leaves.
+    static AWAITS_GLOBAL: Cell<bool> = const { Cell::new(false) };
 }
+
+static GLOBAL: OnceCell<Registry> = OnceCell::new();
 
 struct ReleaseAtExit;
 
@@ -26,20 +33,19 @@ fn replace_current(registry: Option<Registry>) -> Option<Registry> {
     CURRENT.with(|current| current.replace(registry))
 }
 
-/// Makes a fresh registry current, unless the thread is past the point of releasing one.
-fn install_fresh() -> Registry {
-    let fresh = Registry::new();
-    if RELEASE_AT_EXIT.try_with(|_| ()).is_ok() {
-        replace_current(Some(fresh.clone()));
-    }
-    fresh
+/// For a thread that has no registry yet.
+#[cold]
+fn install_first() -> Registry {
+    let first = GLOBAL.get().cloned().unwrap_or_default();
+    first.make_current();
+    first
 }
 
 /// Gives this thread a fresh registry. Records of the old one keep working.
 ///
 /// Inside [`isolate`] or [`Registry::enter`] it lasts until that closure ends.
 pub fn reset() {
-    install_fresh();
+    Registry::new().make_current();
 }
 
 /// Runs the closure on a fresh registry. The records that it returns keep working.
@@ -52,7 +58,11 @@ pub struct Entered(Option<Registry>);
 
 impl Drop for Entered {
     fn drop(&mut self) {
+        ENTERED.set(ENTERED.get() - 1);
         replace_current(self.0.take());
+        if ENTERED.get() == 0 && AWAITS_GLOBAL.take() {
+            install_first();
+        }
     }
 }
 
@@ -82,7 +92,33 @@ impl<F> Drop for Task<F> {
 impl Registry {
     /// This thread's current registry.
     pub fn current() -> Self {
-        CURRENT.with(|current| current.borrow().clone()).unwrap_or_else(install_fresh)
+        CURRENT.with(|current| current.borrow().clone()).unwrap_or_else(install_first)
+    }
+
+    /// Makes this registry current on this thread, from now on.
+    ///
+    /// Inside [`isolate`] or [`Registry::enter`] it lasts until that closure ends.
+    pub fn make_current(&self) {
+        // A thread that is ending could no longer release it.
+        if RELEASE_AT_EXIT.try_with(|_| ()).is_ok() {
+            replace_current(Some(self.clone()));
+        }
+    }
+
+    /// Makes this the registry of this thread, and of each thread that has not used one yet.
+    /// [`enter`](Self::enter), [`isolate`] and [`reset`] still win.
+    ///
+    /// # Errors
+    /// If another registry is global already.
+    pub fn make_global(&self) -> Result<()> {
+        if GLOBAL.get_or_init(|| self.clone()) != self {
+            return Err(Error::SecondGlobal {});
+        }
+        match ENTERED.get() {
+            0 => self.make_current(),
+            _ => AWAITS_GLOBAL.set(true),
+        }
+        Ok(())
     }
 
     /// Makes this registry current for the closure, on any thread.
@@ -99,6 +135,7 @@ impl Registry {
     }
 
     fn entered(&self) -> Entered {
+        ENTERED.set(ENTERED.get() + 1);
         Entered(replace_current(Some(self.clone())))
     }
 

@@ -3,6 +3,7 @@
 mod current;
 mod depth;
 mod disposal;
+mod fork;
 mod hooks;
 mod journal;
 mod loads;

@@ -110,7 +110,7 @@ impl Drop for Work<'_> {
 }
 
 impl Registry {
-    fn lock(&self) -> MutexGuard<'_, Box<Store>> {
+    pub(super) fn lock(&self) -> MutexGuard<'_, Box<Store>> {
         // A panic has been rolled back by the time that the lock is released.
         self.0.contents.store.lock().unwrap_or_else(PoisonError::into_inner)
     }

@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 /// A change moves at most so many blocks.
 const LONGEST_RUN: usize = 128;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Blocks {
     /// None is empty.
     runs: Vec<Vec<Block>>,

@@ -7,7 +7,7 @@ use crate::registry::HashedIndex;
 use std::ops::ControlFlow;
 
 /// Each link has a position, which no other link of the association has. A list is in their order.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Links {
     /// By owner.
     lists: HashedIndex,

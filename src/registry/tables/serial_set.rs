@@ -7,6 +7,7 @@ use std::ops::ControlFlow;
 
 /// An ordered set, in the form that suits its size: a unique value has one row, a foreign key often
 /// a few, and a flag half the table.
+#[derive(Clone)]
 pub enum SerialSet {
     One(Serial),
     Few(Box<Few>),
@@ -15,7 +16,7 @@ pub enum SerialSet {
 
 const FEW: usize = 15;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Few {
     len: usize,
     sorted: [Serial; FEW],

@@ -28,6 +28,22 @@ impl Store {
         !self.tables.is_empty()
     }
 
+    #[inline]
+    pub(in crate::registry) fn tables(&self) -> impl Iterator<Item = &Table> {
+        self.tables.iter().flatten().map(|table| &**table)
+    }
+
+    /// The same rows and links for another registry, with empty indexes.
+    #[inline]
+    pub(in crate::registry) fn copy_for(&self, registry: &Registry) -> Self {
+        let copy = |table: &Table| Box::new(table.copy_for(registry));
+        Self {
+            tables: self.tables.iter().map(|table| table.as_deref().map(copy)).collect(),
+            referrers: self.referrers.clone(),
+            last_route: RefCell::default(),
+        }
+    }
+
     pub fn table(&self, schema: &'static Schema) -> Option<&Table> {
         if schema.number >= self.tables.len() {
             return None;

@@ -9,7 +9,7 @@ use super::row::{AnyRow, Header, Home, RowRef};
 use super::serial_set::SerialSet;
 use super::serials::{Block, PAGE_SIZE, Serial, Visit, stop_if};
 use crate::collections::Map;
-use crate::registry::{Factory, HashedIndex, Indexing, Registry};
+use crate::registry::{DraftState, Factory, HashedIndex, Indexing, Registry};
 use crate::schema::Schema;
 use std::hint::black_box;
 use std::ops::ControlFlow;
@@ -33,7 +33,7 @@ pub struct Table {
 }
 
 /// A `belongs_to` uses the first two, and a stored list the last.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Edges {
     keys: HashedIndex,
     without_key: SerialSet,
@@ -59,6 +59,38 @@ impl Table {
             ids_ascend: true,
             indexing: Indexing::new(schema),
         }
+    }
+
+    #[inline]
+    pub(super) fn copy_for(&self, registry: &Registry) -> Self {
+        let mut copy = Self {
+            len: self.len,
+            next_serial: self.next_serial,
+            highest_id: self.highest_id,
+            irregular_ids: self.irregular_ids.clone(),
+            edges: self.edges.clone(),
+            ids_ascend: self.ids_ascend,
+            ..Self::new(self.schema, registry)
+        };
+        let source = Registry::current();
+        _ = self.each_block(false, &mut |mut block| {
+            let mut page = Page::new((Factory::of(self.schema).new_slots)());
+            (page.live, page.regular) =
+                (block.mask, self.page(block.page).map_or(0, |own| own.regular));
+            while let Some(row) = block.pop(false).and_then(|serial| self.row(serial)) {
+                page.replace(row.serial(), Some(copy.copy_of(row, &source)));
+            }
+            copy.pages.insert(block.page, page);
+            stop_if(false)
+        });
+        copy
+    }
+
+    /// A row of the registry `source`, as one of this table.
+    #[inline]
+    pub(in crate::registry) fn copy_of(&self, row: &AnyRow, source: &Registry) -> RowRef {
+        let header = Header { home: self.home.clone(), memo: Memo::default(), ..row.header };
+        DraftState::new(self.schema, source.clone()).into_draft(Some(&row)).finish(header)
     }
 
     pub fn len(&self) -> usize {
