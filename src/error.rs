@@ -211,6 +211,32 @@ pub enum Error {
         message: String,
     },
 
+    /// A database refused, or does not fit the models.
+    #[cfg(feature = "sqlite")]
+    #[error("{message}")]
+    #[non_exhaustive]
+    Storage {
+        /// Where, and what is wrong.
+        message: String,
+        /// The database's own error, if there was one.
+        source: Option<Box<dyn std::error::Error + Send + Sync>>,
+    },
+
+    /// A migration failed or was refused. The file is as it was before that migration.
+    #[cfg(feature = "sqlite")]
+    #[error("migration {version} ({name}){}: {source}", step.as_ref().map_or(String::new(), |step| format!(", at `{step}`")))]
+    #[non_exhaustive]
+    Migration {
+        /// The migration's version.
+        version: u64,
+        /// Its name.
+        name: String,
+        /// The step that failed, if it was one.
+        step: Option<String>,
+        /// The cause.
+        source: Box<dyn std::error::Error + Send + Sync>,
+    },
+
     /// An error of the user's own, from [`Error::other`].
     #[error("{source}")]
     #[non_exhaustive]
@@ -237,6 +263,17 @@ impl Error {
             Self::Invalid { errors, .. } => Some(errors),
             _ => None,
         }
+    }
+}
+
+#[cfg(feature = "sqlite")]
+impl Error {
+    pub(crate) fn storage(message: impl Into<String>) -> Self {
+        Self::Storage { message: message.into(), source: None }
+    }
+
+    pub(crate) fn storage_in_use() -> Self {
+        Self::storage("the database cannot be used while it is reading or writing an attribute")
     }
 }
 

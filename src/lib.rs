@@ -27,8 +27,8 @@
 //! | what the macro generates | [`guide::example`] |
 //! | the methods of every record, and of every query | [`Record`], [`Relation`] |
 //!
-//! Two features are off by default: `json` loads and writes records through serde, and `regex`
-//! adds the rules `format` and `format_without`.
+//! Three features are off by default: `json` loads and writes records through serde, `sqlite` keeps
+//! them in a file, and `regex` adds the rules `format` and `format_without`.
 #![forbid(unsafe_code)]
 
 mod collections;
@@ -48,6 +48,8 @@ pub mod guide;
 #[cfg(feature = "json")]
 pub mod json;
 pub mod rules;
+#[cfg(feature = "sqlite")]
+pub mod sqlite;
 pub mod testing;
 
 #[doc(hidden)]
@@ -61,7 +63,9 @@ pub use model::{
     Model, ModelEnum, Models, OneOf, OptionalOneOf, OptionalRecord, Order, PendingMany, PendingOne,
     Polymorphic, Record, Relation, Summable, observe,
 };
-pub use registry::{Event, Observer, Registry, isolate, now, reset, transaction, transaction_with};
+pub use registry::{
+    Event, Observer, Registry, isolate, now, reset, transaction, transaction_with, try_transaction,
+};
 pub use rules::Rule;
 pub use show::diagram;
 pub use value::Value;

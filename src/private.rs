@@ -10,6 +10,8 @@ pub use crate::schema::{
     AssociationSpec, Declaration, Dependent, Feature, Field, Hook, Kinds, Role, Schema, SchemaCell,
     Stage, Via, cast, cast_mut, mismatch, with_one_key,
 };
+#[cfg(feature = "sqlite")]
+pub use crate::sqlite::support::{Naming, TableSection, TableSpec};
 pub use crate::write::validate_copy;
 pub use paste::paste;
 pub use std::any::Any;
@@ -28,6 +30,13 @@ pub use std::result::Result;
 pub use std::string::String;
 pub use std::time::{SystemTime, UNIX_EPOCH};
 pub use std::{compile_error, concat, stringify};
+
+/// The fallbacks of `Probe`, under no name that could hide a user's.
+pub mod probes {
+    pub use crate::model::support::fallbacks::*;
+    #[cfg(feature = "sqlite")]
+    pub use crate::sqlite::support::{NotEqual as _, NotStorable as _};
+}
 
 /// Runs the body of a hook that cannot fail.
 pub fn call(body: impl FnOnce()) {

@@ -21,6 +21,8 @@ pub enum Value {
     Other(String),
     /// The values of an `IN (?)`.
     List(Vec<Value>),
+    /// A blob, to or from SQL.
+    Bytes(Vec<u8>),
 }
 
 impl Value {
@@ -46,6 +48,8 @@ value_from!(f64 => |number| Self::Float(number));
 // By way of its digits, so that 0.1 stays 0.1.
 value_from!(f32 => |number| Self::Float(number.to_string().parse().unwrap_or(number.into())));
 value_from!(String => |text| Self::Text(text));
+value_from!(Vec<u8> => |bytes| Self::Bytes(bytes));
+value_from!(&[u8] => |bytes| Self::Bytes(bytes.to_vec()));
 value_from!(&String, &str => |text| Self::Text(text.into()));
 
 impl<T: Into<Value>> From<Option<T>> for Value {
@@ -63,6 +67,7 @@ impl fmt::Display for Value {
             Self::Float(number) => write!(f, "{number:?}"),
             Self::Text(text) => write!(f, "{text:?}"),
             Self::Other(debug_text) => f.write_str(debug_text),
+            Self::Bytes(bytes) => write!(f, "{bytes:?}"),
             Self::List(values) => {
                 f.write_str("[")?;
                 for (place, value) in values.iter().enumerate() {

@@ -52,18 +52,43 @@ fn answers() -> lazy_record::Result<Vec<Value>> {
     ])
 }
 
-#[test]
-#[ignore = "set CHINOOK_DIR to a folder with ChinookData.json and answers.json"]
-fn all_24_answers_are_those_of_active_record() {
+fn chinook(name: &str) -> Vec<u8> {
     let folder = PathBuf::from(std::env::var_os("CHINOOK_DIR").expect("CHINOOK_DIR is not set"));
-    let read = |name| std::fs::read(folder.join(name)).unwrap();
-    load(&read("ChinookData.json")).unwrap();
-    let expected: Vec<Value> = serde_json::from_slice(&read("answers.json")).unwrap();
+    std::fs::read(folder.join(name)).unwrap()
+}
+
+fn compare_answers() {
+    let expected: Vec<Value> = serde_json::from_slice(&chinook("answers.json")).unwrap();
     let ours = answers().unwrap();
     assert_eq!((ours.len(), expected.len()), (24, 24));
     for (ours, expected) in ours.iter().zip(&expected) {
         assert_eq!(*ours, expected["answer"], "{}", expected["query"]);
     }
+}
+
+#[test]
+#[ignore = "set CHINOOK_DIR to a folder with ChinookData.json and answers.json"]
+fn all_24_answers_are_those_of_active_record() {
+    load(&chinook("ChinookData.json")).unwrap();
+    compare_answers();
+}
+
+#[test]
+#[cfg(feature = "sqlite")]
+#[ignore = "set CHINOOK_DIR to a folder with Chinook_Sqlite.sqlite and answers.json"]
+fn so_are_those_from_the_database_which_stays_as_it_is() {
+    let (copy, original) = (
+        PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join("chinook.db"),
+        chinook("Chinook_Sqlite.sqlite"),
+    );
+    std::fs::write(&copy, &original).unwrap();
+    open(&copy).unwrap();
+    compare_answers();
+    lazy_record::sqlite::Database::open::<Customer>(&copy)
+        .unwrap()
+        .registry()
+        .enter(compare_answers);
+    assert!(std::fs::read(&copy).unwrap() == original);
 }
 
 #[test]

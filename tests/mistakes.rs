@@ -6,14 +6,19 @@ use std::fs;
 /// The compiler's own wording changes between versions, so `.ci/run` runs this only on the one that
 /// wrote the `.stderr` files. `TRYBUILD=overwrite` writes them again.
 #[test]
-#[ignore = "needs the compiler version named in .ci/run, and no features"]
+#[ignore = "needs the compiler version named in .ci/run, and no feature but `sqlite`"]
 fn the_messages_are_as_pinned() {
-    trybuild::TestCases::new().compile_fail("tests/mistakes/*.rs");
+    let files =
+        if cfg!(feature = "sqlite") { "tests/mistakes/sqlite/*.rs" } else { "tests/mistakes/*.rs" };
+    trybuild::TestCases::new().compile_fail(files);
 }
 
 #[test]
 fn the_first_pinned_error_explains_each_mistake() {
-    let files = fs::read_dir("tests/mistakes").unwrap().map(|entry| entry.unwrap().path());
+    let files = ["tests/mistakes", "tests/mistakes/sqlite"]
+        .into_iter()
+        .flat_map(|folder| fs::read_dir(folder).unwrap())
+        .map(|entry| entry.unwrap().path());
     let (mut checked, mut unexplained) = (0, Vec::new());
     for path in files.filter(|path| path.extension().is_some_and(|extension| extension == "rs")) {
         let source = fs::read_to_string(&path).unwrap();

@@ -1,6 +1,7 @@
 //! Answers questions about a music store: `cargo run --example music_store --features json -- FILE`.
 //!
-//! FILE is `ChinookData.json` of the Chinook sample database. Without it, a few made-up rows serve.
+//! FILE is `ChinookData.json` of the Chinook sample database. With the feature `sqlite` too, it
+//! may be `Chinook_Sqlite.sqlite`. Without a file, a few made-up rows serve.
 
 mod models;
 
@@ -20,6 +21,8 @@ fn main() -> ExitCode {
 
 fn load() -> Result<(), Box<dyn Error>> {
     let data = match std::env::args().nth(1) {
+        #[cfg(feature = "sqlite")]
+        Some(path) if !path.ends_with(".json") => return Ok(models::open(path)?),
         Some(path) => {
             std::fs::read(&path).map_err(|error| format!("cannot read {path}: {error}"))?
         }

@@ -3,9 +3,9 @@
 use once_cell::sync::Lazy;
 use std::hash::{BuildHasher, Hash, Hasher, RandomState};
 
-#[cfg(feature = "json")]
+#[cfg(any(feature = "json", feature = "sqlite"))]
 pub type FastMap<K, V> = std::collections::HashMap<K, V, FastHasher>;
-#[cfg(feature = "json")]
+#[cfg(any(feature = "json", feature = "sqlite"))]
 pub type FastSet<T> = std::collections::HashSet<T, FastHasher>;
 
 pub(super) static SEED: Lazy<u64> = Lazy::new(|| RandomState::new().hash_one(0_u8));

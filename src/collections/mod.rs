@@ -7,7 +7,7 @@ mod hashing;
 mod map;
 mod sort;
 
-#[cfg(feature = "json")]
+#[cfg(any(feature = "json", feature = "sqlite"))]
 pub use hashing::{FastMap, FastSet};
 pub use hashing::{hash_of, hash_of_pair, hash_of_text};
 pub use map::{Map, Pairs, Vacancy, address};

@@ -1,4 +1,8 @@
-//! The manual. Start with [`records`]; the reference of the DSL is at [`lazy_record!`](crate::lazy_record).
+//! The manual. Start with the [`tutorial`]; the reference of the DSL is at [`lazy_record!`](crate::lazy_record).
+
+#[cfg(any(all(feature = "json", feature = "sqlite"), not(doctest)))]
+#[doc = include_str!("tutorial.md")]
+pub mod tutorial {}
 
 #[doc = include_str!("records.md")]
 pub mod records {}
@@ -32,6 +36,17 @@ pub mod json {}
 #[doc = include_str!("testing.md")]
 pub mod testing {}
 
+#[cfg(any(feature = "sqlite", not(doctest)))]
+#[doc = include_str!("storage.md")]
+pub mod storage {}
+
+#[cfg(any(feature = "sqlite", not(doctest)))]
+#[doc = include_str!("migrations.md")]
+pub mod migrations {}
+
+#[doc = include_str!("errors.md")]
+pub mod errors {}
+
 #[doc = include_str!("ruby.md")]
 pub mod ruby {}
 
@@ -43,6 +58,9 @@ pub mod performance {}
 
 #[doc = include_str!("compatibility.md")]
 pub mod compatibility {}
+
+#[doc = include_str!("contributing.md")]
+pub mod contributing {}
 
 /// One model as the macro generates it, to click through.
 ///

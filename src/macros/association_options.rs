@@ -46,7 +46,9 @@ macro_rules! __lazy_record_option {
     ($spec:ident @kind has_one $unused:tt) => { $spec.has_one() };
     ($spec:ident @kind has_many $unused:tt) => { $spec };
 
-    ($spec:ident $kind:ident $form:ident $Model:ident $name:ident $Target:ty, polymorphic) => { $spec.polymorphic() };
+    ($spec:ident $kind:ident $form:ident $Model:ident $name:ident $Target:ty, polymorphic) => {
+        $spec.polymorphic(<$Target as $crate::ModelEnum>::__KINDS)
+    };
     ($spec:ident belongs_to $form:ident $Model:ident $name:ident $Target:ty, optional) => { $spec.optional() };
     ($spec:ident $kind:ident $form:ident $Model:ident $name:ident $Target:ty, dependent destroy) => {
         $spec.dependent($crate::__private::Dependent::Destroy)

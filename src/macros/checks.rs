@@ -119,10 +119,11 @@ macro_rules! __lazy_record_section_name {
     ($Model:ident indexes) => {};
     ($Model:ident options) => {};
     ($Model:ident json) => {};
+    ($Model:ident table) => {};
     ($Model:ident $unknown:ident) => {
         $crate::__lazy_record_mistake! {
             in $Model "unknown section `" $unknown "`: the sections are attrs, readonly, private, validates, "
-            "belongs_to, has_one, has_many, scopes, methods, lazy, hooks, indexes, options and json"
+            "belongs_to, has_one, has_many, scopes, methods, lazy, hooks, indexes, options, json and table"
         }
     };
 }

@@ -97,7 +97,7 @@ macro_rules! __lazy_record_variants {
             /// The records of all its models: model by model, or in a family by id.
             #[inline]
             pub fn iter() -> $crate::Iter<Self> {
-                $crate::__private::enum_iter($crate::__lazy_record_either!([$($validates)?] { true } { false }))
+                $crate::__private::enum_iter()
             }
         }
 
@@ -105,6 +105,7 @@ macro_rules! __lazy_record_variants {
             const __KINDS: &'static $crate::__private::Kinds = &$crate::__private::Kinds {
                 name: $crate::__private::stringify!($Enum),
                 models: &[$(<$Model as $crate::Model>::__schema),*],
+                is_family: $crate::__lazy_record_either!([$($validates)?] { true } { false }),
                 attributes: &[$($($crate::__private::stringify!($attribute)),*)?],
                 has_rules: false $(|| $crate::__lazy_record_either!($validates { true } { false }))?,
             };

@@ -27,6 +27,7 @@ mod model;
 mod record;
 mod relation;
 mod sections;
+mod table;
 mod validates;
 
 #[doc = include_str!("../guide/dsl.md")]

@@ -16,7 +16,7 @@ macro_rules! __lazy_record_model {
         })*]
         getters [$($getter:tt)*]
         validates [$($validates:tt)*] hooks [$($hooks:tt)*] indexes $indexes:tt scopes [$($scopes:tt)*]
-        methods [$({ $($methods:tt)* })*] lazy [$($lazy:tt)*] json $json:tt
+        methods [$({ $($methods:tt)* })*] lazy [$($lazy:tt)*] json $json:tt table $table:tt
     ) => {
                 $crate::__lazy_record_record! { $docs $vis $Model $Builder $Relation }
         $crate::__lazy_record_attributes! {
@@ -93,6 +93,7 @@ macro_rules! __lazy_record_model {
                     attribute: Self::__attribute,
                     factory: &$crate::__private::factory::<Self>(),
                     json: $crate::__lazy_record_json!(@spec $json),
+                    table: $crate::__lazy_record_table!($Model $table [$($name $type,)*]),
                 };
 
                 const __VACANT: Self = Self($crate::Record::__VACANT);

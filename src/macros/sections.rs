@@ -80,6 +80,7 @@ macro_rules! __lazy_record_sort {
         $(methods $_11:tt $methods:tt)?
         $(lazy $_12:tt $lazy:tt)?
         $(json $_13:tt $json:tt)?
+        $(table $_14:tt $table:tt)?
     })*) => {
         $crate::$next! {
             $Model $head derives [$($($($attrs_attribute)*)?)*]
@@ -97,6 +98,7 @@ macro_rules! __lazy_record_sort {
             methods [$($($methods)?)*]
             lazy [$($($lazy)?)*]
             json [$($($json)?)*]
+            table [$($($table)?)*]
         }
     };
     // An unknown section, which has been reported.

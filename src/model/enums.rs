@@ -57,9 +57,9 @@ pub fn enum_count<E: ModelEnum>() -> usize {
     Registry::current().read(|_| E::__KINDS.models.iter().map(count).sum())
 }
 
-pub fn enum_iter<E: ModelEnum>(by_id: bool) -> Iter<E> {
+pub fn enum_iter<E: ModelEnum>() -> Iter<E> {
     let queries: Vec<_> = E::__KINDS.models.iter().map(|model| Query::all(model())).collect();
-    iter_of(Registry::current(), &queries, by_id)
+    iter_of(Registry::current(), &queries, E::__KINDS.is_family)
 }
 
 /// The records of all the queries, as they are at one moment.

@@ -58,8 +58,7 @@ pub mod support {
     };
     pub use super::probe::Probe;
 
-    /// The fallbacks of `Probe`, under no name that could hide a user's.
-    pub mod probes {
+    pub mod fallbacks {
         pub use super::super::options::NotComparable as _;
         pub use super::super::probe::{NotHashed as _, NotOptional as _, PlainType as _};
     }

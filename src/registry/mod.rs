@@ -27,6 +27,9 @@ pub struct Registry(Arc<Shared>);
 
 struct Shared {
     birth: Birth,
+    /// Whether a thread got it by default, so that nobody has chosen to keep records in memory.
+    #[cfg_attr(not(feature = "sqlite"), expect(dead_code))]
+    is_threads_first: bool,
     /// Behind `dyn`, which hides its type. Users' debug builds would otherwise describe every type
     /// in a store again in each codegen unit, and prove each of them `Send` for each model.
     contents: Box<dyn Deref<Target = Contents> + Send + Sync + RefUnwindSafe>,
@@ -38,6 +41,8 @@ struct Contents {
     observers: Observers,
     queue: CommitQueue,
     aids: Mutex<aids::Aids>,
+    #[cfg(feature = "sqlite")]
+    storage: std::panic::AssertUnwindSafe<once_cell::sync::OnceCell<Arc<dyn Storage>>>,
 }
 
 impl Drop for Contents {
@@ -52,8 +57,13 @@ impl Drop for Contents {
 impl Registry {
     /// An empty registry, which is not yet current anywhere.
     pub fn new() -> Self {
+        Self::make(false)
+    }
+
+    fn make(is_threads_first: bool) -> Self {
         Self(Arc::new(Shared {
             birth: Birth::now(),
+            is_threads_first,
             contents: Box::new(Box::<Contents>::default()),
         }))
     }

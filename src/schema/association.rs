@@ -1,6 +1,6 @@
 //! The description of one association, and the hops that it comes down to.
 
-use super::{Fields, Schema, SchemaFn, cast, plain_name};
+use super::{Fields, Kinds, Schema, SchemaFn, cast, plain_name};
 
 /// A polymorphic association has an *arm* for each model that it can lead to. An arm is an ordinary
 /// association in a slot after the declared ones, so nearly all of the engine sees no difference.
@@ -13,6 +13,8 @@ pub struct AssociationSpec {
     /// One, unless it is polymorphic and not an arm.
     pub targets: &'static [SchemaFn],
     pub polymorphic: bool,
+    /// Whether it is polymorphic, and its enum is a family.
+    pub is_to_family: bool,
     /// `belongs_to` or `has_one`.
     pub single: bool,
     pub via: Via,
@@ -58,6 +60,7 @@ impl AssociationSpec {
             declared_slot: slot,
             targets,
             polymorphic: false,
+            is_to_family: false,
             single: false,
             via: Via::List,
             optional: false,
@@ -65,8 +68,8 @@ impl AssociationSpec {
         }
     }
 
-    pub const fn polymorphic(self) -> Self {
-        Self { polymorphic: true, ..self }
+    pub const fn polymorphic(self, kinds: &Kinds) -> Self {
+        Self { polymorphic: true, is_to_family: kinds.is_family, ..self }
     }
 
     #[track_caller]

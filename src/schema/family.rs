@@ -5,6 +5,7 @@ use super::{Schema, SchemaFn, Unique};
 pub struct Kinds {
     pub name: &'static str,
     pub models: &'static [SchemaFn],
+    pub is_family: bool,
     /// The attributes that a family declares.
     pub attributes: &'static [&'static str],
     /// Whether it has a `validates` section, which then comes first in each descendant.
@@ -24,6 +25,11 @@ impl Schema {
     /// The models of its family, itself among them; none if it has no family.
     pub(crate) fn kin(&self) -> &'static [SchemaFn] {
         self.declared.family.map_or(&[], |family| family.models)
+    }
+
+    #[cfg(feature = "sqlite")]
+    pub(crate) fn is_kin_of(&self, other: &Self) -> bool {
+        self.kin().iter().any(|relative| relative() == other)
     }
 
     pub(crate) fn slot_named(&self, name: &str) -> Option<usize> {

@@ -68,6 +68,8 @@ pub struct ColumnInfo {
     pub name: &'static str,
     pub role: Role,
     pub optional: bool,
+    #[cfg(feature = "sqlite")]
+    value_type: TypeId,
     /// Of the value, without its `Option`.
     pub type_name: &'static str,
     /// Whether it is a `SystemTime`.
@@ -89,6 +91,8 @@ impl ColumnInfo {
             name: plain_name(name),
             role,
             optional,
+            #[cfg(feature = "sqlite")]
+            value_type: value_type(),
             type_name: type_name(),
             is_required: false,
             parser: None,
@@ -97,6 +101,11 @@ impl ColumnInfo {
             scalar,
             hash,
         }
+    }
+
+    #[cfg(feature = "sqlite")]
+    pub fn holds<V: Any>(&self) -> bool {
+        self.value_type == TypeId::of::<V>()
     }
 
     pub fn kind(&self) -> Kind {

@@ -14,7 +14,7 @@ mod inspect;
 mod ordinal;
 mod scalar;
 mod time;
-#[cfg(feature = "json")]
+#[cfg(any(feature = "json", feature = "sqlite"))]
 mod time_parser;
 
 pub use association::{AssociationSpec, Dependent, Hop, Via};
@@ -30,7 +30,7 @@ pub use hook::{Hook, Stage};
 pub use ordinal::OrdinalRange;
 pub use scalar::Kind;
 pub use time::Civil;
-#[cfg(feature = "json")]
+#[cfg(any(feature = "json", feature = "sqlite"))]
 pub use time_parser::parse_time;
 
 use crate::error::{Error, Result};
@@ -61,6 +61,7 @@ pub struct Declaration {
     pub attribute: fn(&dyn Any, usize) -> &dyn Any,
     pub factory: Attachment,
     pub json: Option<Attachment>,
+    pub table: Option<Attachment>,
 }
 
 pub type SchemaFn = fn() -> &'static Schema;

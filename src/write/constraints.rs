@@ -204,6 +204,10 @@ fn check_keys(
             continue;
         }
         let (name, id) = (schema.column(slot).name, spec.key_in(&draft));
+        #[cfg(feature = "sqlite")]
+        if chosen.is_none() && keeps_stored_orphan(store, state, spec, draft) {
+            continue;
+        }
         if spec.polymorphic {
             let given: &Option<String> = cast(draft.field(slot + 1));
             let is_known =
@@ -250,6 +254,30 @@ fn check_keys(
         }
     }
     Ok(())
+}
+
+/// A file may hold a key that names no record. An edit that leaves it alone is not to blame.
+#[cfg(feature = "sqlite")]
+fn keeps_stored_orphan(
+    store: &Store,
+    state: &DraftState,
+    spec: &AssociationSpec,
+    draft: &dyn AnyDraft,
+) -> bool {
+    let (Some(base), Some(slot), Some(_)) =
+        (state.base.as_deref(), spec.key_slot(), state.schema.declared.table)
+    else {
+        return false;
+    };
+    let kind = |record: &dyn crate::schema::Fields| {
+        spec.polymorphic.then(|| cast::<Option<String>>(record.field(slot + 1)).clone())
+    };
+    let has_owner = |arm: &&AssociationSpec| {
+        arm.key_in(&base).is_some_and(|id| store.serial_of(arm.target(), id).is_some())
+    };
+    spec.key_in(&base).is_some_and(|id| spec.key_in(&draft) == Some(id))
+        && !state.schema.arms_of(spec).iter().any(has_owner)
+        && kind(&base) == kind(&draft)
 }
 
 /// Whether the owner has a `has_one` on this key, and another record fills it.

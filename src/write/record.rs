@@ -5,7 +5,6 @@ use super::validate::{Occasion, ensure_initialized, validate};
 use super::{Change, Checks, Saving, Side};
 use crate::error::Result;
 use crate::registry::{AnyDraft, Draft, DraftState, Handle, Level, Member, Pending, RowRef, Work};
-use std::convert::Infallible;
 
 /// Runs after_initialize now, for a builder that the user gets to see.
 pub fn initialize(draft: &mut dyn AnyDraft) {
@@ -23,11 +22,7 @@ pub fn save_draft(draft: Draft, checks: Checks) -> Result<Handle> {
 pub fn validate_copy(builder: &dyn AnyDraft) -> Result<()> {
     let mut copy = duplicate(builder)?;
     let registry = copy.state().registry.clone();
-    // As an `Err` either way, so that what the hooks wrote is undone.
-    let Err(verdict) = registry.transaction_with(|| -> Result<Infallible, Result<()>> {
-        Err(validate(&registry.open(), &mut *copy, Occasion::Asking))
-    });
-    verdict
+    registry.rehearse(&mut |work| validate(work, &mut *copy, Occasion::Asking))
 }
 
 fn duplicate(source: &dyn AnyDraft) -> Result<Draft> {

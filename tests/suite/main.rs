@@ -35,6 +35,8 @@ mod registries;
 #[cfg(feature = "json")]
 mod released_json;
 mod rules;
+#[cfg(feature = "sqlite")]
+mod scratch;
 mod shown;
 mod text_queries;
 mod threads;

@@ -27,8 +27,9 @@ pub fn report() -> Outcome<()> {
         copy_of(&Connection::open_with_flags(folder.join("Chinook_Sqlite.sqlite"), read_only)?)?;
     let mut samples = [const { Vec::new() }; 3];
     for _ in 0..31 {
-        let loaded = Registry::new();
-        let (load, outcome) = timed(|| loaded.enter(|| models::load(&data)));
+        lazy_record::reset();
+        let (load, outcome) = timed(|| models::load(&data));
+        let loaded = Registry::current();
         let ((fork, forked), (backup, copy)) =
             (timed(|| loaded.fork()), timed(|| copy_of(&database)));
         outcome?;

@@ -6,8 +6,10 @@ mod build_time;
 mod fork;
 mod growth;
 mod growth_queries;
+mod migrate;
 mod report;
 mod run_time;
+mod storage;
 mod unit_test;
 
 use report::{Outcome, output_of};
@@ -16,6 +18,7 @@ use std::process::Command;
 fn build() -> Outcome<()> {
     build_time::warm()?;
     build_time::scaling()?;
+    build_time::stored()?;
     build_time::cold()
 }
 
@@ -35,12 +38,16 @@ fn sizes() -> Outcome<()> {
 fn main() -> Outcome<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     match arguments.iter().map(String::as_str).collect::<Vec<&str>>()[..] {
-        [] => [build, unit_test::report, fork::report, run, sizes, || growth::report("")]
+        [] => [build, unit_test::report, fork::report, run, sizes, storage::report, migrate::report, || growth::report("")]
             .iter()
             .try_for_each(|part| part()),
         ["build"] => build(),
         ["fork"] => fork::report(),
 ["run"] => run(),
+["opened", path, size] => storage::memory_and_catching_up(path, size.parse()?),
+["storage"] => storage::report(),
+["migrate"] => migrate::report(),
+["build-stored"] => build_time::stored(),
         ["sizes"] => sizes(),
         ["test"] => unit_test::report(),
         ["one-test"] => unit_test::measure(),

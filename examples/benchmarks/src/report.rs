@@ -41,3 +41,11 @@ pub fn output_of(command: &mut Command) -> Outcome<String> {
     }
     Ok(String::from_utf8(output.stdout)?)
 }
+
+/// A path where no file is, on the disk that the build is on.
+pub fn fresh_file(name: &str) -> Outcome<String> {
+    let folder = format!("{}/target/files/{name}", env!("CARGO_MANIFEST_DIR"));
+    _ = std::fs::remove_dir_all(&folder);
+    std::fs::create_dir_all(&folder)?;
+    Ok(folder + "/data.db")
+}

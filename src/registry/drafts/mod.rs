@@ -97,17 +97,41 @@ pub struct DraftSource<'s> {
     original: Option<&'s dyn Fields>,
     slot: usize,
     state: Option<DraftState>,
+    #[cfg(feature = "sqlite")]
+    supply: Option<Supply<'s>>,
 }
+
+/// It takes a slot, and may fill the `Option` of that attribute's type.
+#[cfg(feature = "sqlite")]
+type Supply<'s> = &'s mut dyn FnMut(usize, &mut dyn Any);
 
 impl<'s> DraftSource<'s> {
     pub(crate) fn new(original: Option<&'s dyn Fields>, state: DraftState) -> Self {
-        Self { original, slot: ID_SLOT, state: Some(state) }
+        Self {
+            original,
+            slot: ID_SLOT,
+            state: Some(state),
+            #[cfg(feature = "sqlite")]
+            supply: None,
+        }
+    }
+
+    #[cfg(feature = "sqlite")]
+    #[inline]
+    fn supplied<T: Any>(&mut self) -> Option<T> {
+        let mut value = None;
+        (self.supply.as_mut()?)(self.slot, &mut value);
+        value
     }
 
     #[inline]
     pub fn next<T: Any + Clone>(&mut self, default: fn() -> T) -> T {
-        let Some(original) = self.original else { return default() };
         self.slot += 1;
+        #[cfg(feature = "sqlite")]
+        if let Some(value) = self.supplied() {
+            return value;
+        }
+        let Some(original) = self.original else { return default() };
         cast::<T>(original.field(self.slot)).clone()
     }
 
@@ -115,6 +139,10 @@ impl<'s> DraftSource<'s> {
     #[inline]
     pub fn next_if_set<T: Any + Clone>(&mut self) -> Option<T> {
         self.slot += 1;
+        #[cfg(feature = "sqlite")]
+        if let Some(value) = self.supplied() {
+            return Some(value);
+        }
         self.original?.field(self.slot).downcast_ref().cloned()
     }
 
@@ -159,6 +187,19 @@ impl DraftState {
     pub(crate) fn into_draft(self, original: Option<&dyn Fields>) -> Draft {
         let _entered = self.registry.enter_unless_current();
         (Factory::of(self.schema).new_draft)(&mut DraftSource::new(original, self))
+    }
+
+    /// What is not supplied comes from `original`, or takes its default.
+    #[cfg(feature = "sqlite")]
+    pub(crate) fn into_supplied_draft<'s>(
+        self,
+        original: Option<&'s dyn Fields>,
+        supply: Supply<'s>,
+    ) -> Draft {
+        (Factory::of(self.schema).new_draft)(&mut DraftSource {
+            supply: Some(supply),
+            ..DraftSource::new(original, self)
+        })
     }
 
     pub fn set_id(&mut self, id: u64) {

@@ -36,7 +36,7 @@ fn replace_current(registry: Option<Registry>) -> Option<Registry> {
 /// For a thread that has no registry yet.
 #[cold]
 fn install_first() -> Registry {
-    let first = GLOBAL.get().cloned().unwrap_or_default();
+    let first = GLOBAL.get().cloned().unwrap_or_else(|| Registry::make(true));
     first.make_current();
     first
 }

@@ -27,7 +27,7 @@ pub(super) enum Before {
 }
 
 impl Work<'_> {
-    fn table_mut(&self, schema: &'static Schema) -> RefMut<'_, Table> {
+    pub(super) fn table_mut(&self, schema: &'static Schema) -> RefMut<'_, Table> {
         RefMut::map(self.session.store.borrow_mut(), |store| store.table_mut(schema, self.registry))
     }
 
@@ -36,7 +36,7 @@ impl Work<'_> {
     }
 
     /// Makes automatic ids go on above `id`.
-    #[cfg(feature = "json")]
+    #[cfg(any(feature = "json", feature = "sqlite"))]
     pub fn reserve_id(&self, schema: &'static Schema, id: u64) {
         self.raise_highest_id(&mut self.table_mut(schema), id);
     }
@@ -64,16 +64,32 @@ impl Work<'_> {
         with_hooks: bool,
     ) -> Result<()> {
         schema.check_depth(usize::from(self.is_followed(schema, with_hooks)))?;
+        self.store_row(schema, serial, new.as_ref())?;
+        self.put_in_memory(schema, serial, new, with_hooks);
+        Ok(())
+    }
+
+    pub fn put_in_memory(
+        &self,
+        schema: &'static Schema,
+        serial: Serial,
+        new: Option<RowRef>,
+        with_hooks: bool,
+    ) {
         let old = self.table_mut(schema).put(serial, new);
         self.record(schema, Before::Row { serial, old: old.clone(), with_hooks });
         if let Some(table) = self.store().table(schema) {
             table.reindex(serial, old.as_deref());
         }
-        Ok(())
     }
 
     /// Puts `end` last on the stored list of a hop from `start`, or takes it off.
     pub fn set_link(&self, hop: Hop, start: Serial, end: Serial, linked: bool) {
+        self.store_link(hop, if hop.backward { (end, start) } else { (start, end) }, linked);
+        self.link_in_memory(hop, start, end, linked);
+    }
+
+    pub(super) fn link_in_memory(&self, hop: Hop, start: Serial, end: Serial, linked: bool) {
         let (owner, member) = if hop.backward { (end, start) } else { (start, end) };
         let association = hop.spec.slot;
         let mut table = self.table_mut(hop.holder);

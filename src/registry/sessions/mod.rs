@@ -7,10 +7,16 @@ mod fork;
 mod hooks;
 mod journal;
 mod loads;
+#[cfg(feature = "sqlite")]
+mod mirror;
+#[cfg(not(feature = "sqlite"))]
+mod no_storage;
 mod notices;
 mod observers;
 mod queue;
 mod session;
+#[cfg(feature = "sqlite")]
+mod storage;
 mod transaction;
 
 pub use current::{isolate, reset};
@@ -22,4 +28,6 @@ pub use loads::Load;
 pub use observers::{Event, Observer, Observers};
 pub use queue::CommitQueue;
 pub use session::{Birth, Work};
-pub use transaction::{transaction, transaction_with};
+#[cfg(feature = "sqlite")]
+pub use storage::{Change, Storage};
+pub use transaction::{transaction, transaction_with, try_transaction};

@@ -61,6 +61,8 @@ pub(super) struct Session {
     pub journal: RefCell<Vec<Entry>>,
     pub open_transactions: Cell<usize>,
     pub loads: RefCell<Vec<Rc<RefCell<dyn Load>>>>,
+    #[cfg(feature = "sqlite")]
+    pub unsaved: super::storage::Unsaved,
     registry: Cell<u64>,
     /// The last registry that this thread had made when the session began.
     newest_registry: Cell<u64>,

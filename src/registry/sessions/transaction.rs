@@ -2,7 +2,8 @@
 
 use super::depth::Level;
 use super::journal::Entry;
-use crate::error::Result;
+use super::notices::{Notices, Panic};
+use crate::error::{Error, Result};
 use crate::registry::{Registry, Work};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
@@ -14,12 +15,50 @@ pub fn transaction<T>(body: impl FnOnce() -> Result<T>) -> Result<T> {
     Registry::current().transaction(body)
 }
 
-/// A [`transaction`] whose closure has an error type of your own.
+/// A [`transaction`] whose closure has an error type of your own, which can hold ours.
+///
+/// # Errors
+/// As for `transaction`.
+pub fn try_transaction<T, E: From<Error>>(body: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
+    Registry::current().try_transaction(body)
+}
+
+/// A [`transaction`] whose closure has any error type. It cannot report a failed commit, so with a
+/// database use [`try_transaction`].
 ///
 /// # Errors
 /// The closure's own, after the rollback.
 pub fn transaction_with<T, E>(body: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
     Registry::current().transaction_with(body)
+}
+
+/// What a storage needs to know of a transaction.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Intent {
+    Write,
+    /// Its caller has no way to hear of a storage's errors.
+    Unreported,
+    #[cfg(feature = "sqlite")]
+    Read,
+}
+
+/// An open transaction.
+#[cfg_attr(not(feature = "sqlite"), expect(dead_code, reason = "only a storage reads it all"))]
+pub(super) struct Scope {
+    /// Where its part of the journal starts.
+    pub mark: usize,
+    pub intent: Intent,
+    /// Whether the changes that wait for the storage are its own, and not the outer transaction's.
+    pub owns_queue: bool,
+    pub caught_up: Option<Aftermath>,
+}
+
+/// The user's code that follows a transaction. It runs when the store is whole again, and after an
+/// outermost one also unlocked.
+pub(super) struct Aftermath {
+    at_once: Option<Notices>,
+    is_queued: bool,
+    spent: Vec<Entry>,
 }
 
 impl Registry {
@@ -32,13 +71,27 @@ impl Registry {
         self.write("the transaction", |_| body())
     }
 
-    /// A [`transaction`](Self::transaction) whose closure has an error type of your own.
+    /// A [`transaction`](Self::transaction) whose closure has an error type of your own, which can
+    /// hold ours.
+    ///
+    /// # Errors
+    /// As for `transaction`.
+    pub fn try_transaction<T, E: From<Error>>(
+        &self,
+        body: impl FnOnce() -> Result<T, E>,
+    ) -> Result<T, E> {
+        self.check_writable("the transaction")?;
+        self.atomically(Intent::Write, Some(E::from), |_| body())
+    }
+
+    /// A [`transaction`](Self::transaction) whose closure has any error type. It cannot report a
+    /// failed commit, so with a database use [`try_transaction`](Self::try_transaction).
     ///
     /// # Errors
     /// The closure's own, after the rollback.
     pub fn transaction_with<T, E>(&self, body: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
         match self.check_writable("") {
-            Ok(()) => self.atomically(|_| body()),
+            Ok(()) => self.atomically(Intent::Unreported, None, |_| body()),
             // Each write inside will be refused for the same reason, so there is nothing to undo.
             Err(_) => self.enter(body),
         }
@@ -50,54 +103,89 @@ impl Registry {
         body: impl FnOnce(&Work<'_>) -> Result<T>,
     ) -> Result<T> {
         self.check_writable(model)?;
-        self.atomically(body)
+        self.atomically(Intent::Write, Some(|error| error), body)
     }
 
-    fn atomically<T, E>(&self, body: impl FnOnce(&Work<'_>) -> Result<T, E>) -> Result<T, E> {
+    /// Runs the closure, and undoes what it wrote, whatever it returns.
+    pub(crate) fn rehearse(&self, body: &mut dyn FnMut(&Work<'_>) -> Result<()>) -> Result<()> {
+        if self.check_writable("").is_err() {
+            return body(&self.open());
+        }
+        self.atomically(Intent::Write, Some(Err), |work| Err(body(work))).or_else(|verdict| verdict)
+    }
+
+    /// `report` turns an error of the storage into one of the closure's.
+    pub(super) fn atomically<T, E>(
+        &self,
+        intent: Intent,
+        report: Option<fn(Error) -> E>,
+        body: impl FnOnce(&Work<'_>) -> Result<T, E>,
+    ) -> Result<T, E> {
         let work = self.open();
-        let mark = work.begin();
+        let mut scope = work.begin(intent);
         // Caught, not guarded: after_rollback is user code, and must not run during unwinding.
-        let outcome = catch_unwind(AssertUnwindSafe(|| body(&work)));
-        work.end(mark, matches!(outcome, Ok(Ok(_))));
+        let outcome = catch_unwind(AssertUnwindSafe(|| {
+            if let (Err(error), Some(report)) = (work.begin_stored(&mut scope), report) {
+                return Err(report(error));
+            }
+            let outcome = body(&work);
+            if outcome.is_ok() {
+                if let (Err(error), Some(report)) = (work.commit_stored(&scope), report) {
+                    return Err(report(error));
+                }
+            }
+            outcome
+        }));
+        work.end(scope, matches!(outcome, Ok(Ok(_))));
         outcome.unwrap_or_else(|panic| resume_unwind(panic))
     }
 }
 
 impl Work<'_> {
-    fn begin(&self) -> usize {
+    fn begin(&self, intent: Intent) -> Scope {
         self.session.open_transactions.set(self.session.open_transactions.get() + 1);
-        self.journal_len()
+        Scope { mark: self.journal_len(), intent, owns_queue: false, caught_up: None }
     }
 
-    /// The user's code that follows a transaction runs when the store is whole again, and after an
-    /// outermost one also unlocked.
-    fn end(self, mark: usize, succeeded: bool) {
+    /// Keeps or undoes what was written since `mark`.
+    pub(super) fn settle(&self, mark: usize, succeeded: bool) -> Aftermath {
+        let notices = self.notices_since(mark, succeeded);
+        let (queue, is_queued) = (&self.registry.0.contents.queue, succeeded && notices.is_some());
+        let at_once =
+            if succeeded { notices.and_then(|notices| queue.join(notices)) } else { notices };
+        Aftermath { at_once, is_queued, spent: self.close_journal(mark, succeeded) }
+    }
+
+    fn end(self, scope: Scope, succeeded: bool) {
+        self.end_stored(&scope, succeeded);
         let still_open = self.session.open_transactions.get() - 1;
         self.session.open_transactions.set(still_open);
         if succeeded && still_open > 0 {
             return;
         }
         let (registry, session) = (self.registry, self.session.clone());
-        let queue = &registry.0.contents.queue;
-        let notices = self.notices_since(mark, succeeded);
-        let is_heard = notices.is_some();
-        let at_once =
-            if succeeded { notices.and_then(|notices| queue.join(notices)) } else { notices };
-        let mut spent = self.close_journal(mark, succeeded);
+        let mut aftermath = self.settle(scope.mark, succeeded);
         drop(self);
 
-        let mut panic = at_once.and_then(|notices| notices.deliver(registry));
-        if is_heard && succeeded {
-            panic = panic.or(queue.serve(registry));
-        }
-        let level = spent.iter().any(Entry::holds_row).then(|| Level::of_hook(registry));
-        spent.clear();
-        drop(level);
+        let earlier = scope.caught_up.and_then(|mut caught_up| caught_up.run(registry));
+        let panic = earlier.or(aftermath.run(registry));
         if still_open == 0 {
-            session.reuse(spent);
+            session.reuse(aftermath.spent);
         }
         if let Some(panic) = panic {
             resume_unwind(panic);
         }
+    }
+}
+
+impl Aftermath {
+    fn run(&mut self, registry: &Registry) -> Option<Panic> {
+        let mut panic = self.at_once.take().and_then(|notices| notices.deliver(registry));
+        if self.is_queued {
+            panic = panic.or(registry.0.contents.queue.serve(registry));
+        }
+        let _level = self.spent.iter().any(Entry::holds_row).then(|| Level::of_hook(registry));
+        self.spent.clear();
+        panic
     }
 }

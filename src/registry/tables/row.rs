@@ -108,7 +108,7 @@ impl AnyRow {
 
 impl Fields for &AnyRow {
     fn field(&self, slot: usize) -> &dyn Any {
-        AnyRow::field(*self, slot)
+        AnyRow::field(self, slot)
     }
 }
 

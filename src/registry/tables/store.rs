@@ -21,6 +21,9 @@ pub struct Store {
     referrers: Vec<Vec<Hop>>,
     /// The end of the last long route that was followed. Any write forgets it.
     pub last_route: RefCell<Option<(RouteStart, Arc<Listed>)>>,
+    /// By the model's number: ids that no record has, but that a key in a database names.
+    #[cfg(feature = "sqlite")]
+    pub orphaned_ids: crate::collections::Pairs,
 }
 
 impl Store {
@@ -41,6 +44,8 @@ impl Store {
             tables: self.tables.iter().map(|table| table.as_deref().map(copy)).collect(),
             referrers: self.referrers.clone(),
             last_route: RefCell::default(),
+            #[cfg(feature = "sqlite")]
+            orphaned_ids: self.orphaned_ids.clone(),
         }
     }
 
@@ -106,7 +111,17 @@ impl Store {
         for relative in schema.kin() {
             highest = highest.max(highest_of(relative()));
         }
+        #[cfg(feature = "sqlite")]
+        while self.is_orphaned(schema, highest.checked_add(1)?) {
+            highest += 1;
+        }
         highest.checked_add(1)
+    }
+
+    #[cfg(feature = "sqlite")]
+    fn is_orphaned(&self, schema: &Schema, id: u64) -> bool {
+        let is_of = |schema: &Schema| self.orphaned_ids.get((schema.number as u64, id)).is_some();
+        is_of(schema) || schema.kin().iter().any(|relative| is_of(relative()))
     }
 
     /// The record with this id, of this model or of another in its family.

@@ -192,6 +192,14 @@ impl Table {
         }
     }
 
+    /// Lets the next row's serial be its id in spite of a gap, unless the pages would be mostly empty.
+    #[cfg(feature = "sqlite")]
+    pub(in crate::registry) fn skip_to(&mut self, id: u64) {
+        if id <= (4 * self.len + PAGE_SIZE) as u64 {
+            self.next_serial = self.next_serial.max(id);
+        }
+    }
+
     pub(in crate::registry) fn new_header(&mut self, id: u64) -> Header {
         let with_counts = Factory::of(self.schema).row_size + 2 * size_of::<usize>();
         self.reserve.make_room(with_counts, self.len);

@@ -25,3 +25,13 @@ fn an_owner_need_not_know_the_crate_that_refers_to_it() -> records::Result<()> {
     assert_eq!(Review::all().pluck((Review::AUTHOR_ID, Review::TOPIC_ID)), [(None, None)]);
     Ok(())
 }
+
+#[cfg(feature = "stored")]
+records::lazy_record! {
+    /// Needs no serde among our own dependencies.
+    pub struct Stored {
+        attrs { name: String, bare: settings::everything::Bare = settings::everything::Bare }
+        has_many { others: Stored }
+        table { "stored", name: "Name", bare: skip, others: "links"("a", "b"), }
+    }
+}

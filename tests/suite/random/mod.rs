@@ -5,7 +5,7 @@ mod kinds;
 mod plain;
 
 macro_rules! models {
-    ($($indexes:tt)*) => {
+    ({ $($indexes:tt)* } $($table:tt)*) => {
         lazy_record::lazy_record! {
             struct Group {
                 has_many {
@@ -15,6 +15,7 @@ macro_rules! models {
                     sources: Group [through: picks.group],
                     neighbours: Item [through: picks.group.items],
                 }
+                $($table)*
             }
 
             struct Item {
@@ -38,23 +39,71 @@ macro_rules! models {
                     }
                 }
                 indexes { $($indexes)* }
+                $($table)*
             }
 
-            struct Tally { attrs { saves: u32, commits: u32 } }
+            struct Tally { attrs { saves: u32, commits: u32 } $($table)* }
         }
     };
 }
 
 #[path = "."]
 mod unindexed {
-    models!();
+    models!({});
+    use super::in_memory as place;
     mod queries;
     mod writes;
 }
 
 #[path = "."]
 mod indexed {
-    models!(colour, size[sorted]);
+    models!({ colour, size[sorted] });
+    use super::in_memory as place;
     mod queries;
     mod writes;
+}
+
+mod in_memory {
+    pub struct Place;
+
+    impl Place {
+        pub fn new() -> Self {
+            lazy_record::reset();
+            Self
+        }
+
+        /// Forks in place of reopening, and says whether the records are now in the order of their ids.
+        pub fn reopen(&self) -> bool {
+            lazy_record::Registry::current().fork().make_current();
+            false
+        }
+    }
+}
+
+#[cfg(feature = "sqlite")]
+#[path = "."]
+mod stored {
+    models!({ colour } table {});
+    mod queries;
+    mod writes;
+
+    mod place {
+        pub struct Place(crate::scratch::Scratch);
+
+        impl Place {
+            pub fn new() -> Self {
+                let place = Self(crate::scratch::Scratch::new());
+                place.reopen();
+                place
+            }
+
+            pub fn reopen(&self) -> bool {
+                let db = lazy_record::sqlite::Database::options()
+                    .fast()
+                    .open::<(super::Item, super::Tally)>(&self.0);
+                db.unwrap().registry().make_current();
+                true
+            }
+        }
+    }
 }

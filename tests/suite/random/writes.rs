@@ -140,12 +140,19 @@ fn agrees_with_plain_vectors() {
         let (random, plain) = (&mut Rng::with_seed(seed), &mut Plain::default());
         let may_give_id = seed % 2 == 0;
         isolate(|| {
-            let mirror = Mirror::new();
+            let place = super::place::Place::new();
+            let mut mirror = Mirror::new();
             // Some runs start with several pages of rows, and with large groups.
             (0..seed % 4).for_each(|_| create_group(plain));
             (0..seed % 3 * 300).for_each(|_| create(random, plain, may_give_id));
             for _ in 0..200 {
                 write(random, plain, 0, may_give_id).unwrap();
+                if random.u8(..30) == 0 {
+                    if place.reopen() {
+                        plain.items.sort_by_key(|item| item.id);
+                    }
+                    mirror = Mirror::new();
+                }
                 compare_a_query(random, plain);
                 mirror.check();
                 let tally = Tally::first().map_or((0, 0), |tally| (tally.saves, tally.commits));

@@ -58,6 +58,20 @@ pub fn warm() -> Outcome<()> {
     Ok(())
 }
 
+pub fn stored() -> Outcome<()> {
+    let all = projects(&[("stored", Style::Stored), ("orm", Style::Diesel)])?;
+    heading(
+        "Build time, 50 stored models: seconds (ours ÷ theirs)",
+        &["", "lazy_record", "Diesel"],
+    );
+    for command in ["build", "check"] {
+        in_turn(&all, 1, |project| project.recompile(command))?;
+        let seconds = in_turn(&all, 3, |project| project.recompile(command))?;
+        compare(&format!("`cargo {command}`"), seconds[0], &seconds[1..]);
+    }
+    Ok(())
+}
+
 pub fn scaling() -> Outcome<()> {
     let few = Project::new("ours", Style::LazyRecord, 50)?;
     let many = Project::new("many", Style::LazyRecord, 500)?;

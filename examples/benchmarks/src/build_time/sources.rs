@@ -15,6 +15,10 @@ pub enum Style {
 
     /// Each model also has a `belongs_to`, a `has_many` and two hooks.
     Associated,
+    /// Each model has a table, in a database in memory.
+    Stored,
+    /// The same, with its table's schema and a struct to insert and load.
+    Diesel,
 }
 
 /// Name, type, and a value as each of the two kinds of program writes it.
@@ -41,6 +45,14 @@ impl Style {
     pub fn dependencies(self) -> String {
         match self {
             Self::Plain => String::new(),
+            Self::Stored => {
+                Self::LazyRecord.dependencies().replace(" }", ", features = ['sqlite'] }")
+            }
+            Self::Diesel => {
+                "diesel = { version = '2.3', default-features = false, features = ['sqlite'] }\n\
+                             libsqlite3-sys = { version = '*', features = ['bundled'] }\n"
+                    .to_owned()
+            }
             Self::Stack | Self::IndexedStack => {
                 "derive_builder = \"=0.20.2\"\nmulti_index_map = \"=0.15.1\"\n\
                             validator = { version = \"=0.21.0\", features = [\"derive\"] }\n"
@@ -65,6 +77,14 @@ impl Style {
     fn model(self, n: usize, models: usize) -> String {
         match self {
             Self::Plain => plain(n),
+            Self::Diesel => diesel(n),
+            Self::Stored => {
+                let open = format!(
+                    "lazy_record::sqlite::Database::open::<Model{n}>(\":memory:\").unwrap().registry().make_current();"
+                );
+                lazy_record(n, &format!("{SCOPE} table {{}}"))
+                    .replace("-> usize {", &format!("-> usize {{ {open}"))
+            }
             Self::Stack => stack(n, false),
             Self::IndexedStack => stack(n, true),
             Self::LazyRecord => lazy_record(n, SCOPE),
@@ -162,6 +182,39 @@ fn lazy_record(n: usize, more_sections: &str) -> String {
         fn use_{n}() -> usize {{
             Model{n}::new(|m| {{ m{setters}; }}).unwrap();
             Model{n}::adult().count()
+        }}\n"
+    )
+}
+
+fn diesel(n: usize) -> String {
+    // Diesel has no unsigned integers on SQLite.
+    let signed = |kind: &str| kind.replace("u8", "i32").replace("u32", "i32");
+    let in_schema = |kind: &str| {
+        let names = [
+            ("Option", "Nullable"),
+            ("String", "Text"),
+            ("i32", "Integer"),
+            ("i64", "BigInt"),
+            ("f64", "Double"),
+            ("bool", "Bool"),
+        ];
+        names.iter().fold(signed(kind), |kind, (rust, sql)| kind.replace(rust, sql))
+    };
+    let columns = each_attribute(|name, kind, _, _| format!("{name} -> {}, ", in_schema(kind)));
+    let fields = each_attribute(|name, kind, _, _| format!("pub {name}: {}, ", signed(kind)));
+    let values = each_attribute(|name, _, _, value| format!("{name}: {value}, "));
+    let names = each_attribute(|name, _, _, _| format!(", {name}"));
+    format!(
+        "diesel::table! {{ t{n} (id) {{ id -> BigInt, {columns} }} }}
+        #[derive(Clone, Debug, diesel::Queryable, diesel::Insertable, diesel::AsChangeset)]
+        #[diesel(table_name = t{n})]
+        pub struct Model{n} {{ pub id: i64, {fields} }}
+        fn use_{n}() -> usize {{
+            use diesel::prelude::*;
+            let db = &mut SqliteConnection::establish(\":memory:\").unwrap();
+            diesel::sql_query(\"CREATE TABLE t{n} (id integer PRIMARY KEY{names})\").execute(db).unwrap();
+            diesel::insert_into(t{n}::table).values(Model{n} {{ id: 1, {values} }}).execute(db).unwrap();
+            t{n}::table.filter(t{n}::age.ge(18)).load::<Model{n}>(db).unwrap().len()
         }}\n"
     )
 }

@@ -1,0 +1,60 @@
+//! This module's errors on their way out. A type of its own lets `?` take rusqlite's, which no
+//! public impl may name.
+
+use crate::error::Error;
+
+pub struct Fault(pub Error);
+
+pub type Outcome<T = ()> = Result<T, Fault>;
+
+impl Fault {
+    /// Says where it happened.
+    pub fn within(mut self, place: impl std::fmt::Display) -> Self {
+        if let Error::Storage { message, .. } = &mut self.0 {
+            *message = format!("{place}: {message}");
+        }
+        self
+    }
+
+    pub fn error(self) -> Error {
+        self.0
+    }
+}
+
+impl From<Error> for Fault {
+    fn from(error: Error) -> Self {
+        Self(error)
+    }
+}
+
+impl From<String> for Fault {
+    fn from(message: String) -> Self {
+        Self(Error::storage(message))
+    }
+}
+
+impl From<&str> for Fault {
+    fn from(message: &str) -> Self {
+        Self(Error::storage(message))
+    }
+}
+
+impl From<rusqlite::Error> for Fault {
+    fn from(error: rusqlite::Error) -> Self {
+        let is_denied =
+            error.sqlite_error_code() == Some(rusqlite::ErrorCode::AuthorizationForStatementDenied);
+        match error {
+            _ if is_denied => Self::denied(),
+            rusqlite::Error::SqlInputError { msg, .. } if msg == "not authorized" => Self::denied(),
+            // Its own text has the whole statement, which may hold a private attribute's default.
+            rusqlite::Error::SqlInputError { msg, .. } => msg.into(),
+            _ => Self(Error::Storage { message: error.to_string(), source: Some(error.into()) }),
+        }
+    }
+}
+
+impl Fault {
+    fn denied() -> Self {
+        "SQL of your own cannot control transactions, attach a file or set a pragma".into()
+    }
+}

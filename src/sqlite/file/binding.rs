@@ -1,0 +1,157 @@
+//! What we must know of a file's tables to read and write them. It is worked out again when they change.
+
+use super::State;
+use crate::sqlite::fault::Outcome;
+use crate::sqlite::mapping::{Gravity, List, Table};
+use crate::sqlite::sql::{
+    Connection, TableEntry, quoted, quoted_list, same_name, tokens::has_word,
+};
+use crate::sqlite::values::Form;
+use std::sync::PoisonError;
+
+#[derive(Default)]
+pub struct Binding {
+    pub schema_version: Option<i64>,
+    /// Whether a statement can change other rows than its own.
+    pub reacts: bool,
+    /// Whether a trigger may remove rows by `REPLACE`, of which SQLite tells no hook.
+    pub replaces: bool,
+    /// These two are in the order of the layout.
+    pub tables: Vec<BoundTable>,
+    pub lists: Vec<BoundList>,
+}
+
+pub struct BoundTable {
+    pub is_id_rowid: bool,
+    /// By the column's place.
+    pub is_generated: Vec<bool>,
+    /// All columns, without a condition.
+    pub select: String,
+    /// One for each model.
+    pub inserts: Vec<String>,
+    /// Up to its `SET`.
+    pub update: String,
+    pub delete: String,
+    /// ` WHERE id = ?`
+    pub by_id: String,
+    /// ` = ?` after each column's name.
+    pub assignments: Vec<String>,
+}
+
+pub struct BoundList {
+    pub has_rowid: bool,
+    pub select: String,
+    pub insert: String,
+    pub delete: String,
+}
+
+/// A table's own `ON CONFLICT` could drop our row or another without a word. Elsewhere `OR ABORT` is
+/// left out, since it would also overrule the statements in triggers.
+fn on_conflict(entry: &TableEntry) -> &'static str {
+    if has_word(&entry.sql, "CONFLICT") { " OR ABORT" } else { "" }
+}
+
+impl State {
+    pub(super) fn bind(&mut self) -> Outcome {
+        let (connection, layout) = (&self.connection, &mut self.layout);
+        let schema_version = Some(connection.one("PRAGMA schema_version", [])?);
+        if self.binding.schema_version == schema_version {
+            return Ok(());
+        }
+        let is_fatal = |gravity| matches!(gravity, Gravity::Addable | Gravity::Blocks);
+        if let Some(difference) =
+            layout.differences(connection)?.iter().find(|found| is_fatal(found.gravity))
+        {
+            return Err(format!("the file no longer fits the models: {}", difference.text).into());
+        }
+        let triggers = connection.triggers()?;
+        let tables: Vec<_> = layout
+            .tables
+            .iter_mut()
+            .map(|table| bind_table(connection, table))
+            .collect::<Outcome<_>>()?;
+        self.binding = Binding {
+            schema_version,
+            reacts: !triggers.is_empty()
+                || connection.has_key_actions()?
+                || tables.iter().any(BoundTable::generates),
+            replaces: triggers.iter().any(|sql| has_word(sql, "REPLACE")),
+            tables,
+            lists: layout
+                .lists
+                .iter()
+                .map(|list| bind_list(connection, list))
+                .collect::<Outcome<_>>()?,
+        };
+        *self.heard.lock().unwrap_or_else(PoisonError::into_inner) =
+            self.binding.reacts.then(Vec::new);
+        Ok(())
+    }
+}
+
+impl BoundTable {
+    pub fn generates(&self) -> bool {
+        self.is_generated.contains(&true)
+    }
+}
+
+fn bind_table(connection: &Connection, table: &mut Table) -> Outcome<BoundTable> {
+    let entry = connection.existing_table(&table.name)?;
+    let (name, or, fixed) = (quoted(&entry.name), on_conflict(&entry), table.fixed_columns());
+    let columns: Vec<_> = table.columns.iter().filter_map(|column| entry.column(column)).collect();
+    let mut inserts = Vec::new();
+    for model in &mut table.models {
+        for field in &mut model.fields {
+            field.conversion.form = Form::of(&columns[field.place].declared_type);
+        }
+        let own = model
+            .fields
+            .iter()
+            .map(|field| field.place)
+            .filter(|&place| !columns[place].is_generated);
+        let names: Vec<_> = (0..fixed).chain(own).map(|place| &columns[place].name).collect();
+        inserts.push(format!(
+            "INSERT{or} INTO {name} ({}) VALUES ({})",
+            quoted_list(&names),
+            vec!["?"; names.len()].join(", ")
+        ));
+    }
+    let by_id = format!(" WHERE {} = ?", quoted(&table.columns[0]));
+    Ok(BoundTable {
+        is_id_rowid: connection
+            .rowid_alias(&entry)?
+            .is_some_and(|alias| same_name(&alias.name, &table.columns[0])),
+        is_generated: columns.iter().map(|column| column.is_generated).collect(),
+        select: format!("SELECT {} FROM {name}", quoted_list(&table.columns)),
+        inserts,
+        update: format!("UPDATE{or} {name} SET "),
+        delete: format!("DELETE FROM {name}{by_id}"),
+        by_id,
+        assignments: table.columns.iter().map(|column| quoted(column) + " = ?").collect(),
+    })
+}
+
+fn bind_list(connection: &Connection, list: &List) -> Outcome<BoundList> {
+    let entry = connection.existing_table(&list.table)?;
+    let (name, owner, member) = (quoted(&entry.name), quoted(&list.owner), quoted(&list.member));
+    let (mut order, mut columns, mut values) =
+        (owner.clone(), format!("{owner}, {member}"), "?1, ?2".to_owned());
+    // Rails adds rows without a position. They come last, so any row after them has none either.
+    if entry.column("position").is_some() {
+        let of_owner = format!("FROM {name} WHERE {owner} = ?1");
+        order += ", position IS NULL, position";
+        columns += ", position";
+        values += &format!(
+            ", CASE WHEN NOT EXISTS (SELECT 1 {of_owner} AND position IS NULL) THEN coalesce((SELECT max(position) {of_owner}), 0) + 1 END"
+        );
+    }
+    if entry.has_rowid {
+        order += ", _rowid_";
+    }
+    Ok(BoundList {
+        has_rowid: entry.has_rowid,
+        select: format!("SELECT {owner}, {member} FROM {name} ORDER BY {order}"),
+        insert: format!("INSERT{} INTO {name} ({columns}) VALUES ({values})", on_conflict(&entry)),
+        delete: format!("DELETE FROM {name} WHERE {owner} = ?1 AND {member} = ?2"),
+    })
+}

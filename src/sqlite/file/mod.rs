@@ -1,0 +1,182 @@
+//! An open file as a registry's storage.
+
+mod binding;
+mod read;
+mod write;
+
+use super::fault::{Fault, Outcome};
+use super::mapping::Layout;
+use super::sql::Connection;
+use crate::error::{Error, Result};
+use crate::registry::{Change, Storage, Work};
+use crate::schema::Schema;
+use binding::Binding;
+use std::collections::VecDeque;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
+
+pub struct File {
+    /// By the model's number.
+    is_stored: Vec<bool>,
+    is_read_only: bool,
+    state: Mutex<State>,
+}
+
+pub struct State {
+    pub connection: Connection,
+    pub layout: Layout,
+    binding: Binding,
+    /// SQLite's `data_version` when memory was last equal to the file.
+    seen: Option<i64>,
+    /// How many of the open transactions have begun in SQLite too.
+    levels: usize,
+    /// The rows that the last statement changed. It is `None` while nothing needs to know.
+    heard: Arc<Mutex<Option<Vec<(String, i64)>>>>,
+    /// Rows that SQLite may have changed by itself, and that are still to be read back.
+    touched: Vec<(String, i64)>,
+}
+
+impl File {
+    #[allow(unused_mut, reason = "the newer versions of rusqlite need it")]
+    pub fn new(mut connection: Connection, layout: Layout) -> Self {
+        let mut is_stored = Vec::new();
+        for model in layout.tables.iter().flat_map(|table| &table.models) {
+            is_stored.resize(is_stored.len().max(model.schema.number + 1), false);
+            is_stored[model.schema.number] = true;
+        }
+        let heard = Arc::new(Mutex::new(None::<Vec<_>>));
+        let shared = heard.clone();
+        _ = connection.raw.update_hook(Some(move |_, _: &str, table: &str, rowid| {
+            if let Some(rows) = &mut *shared.lock().unwrap_or_else(PoisonError::into_inner) {
+                rows.push((table.to_owned(), rowid));
+            }
+        }));
+        let (is_read_only, binding) = (connection.settings.is_read_only, Binding::default());
+        let state = State {
+            connection,
+            layout,
+            binding,
+            seen: None,
+            levels: 0,
+            heard,
+            touched: Vec::new(),
+        };
+        Self { is_stored, is_read_only, state: Mutex::new(state) }
+    }
+
+    /// The caller holds the registry's lock. So if this one is taken, that is further up its own stack.
+    fn lock(&self) -> Option<MutexGuard<'_, State>> {
+        match self.state.try_lock() {
+            Ok(state) => Some(state),
+            Err(TryLockError::Poisoned(state)) => Some(state.into_inner()),
+            Err(TryLockError::WouldBlock) => None,
+        }
+    }
+
+    pub fn with<T>(&self, body: impl FnOnce(&mut State) -> Outcome<T>) -> Result<T> {
+        body(&mut *self.lock().ok_or_else(Error::storage_in_use)?).map_err(Fault::error)
+    }
+
+    pub fn check_writable(&self) -> Result<()> {
+        if self.is_read_only {
+            Err(Error::storage("the database was opened read-only"))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+impl State {
+    fn begin(&mut self, work: &Work<'_>, will_write: bool) -> Outcome {
+        self.connection.roll_back();
+        self.connection.begin(will_write)?;
+        self.levels = 1;
+        let version = Some(self.connection.one("PRAGMA data_version", [])?);
+        if self.seen != version {
+            self.bind()?;
+            self.read_all(work)?;
+            self.seen = version;
+        }
+        Ok(())
+    }
+
+    /// After a statement of the user's, which may have changed anything.
+    pub fn read_afresh(&mut self, work: &Work<'_>) -> Outcome {
+        // If the statement is rolled back, so are the tables that were bound here.
+        (self.seen, self.binding) = (None, Binding::default());
+        self.bind()?;
+        self.read_all(work)?;
+        self.binding.schema_version = None;
+        Ok(())
+    }
+
+    /// Gives each open transaction up to this depth a savepoint to go back to.
+    fn reach(&mut self, depth: usize) -> Outcome {
+        while self.levels < depth {
+            self.connection.run("SAVEPOINT level")?;
+            self.levels += 1;
+        }
+        Ok(())
+    }
+}
+
+impl Storage for File {
+    fn accepts(&self, schema: &'static Schema) -> Result<()> {
+        if self.is_stored.get(schema.number) == Some(&true) {
+            return self.check_writable();
+        }
+        let model = schema.name;
+        Err(Error::storage(format!(
+            "this database was not opened with {model}: name it too, as in `open::<(…, {model})>`"
+        )))
+    }
+
+    fn begin(&self, work: &Work<'_>, will_write: bool) -> Result<()> {
+        self.with(|state| state.begin(work, will_write))
+    }
+
+    fn write(
+        &self,
+        work: &Work<'_>,
+        changes: &mut VecDeque<Change>,
+        depth: usize,
+        is_last: bool,
+    ) -> Result<()> {
+        self.with(|state| {
+            state.connection.check_still_open()?;
+            if !changes.is_empty() {
+                // One statement that sets off nothing else is all or nothing by itself.
+                let is_atomic = is_last && changes.len() == 1 && !state.binding.reacts;
+                state.reach(depth - usize::from(is_atomic))?;
+            }
+            while let Some(change) = changes.front() {
+                state.write(change)?;
+                changes.pop_front();
+            }
+            state.read_touched(work)
+        })
+    }
+
+    fn commit(&self, depth: usize) -> Result<()> {
+        self.with(|state| {
+            if state.levels >= depth {
+                let outcome =
+                    state.connection.run(if depth == 1 { "COMMIT" } else { "RELEASE level" });
+                // After an error of the disk, a commit may have happened all the same.
+                outcome.inspect_err(|_| state.seen = None)?;
+                state.levels = depth - 1;
+            }
+            Ok(())
+        })
+    }
+
+    fn roll_back(&self, depth: usize) {
+        let Some(mut state) = self.lock() else { return };
+        let connection = &state.connection;
+        let to_savepoint =
+            || connection.run("ROLLBACK TO level").and_then(|()| connection.run("RELEASE level"));
+        if depth == 1 || state.levels >= depth && to_savepoint().is_err() {
+            connection.roll_back();
+        }
+        state.levels = state.levels.min(depth - 1);
+    }
+}

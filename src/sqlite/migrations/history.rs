@@ -1,0 +1,199 @@
+//! The migrations that a program knows, and those that a file has run.
+
+use super::keys::KeyWatch;
+use super::migration::Migration;
+use crate::error::Error;
+use crate::sqlite::fault::{Fault, Outcome};
+use crate::sqlite::sql::{Connection, VERSIONS};
+use crate::sqlite::steps::Step;
+use std::time::Instant;
+
+/// As Rails makes it.
+pub const VERSIONS_TABLE: &str =
+    r#"CREATE TABLE IF NOT EXISTS "schema_migrations" ("version" varchar NOT NULL PRIMARY KEY)"#;
+
+pub type Report<'r> = &'r dyn Fn(&str);
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Direction {
+    Up,
+    Down,
+}
+
+/// By version.
+pub struct History(pub(super) Vec<Migration>);
+
+/// In ascending order.
+pub fn applied(connection: &Connection) -> Outcome<Vec<u64>> {
+    if connection.table(VERSIONS)?.is_none() {
+        return Ok(Vec::new());
+    }
+    let texts: Vec<String> =
+        connection
+            .all(&format!("SELECT CAST(version AS text) FROM {VERSIONS}"), [], |row| row.get(0))?;
+    let mut versions: Vec<u64> = texts.iter().filter_map(|text| text.parse().ok()).collect();
+    versions.sort_unstable();
+    Ok(versions)
+}
+
+impl History {
+    pub fn new(mut migrations: Vec<Migration>) -> Outcome<Self> {
+        migrations.sort_by_key(|migration| migration.version);
+        for (place, migration) in migrations.iter().enumerate() {
+            let mistake = match migration {
+                Migration { version: 0, .. } => "its version must be above 0".to_owned(),
+                Migration { change: Some(_), up: None, down: None, .. }
+                | Migration { change: None, up: Some(_), .. } => {
+                    let Some(twin) =
+                        migrations[..place].last().filter(|twin| twin.version == migration.version)
+                    else {
+                        continue;
+                    };
+                    format!("\"{}\" has the same version", twin.name)
+                }
+                _ => "it needs either `change`, or `up` and perhaps `down`".to_owned(),
+            };
+            return Err(migration.failure(None, mistake.into()));
+        }
+        Ok(Self(migrations))
+    }
+
+    pub(super) fn find(&self, version: u64) -> Option<&Migration> {
+        self.0
+            .binary_search_by_key(&version, |migration| migration.version)
+            .ok()
+            .map(|place| &self.0[place])
+    }
+
+    pub(super) fn pending(&self, connection: &Connection) -> Outcome<Vec<&Migration>> {
+        let applied = applied(connection)?;
+        Ok(self
+            .0
+            .iter()
+            .filter(|migration| applied.binary_search(&migration.version).is_err())
+            .collect())
+    }
+
+    /// In a file of Rails, versions that we do not know are Rails' own.
+    pub(super) fn check_known(&self, connection: &Connection, versions: &[u64]) -> Outcome {
+        match versions.iter().find(|&&version| self.find(version).is_none()) {
+            Some(version) if connection.is_ours()? => {
+                Err(format!("the file is newer than this program: it has run the migration {version}, which is not in the list").into())
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// For a `Database` that is being opened.
+    pub fn bring_up(&self, connection: &Connection) -> Outcome {
+        self.check_known(connection, &applied(connection)?)?;
+        for migration in self.pending(connection)? {
+            if connection.settings.is_read_only {
+                return Err(migration
+                    .failure(None, "it has not run yet, and the file is opened read-only".into()));
+            }
+            migration.run(connection, Direction::Up, &|_| ())?;
+        }
+        Ok(())
+    }
+}
+
+impl Migration {
+    pub(super) fn failure(&self, step: Option<String>, Fault(cause): Fault) -> Fault {
+        match cause {
+            Error::Migration { version, .. } if version == self.version => Fault(cause),
+            _ => Fault(Error::Migration {
+                version: self.version,
+                name: self.name.clone(),
+                step,
+                source: cause.into(),
+            }),
+        }
+    }
+
+    pub(super) fn check_reversible(&self) -> Outcome {
+        match (
+            &self.down,
+            self.change.as_ref().map(|steps| steps.iter().find(|step| !step.is_reversible())),
+        ) {
+            (Some(_), _) | (_, Some(None)) => Ok(()),
+            (_, Some(Some(step))) => Err(self.failure(
+                Some(step.to_string()),
+                "it cannot be run backward: write `up` and `down`".into(),
+            )),
+            (None, None) => {
+                Err(self.failure(None, "it cannot be run backward, since it has no `down`".into()))
+            }
+        }
+    }
+
+    /// As one transaction. It returns false if the file is in that state already, as when another
+    /// process was first.
+    pub(super) fn run(
+        &self,
+        connection: &Connection,
+        direction: Direction,
+        report: Report<'_>,
+    ) -> Outcome<bool> {
+        let (started, version) = (Instant::now(), self.version.to_string());
+        let [doing, done] = if direction == Direction::Up {
+            ["migrating", "migrated"]
+        } else {
+            ["reverting", "reverted"]
+        };
+        let body = || {
+            if applied(connection)?.contains(&self.version) == (direction == Direction::Up) {
+                return Ok(false);
+            }
+            report(&format!("== {version} {}: {doing}", self.name));
+            self.run_steps(connection, direction, report)?;
+            connection.check_still_open()?;
+            connection.script(VERSIONS_TABLE)?;
+            let note = match direction {
+                Direction::Up => format!("INSERT INTO {VERSIONS} (version) VALUES (?)"),
+                Direction::Down => format!("DELETE FROM {VERSIONS} WHERE ltrim(version, '0') = ?"),
+            };
+            connection.raw.execute(&note, [&version])?;
+            Ok(true)
+        };
+        let has_run = connection
+            .without_key_checks(|| connection.transaction(true, body))
+            .map_err(|fault| self.failure(None, fault))?;
+        if has_run {
+            report(&format!("== {version} {}: {done} ({:.1?})", self.name, started.elapsed()));
+        }
+        Ok(has_run)
+    }
+
+    fn run_steps(
+        &self,
+        connection: &Connection,
+        direction: Direction,
+        report: Report<'_>,
+    ) -> Outcome {
+        let is_undone = direction == Direction::Down && self.change.is_some();
+        let written =
+            self.change
+                .as_ref()
+                .or(if direction == Direction::Up { &self.up } else { &self.down }.as_ref());
+        let (mut steps, mut keys): (Vec<_>, _) =
+            (written.into_iter().flatten().collect(), KeyWatch::default());
+        if is_undone {
+            steps.reverse();
+        }
+        for step in steps {
+            let (started, label) =
+                (Instant::now(), format!("{}{step}", if is_undone { "undo " } else { "" }));
+            let outcome = keys.before(connection, step, is_undone).and_then(|()| match is_undone {
+                true => step.undo(connection, self.version),
+                false => step.apply(connection, self.change.as_ref().map(|_| self.version)),
+            });
+            outcome.map_err(|fault| self.failure(Some(label.clone()), fault))?;
+            report(&match step {
+                Step::Say(text) => format!("   {text}"),
+                _ => format!("   {label} ({:.1?})", started.elapsed()),
+            });
+        }
+        keys.check(connection)
+    }
+}

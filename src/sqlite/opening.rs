@@ -1,0 +1,156 @@
+//! Opens a file for a set of models, and adds what is missing where that is safe.
+
+use super::database::Database;
+use super::fault::Outcome;
+use super::file::File;
+use super::mapping::{Difference, Gravity, Layout, first_value};
+use super::migrations::{History, Migration};
+use super::sql::{Connection, Settings, quoted};
+use super::values::Cell;
+use crate::error::Result;
+use crate::model::{Models, with_associated};
+use crate::registry::Registry;
+use crate::schema::Schema;
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+/// How to open a [`Database`]. It comes from [`Database::options`].
+#[derive(Clone, Debug)]
+#[must_use = "options do nothing until `open`"]
+pub struct Options {
+    settings: Settings,
+    migrations: Option<Vec<Migration>>,
+}
+
+impl Database {
+    /// Opens or makes the file, adds what is missing, and loads every row.
+    ///
+    /// `M` is a model, an enum of models or a tuple of those. It brings along all that it is associated with.
+    ///
+    /// # Errors
+    /// If the file cannot be opened, or its tables or values do not fit the models.
+    pub fn open<M: Models>(path: impl AsRef<Path>) -> Result<Self> {
+        Self::options().open::<M>(path)
+    }
+
+    /// To open a file in another way.
+    pub fn options() -> Options {
+        Options { settings: Settings::default(), migrations: None }
+    }
+}
+
+impl Options {
+    /// Runs those that the file has not, before it is loaded. A file of ours that has run one which
+    /// is not among them is refused, as newer than the program.
+    pub fn migrations(mut self, migrations: impl IntoIterator<Item = Migration>) -> Self {
+        self.migrations.get_or_insert_default().extend(migrations);
+        self
+    }
+
+    /// Never changes the file. A write to a stored model is an `Err`.
+    pub fn read_only(mut self) -> Self {
+        self.settings.is_read_only = true;
+        self
+    }
+
+    /// How long to wait for a lock that another process holds, in place of 5 seconds.
+    pub fn busy_timeout(mut self, timeout: Duration) -> Self {
+        self.settings.busy_timeout = timeout;
+        self
+    }
+
+    /// A commit no longer waits for the disk. It survives a crash of the program, but a power cut
+    /// can undo the last few.
+    pub fn fast(mut self) -> Self {
+        self.settings.is_fast = true;
+        self
+    }
+
+    /// [`Database::open`], with these options.
+    ///
+    /// # Errors
+    /// As there.
+    pub fn open<M: Models>(&self, path: impl AsRef<Path>) -> Result<Database> {
+        let path = path.as_ref();
+        self.open_for(&with_associated::<M>(), path)
+            .map_err(|fault| fault.within(path.display()).error())
+    }
+
+    fn open_for(&self, schemas: &[&'static Schema], path: &Path) -> Outcome<Database> {
+        schemas.iter().try_for_each(|schema| schema.check_routes())?;
+        let (layout, registry) = (Layout::new(schemas)?, Registry::new());
+        let history = self.migrations.clone().map(History::new).transpose()?;
+        let connection = Connection::open(path, self.settings)?;
+        history.map_or(Ok(()), |history| history.bring_up(&connection))?;
+        registry.enter(|| fit(&connection, &layout))?;
+        let file = Arc::new(File::new(connection, layout));
+        registry.attach(file.clone());
+        registry.caught_up(|_| Ok(()))?;
+        Ok(Database { registry, file })
+    }
+}
+
+fn fit(connection: &Connection, layout: &Layout) -> Outcome {
+    // Most often nothing is missing, and the write lock is not needed.
+    if connection.transaction(false, || additions(connection, layout))?.is_empty() {
+        return Ok(());
+    }
+    connection.without_key_checks(|| {
+        connection.transaction(true, || {
+            for Difference { mend, varies, text, .. } in additions(connection, layout)? {
+                mend.map_or(Ok(()), |step| step.apply(connection, None))
+                    .map_err(|fault| fault.within(text))?;
+                varies.map_or(Ok(()), |(table, place)| fill(connection, layout, table, place))?;
+            }
+            Ok(())
+        })
+    })
+}
+
+/// What to add; or an error that lists all that keeps the models from opening.
+fn additions(connection: &Connection, layout: &Layout) -> Outcome<Vec<Difference>> {
+    let is_read_only = connection.settings.is_read_only;
+    let follows_models = connection.is_ours()? && !connection.has_migrations()?;
+    let may_add = follows_models && !is_read_only;
+    let mut found = layout.differences(connection)?;
+    found.retain(|difference| match difference.gravity {
+        Gravity::Harmless => may_add && difference.mend.is_some(),
+        Gravity::Retyped => follows_models,
+        Gravity::BlocksWrites => !is_read_only,
+        Gravity::Addable | Gravity::Blocks => true,
+    });
+    let is_addable = |difference: &Difference| {
+        may_add && matches!(difference.gravity, Gravity::Harmless | Gravity::Addable)
+    };
+    if found.iter().all(is_addable) {
+        return Ok(found);
+    }
+    let mut message = "the file does not fit the models:\n".to_owned();
+    for Difference { text, advice, .. } in
+        found.iter().filter(|difference| difference.gravity != Gravity::Harmless)
+    {
+        message += format!("- {text}. {}", advice.as_deref().unwrap_or_default()).trim_end();
+        message += "\n";
+    }
+    Err((message
+        + "Correct the models, or migrate the file: `Migrator::draft` writes that migration.")
+        .into())
+}
+
+/// Gives each row a default of its own, such as a random token.
+fn fill(connection: &Connection, layout: &Layout, table: usize, place: usize) -> Outcome {
+    let table = &layout.tables[table];
+    let (name, id) = (quoted(&table.name), quoted(&table.columns[0]));
+    let update = format!("UPDATE {name} SET {} = ? WHERE {id} = ?", quoted(&table.columns[place]));
+    for id in
+        connection.all(&format!("SELECT {id} FROM {name} ORDER BY 1"), [], |row| row.get(0))?
+    {
+        let value = first_value(table, place).ok_or("a default cannot be stored")?;
+        connection
+            .raw
+            .prepare_cached(&update)?
+            .execute([Cell::of_value(&value)?, Cell::Integer(id)])?;
+    }
+    Ok(())
+}

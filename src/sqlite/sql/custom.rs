@@ -1,0 +1,82 @@
+//! Runs the user's own SQL, which must not get around our transactions.
+
+use super::{Connection, tokens};
+use crate::sqlite::fault::Outcome;
+use crate::sqlite::values::Cell;
+use crate::value::Value;
+use rusqlite::Statement;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+struct Guard<'c>(&'c AtomicBool);
+
+impl Drop for Guard<'_> {
+    fn drop(&mut self) {
+        self.0.store(false, Ordering::Relaxed);
+    }
+}
+
+pub struct Selected {
+    pub names: Vec<String>,
+    pub rows: Vec<Vec<Value>>,
+}
+
+impl Connection {
+    fn guarded<T>(
+        &self,
+        sql: &str,
+        values: &[Value],
+        body: impl FnOnce(&mut Statement<'_>) -> Outcome<T>,
+    ) -> Outcome<T> {
+        let [sql] = tokens::statements(sql)[..] else {
+            return Err("expected exactly one statement".into());
+        };
+        self.is_guarded.store(true, Ordering::Relaxed);
+        let _guard = Guard(&self.is_guarded);
+        let mut statement = self.raw.prepare(sql)?;
+        if statement.parameter_count() != values.len() {
+            let (wanted, given) = (statement.parameter_count(), values.len());
+            return Err(
+                format!("the statement takes {wanted} values, and was given {given}").into()
+            );
+        }
+        for (place, value) in values.iter().enumerate() {
+            statement.raw_bind_parameter(place + 1, Cell::of_value(value)?)?;
+        }
+        body(&mut statement)
+    }
+
+    pub fn select(&self, sql: &str, values: &[Value]) -> Outcome<Selected> {
+        self.guarded(sql, values, |statement| {
+            if !statement.readonly() {
+                return Err("this statement writes: use `execute`".into());
+            }
+            let names: Vec<_> = statement.column_names().into_iter().map(str::to_owned).collect();
+            let (mut found, mut rows) = (statement.raw_query(), Vec::new());
+            while let Some(row) = found.next()? {
+                let value = |place| Ok(Cell::of_row(row, place)?.into_value());
+                rows.push((0..names.len()).map(value).collect::<Outcome<_>>()?);
+            }
+            Ok(Selected { names, rows })
+        })
+    }
+
+    /// Inside a transaction. It returns the number of rows that the statement itself changed.
+    pub fn execute(&self, sql: &str, values: &[Value]) -> Outcome<usize> {
+        self.check_still_open()?;
+        let before = self.raw.total_changes();
+        self.guarded(sql, values, |statement| {
+            let mut rows = statement.raw_query();
+            while rows.next()?.is_some() {}
+            Ok(())
+        })?;
+        // After a statement of another kind, `changes` is still that of the one before.
+        Ok(if self.raw.total_changes() == before { 0 } else { self.raw.changes() as usize })
+    }
+
+    /// Any number of statements.
+    pub fn execute_all(&self, sql: &str) -> Outcome {
+        tokens::statements(sql)
+            .iter()
+            .try_for_each(|statement| self.execute(statement, &[]).map(drop))
+    }
+}

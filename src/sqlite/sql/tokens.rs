@@ -1,0 +1,108 @@
+//! Splits SQL into words, as SQLite does.
+
+use std::ops::Range;
+
+/// A word, a name or text in quotes, a number, or one other character. Comments and spaces are none.
+#[derive(Clone, Copy)]
+pub struct Token<'s> {
+    pub text: &'s str,
+    pub start: usize,
+}
+
+impl Token<'_> {
+    /// For a keyword or a punctuation mark.
+    pub fn is(&self, word: &str) -> bool {
+        self.text.eq_ignore_ascii_case(word)
+    }
+
+    pub fn end(&self) -> usize {
+        self.start + self.text.len()
+    }
+
+    /// As a name, without its quotes.
+    pub fn name(&self) -> String {
+        let inside = || self.text.get(1..self.text.len() - 1).unwrap_or_default();
+        match self.text.chars().next() {
+            Some('[') => inside().to_owned(),
+            Some(quote @ ('"' | '`' | '\'')) => {
+                inside().replace(&format!("{quote}{quote}"), &quote.to_string())
+            }
+            _ => self.text.to_owned(),
+        }
+    }
+}
+
+/// The place in the SQL of a run of tokens.
+pub fn span(tokens: &[Token<'_>]) -> Range<usize> {
+    tokens.first().map_or(0, |first| first.start)..tokens.last().map_or(0, Token::end)
+}
+
+fn is_in_word(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'$' | 0x80..)
+}
+
+/// Up to the end of the first `mark` from `skipped` on; or all of it.
+fn length_through(rest: &str, skipped: usize, mark: &str) -> usize {
+    rest[skipped..].find(mark).map_or(rest.len(), |at| skipped + at + mark.len())
+}
+
+fn length_of_quoted(rest: &str) -> usize {
+    let (quote, mut length) = (&rest[..1], 0);
+    // A doubled quote looks like the end of one text and the start of the next.
+    while rest[length..].starts_with(quote) {
+        length = length_through(rest, length + 1, quote);
+    }
+    length
+}
+
+fn length_of_number(bytes: &[u8]) -> usize {
+    let goes_on = |at: usize| match bytes[at] {
+        b'+' | b'-' => {
+            bytes[at - 1].eq_ignore_ascii_case(&b'e') && !bytes[1].eq_ignore_ascii_case(&b'x')
+        }
+        byte => byte == b'.' || is_in_word(byte),
+    };
+    (1..bytes.len()).find(|&at| !goes_on(at)).unwrap_or(bytes.len())
+}
+
+pub fn tokens(sql: &str) -> Vec<Token<'_>> {
+    let (mut found, mut start) = (Vec::new(), 0);
+    while start < sql.len() {
+        let rest = &sql[start..];
+        let (length, counts) = match rest.as_bytes() {
+            [b'-', b'-', ..] => (length_through(rest, 2, "\n"), false),
+            [b'/', b'*', ..] => (length_through(rest, 2, "*/"), false),
+            [0xEF, 0xBB, 0xBF, ..] => (3, false),
+            [first, ..] if first.is_ascii_whitespace() => (1, false),
+            [b'[', ..] => (length_through(rest, 1, "]"), true),
+            [b'\'' | b'"' | b'`', ..] => (length_of_quoted(rest), true),
+            [b'x' | b'X', b'\'', ..] => (length_through(rest, 2, "'"), true),
+            bytes @ ([b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..]) => {
+                (length_of_number(bytes), true)
+            }
+            bytes => (bytes.iter().take_while(|&&byte| is_in_word(byte)).count().max(1), true),
+        };
+        found.extend(counts.then(|| Token { text: &rest[..length], start }));
+        start += length;
+    }
+    found
+}
+
+pub fn has_word(sql: &str, word: &str) -> bool {
+    tokens(sql).iter().any(|token| token.is(word))
+}
+
+/// Each without its semicolon. Those in the body of a trigger end nothing.
+pub fn statements(sql: &str) -> Vec<&str> {
+    let (all, mut found) = (tokens(sql), Vec::new());
+    let mut rest = &all[..];
+    while let [first, ..] = rest {
+        let is_trigger = first.is("CREATE") && rest.iter().take(3).any(|token| token.is("TRIGGER"));
+        let follows_body = |at: usize| at > 2 && rest[at - 1].is("END") && rest[at - 2].is(";");
+        let end = (0..rest.len()).find(|&at| rest[at].is(";") && (!is_trigger || follows_body(at)));
+        let statement = &rest[..end.unwrap_or(rest.len())];
+        found.extend((!statement.is_empty()).then(|| &sql[span(statement)]));
+        rest = end.map_or(&[], |end| &rest[end + 1..]);
+    }
+    found
+}

@@ -1,0 +1,82 @@
+//! New tables and columns.
+
+use super::indexes;
+use super::parts::{Action, Part, foreign_key};
+use crate::sqlite::fault::Outcome;
+use crate::sqlite::sql::{Connection, quoted, same_name};
+use crate::sqlite::values::Cell;
+
+/// With `AUTOINCREMENT`, the id of a destroyed row is never given again.
+const ID: &str = "integer PRIMARY KEY AUTOINCREMENT NOT NULL";
+
+pub fn with_limit(column_type: &str, limit: Option<u32>) -> String {
+    let bare = column_type.split('(').next().unwrap_or_default();
+    limit.map_or(column_type.to_owned(), |limit| format!("{bare}({limit})"))
+}
+
+/// The clause of a default that the part gives.
+pub fn default_of(part: &Part) -> Outcome<Option<String>> {
+    let Some(Some(value)) = &part.settings.default else { return Ok(None) };
+    Ok(Some(format!("DEFAULT {}", Cell::of_value(value)?.literal())))
+}
+
+pub fn column(connection: &Connection, part: &Part, column_type: &str) -> Outcome<String> {
+    let mut words = vec![quoted(&part.name), with_limit(column_type, part.settings.limit)];
+    words.extend(default_of(part)?);
+    words.extend((part.settings.is_not_null == Some(true)).then(|| "NOT NULL".to_owned()));
+    words.retain(|word| !word.is_empty());
+    let Some(parent) = &part.settings.parent else { return Ok(words.join(" ")) };
+    let columns = connection.table(parent)?.map(|entry| entry.columns).unwrap_or_default();
+    let key = columns.iter().find(|column| column.is_in_primary_key);
+    Ok(words.join(" ") + &foreign_key(parent, key.map_or("id", |key| &key.name)))
+}
+
+fn definition(connection: &Connection, parts: &[Part]) -> Outcome<String> {
+    let mut keys =
+        parts.iter().filter(|part| matches!(part.action, Action::PrimaryKey | Action::NoId));
+    let key = match (keys.next(), keys.next()) {
+        (_, Some(_)) => return Err("a table takes one `primary_key` or `no_id`".into()),
+        (Some(part), _) => (part.action == Action::PrimaryKey).then_some(part.name.as_str()),
+        (None, _) => Some("id"),
+    };
+    let (mut columns, mut missing_key) = (Vec::new(), key);
+    for part in parts {
+        match &part.action {
+            Action::Add(column_type)
+                if parts.iter().any(|key| {
+                    key.action == Action::PrimaryKey && same_name(&key.name, &part.name)
+                }) =>
+            {
+                columns.push(column(connection, part, column_type)? + " PRIMARY KEY");
+                missing_key = None;
+            }
+            Action::Add(column_type) => columns.push(column(connection, part, column_type)?),
+            Action::Index(_) | Action::PrimaryKey | Action::NoId => {}
+            _ => {
+                return Err(
+                    "a new table has nothing to rename, change or remove: use `change_table`"
+                        .into(),
+                );
+            }
+        }
+    }
+    let id = missing_key.map(|name| format!("{} {ID}", quoted(name)));
+    Ok(id.into_iter().chain(columns).collect::<Vec<_>>().join(", "))
+}
+
+pub fn table(connection: &Connection, name: &str, parts: &[Part], unless_exists: bool) -> Outcome {
+    let parts: Vec<_> = parts.iter().flat_map(Part::expanded).collect();
+    if !unless_exists || connection.table(name)?.is_none() {
+        connection.execute(
+            &format!("CREATE TABLE {} ({})", quoted(name), definition(connection, &parts)?),
+            &[],
+        )?;
+    }
+    let entry = connection.existing_table(name)?;
+    for part in &parts {
+        if let Action::Index(columns) = &part.action {
+            indexes::ensure(connection, &entry, columns, &part.settings)?;
+        }
+    }
+    Ok(())
+}

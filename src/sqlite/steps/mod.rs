@@ -1,0 +1,13 @@
+//! Changes to a file's tables, as data that can be run, undone or printed.
+
+mod change;
+mod create;
+mod definition;
+mod indexes;
+mod parts;
+mod rebuild;
+mod remove;
+mod run;
+
+pub use parts::{Action, Part, PartSettings, Step, foreign_key, join_parts};
+pub use run::Sql;

@@ -1,0 +1,170 @@
+//! What a step consists of.
+
+use super::run::Sql;
+use crate::error::Result;
+use crate::sqlite::names;
+use crate::sqlite::sql::{quoted, quoted_list};
+use crate::value::Value;
+use std::fmt;
+use std::sync::Arc;
+
+pub type Code = Arc<dyn Fn(&Sql<'_>) -> Result<()> + Send + Sync>;
+
+#[derive(Clone)]
+pub enum Step {
+    CreateTable {
+        name: String,
+        parts: Vec<Part>,
+        unless_exists: bool,
+    },
+    /// One change to the table with this name.
+    Alter(String, Part),
+    RenameTable(String, String),
+    DropTable(String),
+    Execute(String),
+    Run(Code),
+    Say(String),
+}
+
+/// A column or an index of a table, or a change to one.
+#[derive(Clone)]
+pub struct Part {
+    pub action: Action,
+    /// Of the column.
+    pub name: String,
+    pub settings: PartSettings,
+}
+
+/// A type is as SQL, and indexes are by their columns.
+#[derive(Clone, PartialEq)]
+pub enum Action {
+    Add(String),
+    Reference,
+    PrimaryKey,
+    NoId,
+    Index(Vec<String>),
+    RemoveIndex(Vec<String>),
+    Rename(String),
+    Change(String),
+    Remove,
+}
+
+/// What is `None` has not been mentioned.
+#[derive(Clone, Default)]
+pub struct PartSettings {
+    pub is_not_null: Option<bool>,
+    pub default: Option<Option<Value>>,
+    pub limit: Option<u32>,
+    /// The table that a column refers to.
+    pub parent: Option<String>,
+    pub is_polymorphic: bool,
+    pub is_unique: bool,
+    pub index_name: Option<String>,
+}
+
+/// It is checked at the commit, so that the writes of a transaction may come in any order.
+pub fn foreign_key(table: &str, column: &str) -> String {
+    format!(" REFERENCES {} ({}) DEFERRABLE INITIALLY DEFERRED", quoted(table), quoted(column))
+}
+
+/// The table of a stored list. The position may be NULL, since Rails knows nothing of it.
+pub fn join_parts(owner: Part, member: Part) -> Vec<Part> {
+    let in_order = Part::index(vec![owner.name.clone(), "position".to_owned()]);
+    let backward = Part::index(vec![member.name.clone(), owner.name.clone()]);
+    vec![
+        Part::new(Action::NoId, ""),
+        owner,
+        member,
+        Part::column("position", "integer", false),
+        in_order,
+        backward,
+    ]
+}
+
+impl Part {
+    pub fn new(action: Action, name: &str) -> Self {
+        Self { action, name: name.to_owned(), settings: PartSettings::default() }
+    }
+
+    pub fn column(name: &str, column_type: &str, is_not_null: bool) -> Self {
+        let mut part = Self::new(Action::Add(column_type.to_owned()), name);
+        part.settings.is_not_null = is_not_null.then_some(true);
+        part
+    }
+
+    pub fn index(columns: Vec<String>) -> Self {
+        Self::new(Action::Index(columns), "")
+    }
+
+    /// A reference as its columns and its index; any other part as it is.
+    pub(super) fn expanded(&self) -> Vec<Self> {
+        if self.action != Action::Reference {
+            return vec![self.clone()];
+        }
+        let (name, settings) = (&self.name, &self.settings);
+        let mut key = Self {
+            settings: settings.clone(),
+            ..Self::column(&format!("{name}_id"), "integer", false)
+        };
+        if !settings.is_polymorphic {
+            key.settings.parent.get_or_insert_with(|| names::plural(name));
+            return vec![key.clone(), Self::index(vec![key.name])];
+        }
+        key.settings.parent = None;
+        let kind =
+            Self::column(&format!("{name}_type"), "varchar", settings.is_not_null == Some(true));
+        let index = Self::index(vec![kind.name.clone(), key.name.clone()]);
+        vec![kind, key, index]
+    }
+}
+
+impl Step {
+    pub fn is_reversible(&self) -> bool {
+        match self {
+            Self::Alter(_, part) => !matches!(part.action, Action::Change(_) | Action::Remove),
+            Self::DropTable(_) | Self::Execute(_) | Self::Run(_) => false,
+            Self::CreateTable { .. } | Self::RenameTable(..) | Self::Say(_) => true,
+        }
+    }
+}
+
+impl fmt::Display for Step {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::CreateTable { name, .. } => write!(f, "create table {}", quoted(name)),
+            Self::RenameTable(from, to) => {
+                write!(f, "rename table {} to {}", quoted(from), quoted(to))
+            }
+            Self::DropTable(name) => write!(f, "drop table {}", quoted(name)),
+            // Only its start, since the rest may hold data.
+            Self::Execute(sql) => write!(
+                f,
+                "execute {} …",
+                sql.split_whitespace().take(3).collect::<Vec<_>>().join(" ")
+            ),
+            Self::Run(_) => f.write_str("run code"),
+            Self::Say(text) => f.write_str(text),
+            Self::Alter(table, Part { action, name, .. }) => {
+                let (table, name) = (quoted(table), quoted(name));
+                match action {
+                    Action::Add(_) => write!(f, "add column {table}.{name}"),
+                    Action::Reference => write!(f, "add reference {table}.{name}"),
+                    Action::PrimaryKey | Action::NoId => {
+                        write!(f, "change the primary key of {table}")
+                    }
+                    Action::Index(columns) => {
+                        write!(f, "add index on {table} ({})", quoted_list(columns))
+                    }
+                    Action::RemoveIndex(columns) => {
+                        write!(f, "remove index on {table} ({})", quoted_list(columns))
+                    }
+                    Action::Rename(to) => {
+                        write!(f, "rename column {table}.{name} to {}", quoted(to))
+                    }
+                    Action::Change(_) => write!(f, "change column {table}.{name}"),
+                    Action::Remove => write!(f, "remove column {table}.{name}"),
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! Runs a step, forward or backward. The caller has a transaction open, and the key checks off.
+
+use super::parts::{Action, Part, Step};
+use super::{change, create, indexes, remove};
+use crate::error::Result;
+use crate::sqlite::fault::{Fault, Outcome};
+use crate::sqlite::sql::{Connection, quoted};
+use crate::value::Value;
+use std::fmt;
+
+/// The file, for the Rust code of a migration. All that it does is part of that migration's transaction.
+pub struct Sql<'c>(&'c Connection);
+
+impl Sql<'_> {
+    /// The rows of a statement that only reads.
+    ///
+    /// # Errors
+    /// As for [`Database::select`](crate::sqlite::Database::select).
+    pub fn select(&self, sql: &str, values: &[Value]) -> Result<Vec<Vec<Value>>> {
+        self.0.select(sql, values).map(|selected| selected.rows).map_err(Fault::error)
+    }
+
+    /// Runs one statement, and returns how many rows it changed.
+    ///
+    /// # Errors
+    /// If SQLite refuses it, or it controls transactions, attaches a file or sets a pragma.
+    pub fn execute(&self, sql: &str, values: &[Value]) -> Result<usize> {
+        self.0.execute(sql, values).map_err(Fault::error)
+    }
+}
+
+impl fmt::Debug for Sql<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Sql").finish_non_exhaustive()
+    }
+}
+
+impl Step {
+    /// `undone_by` is the version of the migration, if that can be run backward.
+    pub fn apply(&self, connection: &Connection, undone_by: Option<u64>) -> Outcome {
+        connection.check_still_open()?;
+        match self {
+            Self::CreateTable { name, parts, unless_exists } => {
+                create::table(connection, name, parts, *unless_exists)
+            }
+            Self::Alter(table, part) => part
+                .expanded()
+                .iter()
+                .try_for_each(|part| alter(connection, table, part, undone_by)),
+            Self::RenameTable(from, to) => rename_table(connection, from, to),
+            Self::DropTable(name) => connection.script(&format!("DROP TABLE {}", quoted(name))),
+            Self::Execute(sql) => connection.execute_all(sql),
+            Self::Run(code) => Ok(code(&Sql(connection))?),
+            Self::Say(_) => Ok(()),
+        }
+    }
+
+    pub fn undo(&self, connection: &Connection, version: u64) -> Outcome {
+        match self {
+            Self::CreateTable { name, .. } => Self::DropTable(name.clone()).apply(connection, None),
+            Self::Alter(table, part) => part
+                .expanded()
+                .iter()
+                .rev()
+                .try_for_each(|part| unalter(connection, table, part, version)),
+            Self::RenameTable(from, to) => rename_table(connection, to, from),
+            Self::Say(_) => Ok(()),
+            Self::DropTable(_) | Self::Execute(_) | Self::Run(_) => {
+                Err("it cannot be undone".into())
+            }
+        }
+    }
+}
+
+fn alter(connection: &Connection, table: &str, part: &Part, undone_by: Option<u64>) -> Outcome {
+    let entry = connection.existing_table(table)?;
+    match &part.action {
+        Action::Add(column_type) => {
+            if part.settings.is_not_null == Some(true)
+                && !matches!(part.settings.default, Some(Some(_)))
+                && connection.has_rows(table)?
+            {
+                return Err("the table has rows, so a `not_null` column needs a `default`".into());
+            }
+            let column = create::column(connection, part, column_type)?;
+            connection
+                .execute(&format!("ALTER TABLE {} ADD COLUMN {column}", quoted(table)), &[])
+                .map(drop)
+        }
+        Action::Index(columns) => indexes::add(connection, &entry, columns, &part.settings),
+        Action::RemoveIndex(columns) => {
+            indexes::remove(connection, &entry, columns, &part.settings, undone_by)
+        }
+        Action::Rename(to) => rename_column(connection, table, &part.name, to),
+        Action::Change(column_type) => change::column(connection, &entry, part, column_type),
+        Action::Remove => remove::column(connection, &entry, &part.name),
+        Action::Reference | Action::PrimaryKey | Action::NoId => {
+            Err("only `create_table` chooses a primary key".into())
+        }
+    }
+}
+
+fn unalter(connection: &Connection, table: &str, part: &Part, version: u64) -> Outcome {
+    let entry = connection.existing_table(table)?;
+    match &part.action {
+        Action::Add(_) => remove::column(connection, &entry, &part.name),
+        Action::Index(columns) => {
+            indexes::remove(connection, &entry, columns, &part.settings, None)
+        }
+        Action::RemoveIndex(columns) => {
+            indexes::restore(connection, &entry, columns, &part.settings, version)
+        }
+        Action::Rename(to) => rename_column(connection, table, to, &part.name),
+        _ => Err("it cannot be undone".into()),
+    }
+}
+
+fn rename_table(connection: &Connection, from: &str, to: &str) -> Outcome {
+    let rename = format!("ALTER TABLE {} RENAME TO {}", quoted(from), quoted(to));
+    indexes::renaming(connection, [from, to], &rename)
+}
+
+fn rename_column(connection: &Connection, table: &str, from: &str, to: &str) -> Outcome {
+    let rename =
+        format!("ALTER TABLE {} RENAME COLUMN {} TO {}", quoted(table), quoted(from), quoted(to));
+    indexes::renaming(connection, [table, table], &rename)
+}

@@ -1,0 +1,201 @@
+//! One attribute, to and from one column.
+
+use super::affinity::Affinity;
+use super::cell::{Cell, Misfit};
+use super::codec::{Codec, Source, Target};
+use super::times::{in_rails_form, spellings};
+use crate::schema::{ColumnInfo, Datum, EqualFn, Kind, Role, cast, cast_mut, parse_time};
+use crate::sqlite::fault::{Fault, Outcome};
+use std::any::Any;
+use std::time::SystemTime;
+
+/// What a column's declared type asks of its values.
+#[derive(Clone, Copy, Default)]
+pub struct Form {
+    affinity: Affinity,
+    is_datetime: bool,
+    is_json: bool,
+}
+
+impl Form {
+    pub fn of(declared_type: &str) -> Self {
+        let name = declared_type.to_ascii_lowercase();
+        Self {
+            affinity: Affinity::of(&name),
+            is_datetime: name.starts_with("datetime") || name.starts_with("timestamp"),
+            is_json: name.starts_with("json"),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Conversion {
+    pub column: &'static ColumnInfo,
+    pub codec: &'static Codec,
+    pub equal: Option<EqualFn>,
+    pub form: Form,
+}
+
+fn because<T>(reason: &str) -> Result<T, Misfit> {
+    Err(Misfit::Because(reason.to_owned()))
+}
+
+fn looks_compound(text: &str) -> bool {
+    text.trim_ascii_start().starts_with(['{', '['])
+}
+
+impl Conversion {
+    /// For a table that we make.
+    pub fn column_type(&self) -> &'static str {
+        match self.column {
+            column if column.is_time => "datetime(6)",
+            column if column.holds::<Vec<u8>>() => "blob",
+            // Under the name `json`, a column would turn the text `1.0` into the integer 1.
+            column if column.holds::<serde_json::Value>() => "json_text",
+            _ => (self.codec.column_type)(),
+        }
+    }
+
+    pub fn takes_null(&self) -> bool {
+        self.decode(&Cell::Null, &mut Target::Look(&mut |_| ())).is_ok()
+    }
+
+    fn fault(&self, verb: &str, misfit: &Misfit) -> Fault {
+        match self.column.role {
+            Role::Private => format!("its private value cannot be {verb}").into(),
+            _ => format!("its value cannot be {verb}: {misfit}").into(),
+        }
+    }
+
+    /// Before the column's affinity.
+    fn encode<'f>(&self, field: &'f dyn Any) -> Result<Cell<'f>, Misfit> {
+        Ok(match self.column.read(field) {
+            Datum::Nil => Cell::Null,
+            Datum::Bool(flag) => Cell::Integer(flag.into()),
+            Datum::Int(number) => Cell::of_integer(number),
+            Datum::Huge(number) => Cell::of_integer(number),
+            Datum::Float(number) if self.column.kind() == Kind::Single => {
+                Cell::of_single(number as f32)
+            }
+            Datum::Float(number) => Cell::Real(number),
+            Datum::Text(text) => Cell::Text(text.into()),
+            Datum::Other(time) if self.column.is_time => {
+                Cell::Text(in_rails_form(*cast(time)).into())
+            }
+            Datum::Other(bytes) if bytes.is::<Vec<u8>>() => {
+                Cell::Blob(cast::<Vec<u8>>(bytes).into())
+            }
+            Datum::Other(_) => match (self.codec.encode)(field, self.form.is_json)? {
+                // A date alone stays as it is.
+                Cell::Text(text) if self.form.is_datetime && text.contains(':') => Cell::Text(
+                    parse_time(&text, false).map_or(text, |time| in_rails_form(time).into()),
+                ),
+                cell => cell,
+            },
+        })
+    }
+
+    fn decode(&self, cell: &Cell<'_>, target: &mut Target<'_>) -> Result<(), Misfit> {
+        let decode = self.codec.decode;
+        match cell {
+            Cell::Null => decode(Source::Cell(cell), target)
+                .or_else(|_| because("it is NULL, and the attribute is no `Option`")),
+            _ if self.column.kind() != Kind::Other => decode(Source::Cell(cell), target),
+            Cell::Text(text) if self.column.is_time => match parse_time(text, false) {
+                Some(time) => self.hand_over::<SystemTime>(time, target),
+                None => because(&format!("{text:?} is not a time")),
+            },
+            _ if self.column.is_time => because("a time must be text"),
+            Cell::Blob(bytes) if self.column.holds::<Vec<u8>>() => {
+                self.hand_over(bytes.to_vec(), target)
+            }
+            Cell::Text(text) if self.column.holds::<Vec<u8>>() => {
+                self.hand_over(text.as_bytes().to_vec(), target)
+            }
+            Cell::Text(text) if self.form.is_json || looks_compound(text) => {
+                decode(Source::Json(text), target)
+                    .or_else(|first| decode(Source::Cell(cell), target).or(Err(first)))
+            }
+            Cell::Text(text) => decode(Source::Cell(cell), target).or_else(|first| {
+                let mut others = spellings(text).into_iter().map(|other| Cell::Text(other.into()));
+                others.find_map(|other| decode(Source::Cell(&other), target).ok()).ok_or(first)
+            }),
+            _ => decode(Source::Cell(cell), target),
+        }
+    }
+
+    fn hand_over<V: Any>(&self, value: V, target: &mut Target<'_>) -> Result<(), Misfit> {
+        match (target, self.column.optional) {
+            (Target::Fill(place), false) => *cast_mut(*place) = Some(value),
+            (Target::Fill(place), true) => *cast_mut(*place) = Some(Some(value)),
+            (Target::Look(look), false) => look(&value),
+            (Target::Look(look), true) => look(&Some(value)),
+        }
+        Ok(())
+    }
+
+    /// Fills an `Option` of the attribute's type.
+    pub(in crate::sqlite) fn read(&self, cell: &Cell<'_>, place: &mut dyn Any) -> Outcome {
+        self.decode(cell, &mut Target::Fill(place)).map_err(|misfit| self.fault("read", &misfit))
+    }
+
+    /// What to store. A value that would not read back equal is refused.
+    pub(in crate::sqlite) fn write<'f>(&self, field: &'f dyn Any) -> Outcome<Cell<'f>> {
+        self.checked(field).map_err(|misfit| self.fault("stored", &misfit))
+    }
+
+    fn checked<'f>(&self, field: &'f dyn Any) -> Result<Cell<'f>, Misfit> {
+        let cell = match self.encode(field)? {
+            Cell::Real(number) if number.is_nan() => return because("SQLite has no NaN"),
+            cell => cell,
+        };
+        let cell = match self.form.affinity.convert(&cell) {
+            None if self.column.kind() != Kind::Other || self.column.holds::<Vec<u8>>() => {
+                return Ok(cell);
+            }
+            converted => converted.unwrap_or(cell),
+        };
+        let mut is_equal = false;
+        let mut compare = |copy: &dyn Any| {
+            is_equal =
+                self.equal.map_or_else(|| self.is_same(field, copy), |equal| equal(field, copy));
+        };
+        match self.decode(&cell, &mut Target::Look(&mut compare)) {
+            Ok(()) if is_equal => Ok(cell),
+            _ => because("it would not read back equal from a column of this type"),
+        }
+    }
+
+    /// Whether the cell is just what `write` would make of the field.
+    pub fn is_stored_as(&self, field: &dyn Any, cell: &Cell<'_>) -> bool {
+        self.encode(field).is_ok_and(|own| self.form.affinity.convert(&own).unwrap_or(own) == *cell)
+    }
+
+    /// Whether the two are written alike.
+    pub fn is_unchanged(&self, old: &dyn Any, new: &dyn Any) -> bool {
+        match (self.encode(old), self.encode(new)) {
+            (Ok(Cell::Real(old)), Ok(Cell::Real(new))) => old.to_bits() == new.to_bits(),
+            // JSON writes `null` for NaN as for `None`, and the second may replace the first.
+            (Ok(Cell::Text(text)), Ok(Cell::Text(other)))
+                if text == other && looks_compound(&text) =>
+            {
+                self.equal.is_none_or(|equal| equal(old, new))
+            }
+            (Ok(old), Ok(new)) => old == new,
+            _ => false,
+        }
+    }
+
+    /// The same, but for the order in which a map or a set was written.
+    pub fn is_same(&self, left: &dyn Any, right: &dyn Any) -> bool {
+        let parsed = |text: &str| serde_json::from_str::<serde_json::Value>(text).ok();
+        match (self.encode(left), self.encode(right), self.equal) {
+            (Ok(one), Ok(other), _) if one == other => true,
+            (Ok(Cell::Text(one)), _, Some(equal)) if looks_compound(&one) => equal(left, right),
+            (Ok(Cell::Text(one)), Ok(Cell::Text(other)), None) if looks_compound(&one) => {
+                parsed(&one).is_some_and(|one| Some(one) == parsed(&other))
+            }
+            _ => false,
+        }
+    }
+}

@@ -1,0 +1,15 @@
+//! Between an attribute and what SQLite stores.
+
+mod affinity;
+mod cell;
+mod codec;
+mod conversion;
+mod decode;
+mod encode;
+mod shape;
+mod times;
+
+pub use affinity::Affinity;
+pub use cell::Cell;
+pub use codec::{Codec, NotEqual, NotStorable};
+pub use conversion::{Conversion, Form};

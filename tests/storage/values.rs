@@ -1,0 +1,158 @@
+//! Each value reads back equal, or is refused.
+
+use crate::{Scratch, assert_refused, refusal};
+use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, Utc};
+use lazy_record::{Result, lazy_record};
+use rust_decimal::Decimal;
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+use std::collections::{HashMap, HashSet};
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+enum Payment {
+    Cash,
+    Card { digits: String },
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct NoEquality(HashMap<String, u8>);
+
+const TYPES: [&str; 8] =
+    ["", "text", "integer", "float", "decimal(30,5)", "json", "datetime", "blob"];
+
+/// Tries the values in a table of ours, and in a column of each type. Those after the `;` may be
+/// refused by ours too.
+macro_rules! round_trips {
+    ($($test:ident: $type:ty = $($kept:expr),* $(; $($doubtful:expr),+)? => $stored:literal;)+) => {$(
+        #[test]
+        fn $test() -> Result<()> {
+            lazy_record! { struct Item { attrs { value: $type [required] } table {} } }
+
+            let kept: Vec<$type> = vec![$($kept),*];
+            let all = [kept.clone(), vec![$($($doubtful),+)?]].concat();
+            for declared in TYPES.map(Some).into_iter().chain([None]) {
+                let file = Scratch::new();
+                declared.inspect(|kind| file.run(&format!("CREATE TABLE items (id integer PRIMARY KEY, value {kind})")));
+                file.open::<Item>()?;
+                let accepted: Vec<_> = all.iter().filter(|&value| Item::new(|i| i.value = Some(value.clone())).is_ok()).cloned().collect();
+                assert_eq!(Item::count(), accepted.len());
+                file.open::<Item>()?;
+                assert_eq!(Item::all().pluck(Item::VALUE), accepted, "{declared:?}");
+                if declared.is_none() {
+                    assert_eq!(accepted, kept);
+                    assert_eq!(file.rows("SELECT quote(value) FROM items LIMIT 1"), $stored);
+                }
+            }
+            Ok(())
+        }
+    )+};
+}
+
+round_trips! {
+    bools: bool = true, false => "1";
+    texts: String = "007".into(), "a\0b".into(), "12\0".into(), " 7 ".into(), "1e3".into(), "inf".into(), "[1]".into(), "".into() => "'007'";
+    integers: u64 = 7, (1 << 53) + 1, i64::MAX as u64; u64::MAX, 1 << 63 => "7";
+    wide_integers: u128 = u128::MAX, 7, u64::MAX.into() => "'340282366920938463463374607431768211455'";
+    floats: f64 = 0.5, -0.0, f64::INFINITY, 1e300, 0.1 + 0.2, 5e-324, 1e18; f64::NAN => "0.5";
+    singles: f32 = 0.1, f32::MAX, 7.038531e-26 => "0.1";
+    options: Option<Option<u8>> = None, Some(Some(1)); Some(None) => "NULL";
+    bytes: Vec<u8> = vec![0, 255], vec![] => "X'00FF'";
+    decimals: Decimal = "1234567890123456789.012345".parse().unwrap(), Decimal::new(1990, 2) => "'1234567890123456789.012345'";
+    enums: Payment = Payment::Cash, Payment::Card { digits: "42".into() } => "'Cash'";
+    uuids: uuid::Uuid = uuid::Uuid::nil() => "'00000000-0000-0000-0000-000000000000'";
+    lists: Vec<Option<f64>> = vec![Some(0.1), None]; vec![Some(f64::NAN)] => "'[0.1,null]'";
+    sets: HashSet<u8> = [3].into(), (0..40).collect() => "'[3]'";
+    any_json: serde_json::Value = json!("a"), json!(true), json!(null), json!(1.0), json!("[1]"), json!({"a": [u64::MAX]}) => "'\"a\"'";
+    times: SystemTime = UNIX_EPOCH + Duration::from_millis(250), UNIX_EPOCH - Duration::from_nanos(1), UNIX_EPOCH;
+        UNIX_EPOCH + Duration::from_secs(1 << 40) => "'1970-01-01 00:00:00.250000'";
+    zoned_times: DateTime<Utc> = DateTime::from_timestamp(86_400, 7).unwrap() => "'1970-01-02T00:00:00.000000007Z'";
+    dates: NaiveDate = NaiveDate::from_ymd_opt(2026, 3, 14).unwrap(), NaiveDate::MAX => "'2026-03-14'";
+}
+
+#[test]
+fn bools_and_times_are_read_in_the_forms_of_other_programs() -> Result<()> {
+    lazy_record! {
+        struct Row {
+            attrs { flag: bool, time: SystemTime [required], zoned: DateTime<Utc>, naive: NaiveDateTime, day: NaiveDate, hour: NaiveTime }
+            table {}
+        }
+    }
+
+    let file = Scratch::new().sql("CREATE TABLE rows (id integer PRIMARY KEY, flag boolean, time, zoned datetime, naive datetime, day datetime, hour time)");
+    let times = [
+        "1970-01-02",
+        "1970-01-02 00:00:00",
+        "1970-01-02T00:00:00.000Z",
+        "1970-01-02 01:00:00+01:00",
+    ];
+    for (flag, time) in ["0", "1", "'t'", "'f'"].iter().zip(times) {
+        file.run(&format!("INSERT INTO rows VALUES (NULL, {flag}, '{time}', '{time}', '{time}', '{time}', '2000-01-01 09:30:00')"));
+    }
+    file.open::<Row>()?;
+    let day = DateTime::from_timestamp(86_400, 0).unwrap();
+    assert_eq!(Row::all().pluck(Row::FLAG), [false, true, true, false]);
+    for row in Row::all() {
+        assert_eq!(
+            (row.time, row.zoned, row.naive, row.day),
+            (UNIX_EPOCH + Duration::from_secs(86_400), day, day.naive_utc(), day.date_naive())
+        );
+        assert_eq!(row.hour.to_string(), "09:30:00");
+    }
+    Row::fetch(3)?.update(|row| row.zoned += Duration::from_micros(5))?;
+    assert_eq!(
+        file.rows("SELECT flag, zoned FROM rows WHERE id = 3"),
+        "t|1970-01-02 00:00:00.000005"
+    );
+    Ok(())
+}
+
+#[test]
+fn keywords_and_quotes_are_names_like_any_other() -> Result<()> {
+    lazy_record! {
+        struct Order {
+            attrs { group: u8, r#where: String, tally: NoEquality = NoEquality((0..20).map(|n| (n.to_string(), n)).collect()) }
+            has_many { select: Order }
+            indexes { group }
+            table { "or\"der", id: "i'd", group: "gro\"up", }
+        }
+    }
+
+    let file = Scratch::new();
+    file.open::<Order>()?;
+    let mut order = Order::new(|o| _ = o.group(1).r#where("'); DROP TABLE x; --"))?;
+    order.select().push(&order)?;
+    order.update(|o| o.group = 2)?;
+    file.open::<Order>()?;
+    let found = Order::fetch(1)?;
+    assert_eq!(
+        (found.group, &found.r#where, &found.tally.0, found.select().ids()),
+        (2, &order.r#where, &order.tally.0, vec![1])
+    );
+    Ok(())
+}
+
+#[test]
+fn a_misfit_is_named_by_its_place_and_a_private_one_is_never_shown() -> Result<()> {
+    #[derive(Clone, Debug, Default)]
+    struct NoSerde;
+    lazy_record! { struct User { attrs { age: u8 } private { pin: u16, token: String, password: NoSerde } table { password: skip } } }
+
+    let file = Scratch::new().sql("CREATE TABLE users (id integer PRIMARY KEY, age, pin, token integer); INSERT INTO users VALUES (4, 300, 1, 1)");
+    assert_refused(
+        file.open::<User>(),
+        "table \"users\", id 4: column \"age\": its value cannot be read: invalid value: integer `300`",
+    );
+    file.run("UPDATE users SET age = NULL");
+    assert_refused(file.open::<User>(), "is no `Option`");
+    file.run("UPDATE users SET age = 1, pin = 'hunter2'");
+    assert!(!format!("{:?}", file.open::<User>().unwrap_err()).contains("hunter2"));
+    file.run("UPDATE users SET pin = 1");
+    file.open::<User>()?;
+    assert!(
+        refusal(User::new(|u| _ = u.token("007")))
+            .ends_with("column \"token\": its private value cannot be stored")
+    );
+    assert_refused(User::new(|u| _ = u.id(u64::MAX)), "no id this high");
+    Ok(())
+}
