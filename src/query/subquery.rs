@@ -20,7 +20,10 @@ pub struct Subquery {
 
 /// The results of the subqueries that have run, each in the order of creation.
 #[derive(Default)]
-pub struct Subresults(RefCell<(Vec<Arc<Listed>>, Map<u64, u64>)>);
+pub struct Subresults(RefCell<(Vec<Arc<Listed>>, Numbers)>);
+
+/// By a subquery's address: which of the results is its own.
+type Numbers = Map<u64, u64>;
 
 impl Query<'static> {
     #[inline]

@@ -20,8 +20,8 @@ impl OrdinalRange {
         let (mut low, mut high, mut place) = (0, 0, 32);
         while place > 0 {
             place -= 1;
-            low += low + (ordinals[place].wrapping_sub(self.least) <= self.width) as u64;
-            high += high + (ordinals[place + 32].wrapping_sub(self.least) <= self.width) as u64;
+            low = 2 * low + (ordinals[place].wrapping_sub(self.least) <= self.width) as u64;
+            high = 2 * high + (ordinals[place + 32].wrapping_sub(self.least) <= self.width) as u64;
         }
         high << 32 | low
     }

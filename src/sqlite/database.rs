@@ -114,8 +114,8 @@ impl Database {
         let copy = |raw: &rusqlite::Connection| -> Outcome {
             let name = path
                 .to_str()
-                .filter(|name| !name.is_empty())
-                .ok_or("the path is empty or not UTF-8")?;
+                .filter(|name| !["", ":memory:"].contains(name))
+                .ok_or("the path names no file, or is not UTF-8")?;
             raw.execute("VACUUM INTO ?", [name])?;
             Ok(())
         };

@@ -3,39 +3,44 @@
 
 use crate::error::Error;
 
-pub struct Fault(pub Error);
+/// Boxed, since each value on its way to the file comes in a `Result`.
+pub struct Fault(Box<Error>);
 
 pub type Outcome<T = ()> = Result<T, Fault>;
 
 impl Fault {
     /// Says where it happened.
     pub fn within(mut self, place: impl std::fmt::Display) -> Self {
-        if let Error::Storage { message, .. } = &mut self.0 {
+        if let Error::Storage { message, .. } = &mut *self.0 {
             *message = format!("{place}: {message}");
         }
         self
     }
 
     pub fn error(self) -> Error {
-        self.0
+        *self.0
+    }
+
+    pub fn says(&self, words: &str) -> bool {
+        self.0.to_string().contains(words)
     }
 }
 
 impl From<Error> for Fault {
     fn from(error: Error) -> Self {
-        Self(error)
+        Self(Box::new(error))
     }
 }
 
 impl From<String> for Fault {
     fn from(message: String) -> Self {
-        Self(Error::storage(message))
+        Error::storage(message).into()
     }
 }
 
 impl From<&str> for Fault {
     fn from(message: &str) -> Self {
-        Self(Error::storage(message))
+        Error::storage(message).into()
     }
 }
 
@@ -48,7 +53,7 @@ impl From<rusqlite::Error> for Fault {
             rusqlite::Error::SqlInputError { msg, .. } if msg == "not authorized" => Self::denied(),
             // Its own text has the whole statement, which may hold a private attribute's default.
             rusqlite::Error::SqlInputError { msg, .. } => msg.into(),
-            _ => Self(Error::Storage { message: error.to_string(), source: Some(error.into()) }),
+            _ => Error::Storage { message: error.to_string(), source: Some(error.into()) }.into(),
         }
     }
 }

@@ -3,10 +3,9 @@
 use super::database::Database;
 use super::fault::Outcome;
 use super::file::File;
-use super::mapping::{Difference, Gravity, Layout, first_value};
+use super::mapping::{Difference, Gravity, Layout};
 use super::migrations::{History, Migration};
-use super::sql::{Connection, Settings, quoted};
-use super::values::Cell;
+use super::sql::{Connection, Settings};
 use crate::error::Result;
 use crate::model::{Models, with_associated};
 use crate::registry::Registry;
@@ -99,9 +98,12 @@ fn fit(connection: &Connection, layout: &Layout) -> Outcome {
     connection.without_key_checks(|| {
         connection.transaction(true, || {
             for Difference { mend, varies, text, .. } in additions(connection, layout)? {
-                mend.map_or(Ok(()), |step| step.apply(connection, None))
+                mend.iter()
+                    .try_for_each(|step| step.apply(connection, None))
                     .map_err(|fault| fault.within(text))?;
-                varies.map_or(Ok(()), |(table, place)| fill(connection, layout, table, place))?;
+                varies.map_or(Ok(()), |(table, place)| {
+                    layout.tables[table].fill_one_by_one(connection, place)
+                })?;
             }
             Ok(())
         })
@@ -115,7 +117,7 @@ fn additions(connection: &Connection, layout: &Layout) -> Outcome<Vec<Difference
     let may_add = follows_models && !is_read_only;
     let mut found = layout.differences(connection)?;
     found.retain(|difference| match difference.gravity {
-        Gravity::Harmless => may_add && difference.mend.is_some(),
+        Gravity::Harmless => may_add && !difference.mend.is_empty(),
         Gravity::Retyped => follows_models,
         Gravity::BlocksWrites => !is_read_only,
         Gravity::Addable | Gravity::Blocks => true,
@@ -136,21 +138,4 @@ fn additions(connection: &Connection, layout: &Layout) -> Outcome<Vec<Difference
     Err((message
         + "Correct the models, or migrate the file: `Migrator::draft` writes that migration.")
         .into())
-}
-
-/// Gives each row a default of its own, such as a random token.
-fn fill(connection: &Connection, layout: &Layout, table: usize, place: usize) -> Outcome {
-    let table = &layout.tables[table];
-    let (name, id) = (quoted(&table.name), quoted(&table.columns[0]));
-    let update = format!("UPDATE {name} SET {} = ? WHERE {id} = ?", quoted(&table.columns[place]));
-    for id in
-        connection.all(&format!("SELECT {id} FROM {name} ORDER BY 1"), [], |row| row.get(0))?
-    {
-        let value = first_value(table, place).ok_or("a default cannot be stored")?;
-        connection
-            .raw
-            .prepare_cached(&update)?
-            .execute([Cell::of_value(&value)?, Cell::Integer(id)])?;
-    }
-    Ok(())
 }

@@ -162,6 +162,14 @@ impl<'w> Saving<'w> {
                     kept.push(record.locate(self.work.registry, &self.work.store())?);
                 }
             }
+            // Links that stay as they are need not be written again.
+            let route = side.holder.route(side.association);
+            if side.spec().is_stored_list()
+                && kept.len() == pending.members.len()
+                && kept == self.work.store().members(route, side.owner)
+            {
+                return Ok(());
+            }
             side.keep_only(self.work, kept)?;
         }
         let mut errors = Errors::default();

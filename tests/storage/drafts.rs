@@ -5,7 +5,7 @@ use lazy_record::sqlite::{Database, Migration, Migrator};
 use lazy_record::{Result, lazy_record};
 
 mod earlier {
-    lazy_record::lazy_record! { pub struct Book { attrs { name: String, pages: String, note: String } table {} } }
+    lazy_record::lazy_record! { pub struct Book { attrs { name: String, pages: String, note: String, stars: Option<u8> } table {} } }
 }
 
 lazy_record! {
@@ -14,6 +14,7 @@ lazy_record! {
             title: String = "\"none\"\n",
             pages: u32,
             note: Option<String>,
+            stars: u8 = 3,
             copies: i64 = -1 << 40,
             weight: f64 = f64::INFINITY,
             cover: Vec<u8>,

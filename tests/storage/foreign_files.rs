@@ -91,3 +91,65 @@ fn the_tables_own_rules_are_followed_in_memory() -> Result<()> {
     assert_eq!(file.rows("SELECT text FROM labels ORDER BY id"), "x;y;quiet");
     Ok(())
 }
+
+#[test]
+fn a_link_that_stays_keeps_its_other_columns() -> Result<()> {
+    for more in ["", ", id integer PRIMARY KEY", ", position"] {
+        let file = rails_like().sql(&format!(
+            "DROP TABLE authors_labels; CREATE TABLE authors_labels (author_id, label_id, note{more});
+             INSERT INTO authors_labels (author_id, label_id, note) VALUES (1, 1, 'one'), (1, 2, 'two')"
+        ));
+        file.open::<Author>()?;
+        Author::fetch(1)?.labels().replace_ids([2, 1])?;
+        assert_eq!(file.rows("SELECT note FROM authors_labels ORDER BY label_id"), "one;two");
+        file.open::<Author>()?;
+        assert_eq!(Author::fetch(1)?.labels().ids(), [2, 1]);
+    }
+    Ok(())
+}
+
+#[test]
+fn a_link_to_a_missing_record_counts_when_that_comes_and_goes_with_its_owner() -> Result<()> {
+    let file = rails_like().sql("INSERT INTO authors_labels VALUES (8, 1)");
+    file.open::<Author>()?;
+    Label::new(|l| _ = l.id(3))?;
+    assert_eq!(Author::fetch(1)?.labels().ids(), [2, 1, 3]);
+    Author::fetch(1)?.destroy()?;
+    assert_eq!(file.rows("SELECT count(*) FROM authors_labels"), "0");
+    Ok(())
+}
+
+#[test]
+fn memory_follows_what_no_hook_tells_of() -> Result<()> {
+    lazy_record! { struct Item { table {} } struct Log { table {} } struct Seen { table {} } }
+
+    let file = Scratch::new().sql(
+        "CREATE TABLE items (id integer PRIMARY KEY); CREATE TABLE logs (id integer PRIMARY KEY, name);
+         CREATE VIEW seens AS SELECT * FROM items",
+    );
+    assert_refused(file.open::<Seen>(), "must be opened read-only");
+    let db = file.open::<(Item, Log)>()?;
+    assert!(db.execute("INSERT INTO items VALUES (-1), (1)", &[]).is_err());
+    db.execute("CREATE TEMP TABLE items (id)", &[])?;
+    let definitions = [
+        "INSERT INTO logs VALUES (1, 'a'); CREATE TRIGGER t AFTER INSERT ON items BEGIN UPDATE logs SET id = id + 10; END",
+        "DROP TRIGGER t; DROP TABLE logs; CREATE TABLE logs (id integer PRIMARY KEY, name UNIQUE ON CONFLICT REPLACE);
+         CREATE TRIGGER t AFTER INSERT ON items BEGIN INSERT INTO logs (name) VALUES ('a'); END",
+    ];
+    for (definition, ids) in definitions.into_iter().zip([[21], [2]]) {
+        file.run(definition);
+        Item::new(|_| {}).and(Item::new(|_| {}))?;
+        assert_eq!(Log::all().ids(), ids);
+    }
+    assert_eq!(file.rows("SELECT count(*) FROM items"), "4");
+    Ok(())
+}
+
+#[test]
+fn a_first_catching_up_that_fails_is_undone_too() -> Result<()> {
+    let file = Scratch::new().sql("CREATE TABLE tickets (id integer PRIMARY KEY, holder)");
+    let db = file.open::<Ticket>()?;
+    assert!(db.execute("INSERT INTO tickets VALUES (1, 1), (2, 'x')", &[]).is_err());
+    assert_eq!(Ticket::count(), 0);
+    Ok(())
+}

@@ -97,7 +97,10 @@ fn unknown_versions_stay_in_a_file_of_rails_and_are_too_new_in_ours() -> Result<
         "has not run yet",
     );
 
-    let ours = Scratch::new();
+    let (copy, ours) = (Scratch::new(), Scratch::new());
+    Migrator::open(&copy, [])?.load_schema(&migrator.schema()?)?;
+    Database::options().migrations([creating(1)]).open::<Item>(&copy)?;
+
     Migrator::open(&ours, [1, 5].map(creating))?.migrate()?;
     assert_refused(
         Database::options().migrations([creating(1)]).open::<Item>(&ours),
@@ -121,7 +124,7 @@ fn a_schema_loads_into_an_empty_file_only() -> Result<()> {
         s.execute("CREATE TRIGGER g AFTER INSERT ON products BEGIN SELECT CASE 1 WHEN 1 THEN ';' END; END");
     })?;
     let (schema, migrator) = (Migrator::open(&file, [])?.schema()?, Migrator::open(&copy, [])?);
-    assert!(schema.contains(r#""name" varchar(80) DEFAULT 'it''s' NOT NULL, "category_id" integer REFERENCES "categories" ("id")"#), "{schema}");
+    assert!(schema.contains(r#""name" varchar(80) DEFAULT 'it''s' NOT NULL, "category_id" integer REFERENCES "categories""#), "{schema}");
     assert!(migrator.load_schema(&format!("{schema} nonsense")).is_err());
     migrator.load_schema(&schema)?;
     assert_eq!((migrator.schema()?, migrator.version()?), (schema.clone(), 1));
@@ -191,5 +194,20 @@ fn a_killed_rebuild_changes_nothing_and_two_at_once_run_it_once() -> Result<()> 
         assert!(child.wait_with_output().unwrap().status.success());
     }
     assert_eq!(summary(), "50000|50000|text|ok");
+    Ok(())
+}
+
+#[test]
+fn going_back_leaves_a_table_that_was_there_before() -> Result<()> {
+    let first =
+        || [Migration::new(1, "so far").change(|s| s.create_table("t1", |_| {}).unless_exists())];
+    let (old, fresh) = (Scratch::new(), Scratch::new());
+    old.open::<Item>().and_then(|_| Item::new(|_| {}))?;
+    for file in [&old, &fresh] {
+        let migrator = Migrator::open(file, first())?;
+        migrator.migrate().and(migrator.redo(1)).and(migrator.rollback(1))?;
+    }
+    assert_eq!(old.rows("SELECT id FROM t1"), "1");
+    assert!(!fresh.contents().contains("t1"));
     Ok(())
 }

@@ -45,7 +45,7 @@ fn a_doubtful_change_is_refused_with_every_difference() -> Result<()> {
     for words in [
         "no column \"heading\"",
         "no column \"stars\"",
-        "a new name for \"title\"",
+        "`t.rename(\"title\", \"heading\")`",
         "NOT NULL and has no default",
         "Migrator::draft",
     ] {
@@ -53,7 +53,11 @@ fn a_doubtful_change_is_refused_with_every_difference() -> Result<()> {
     }
     assert_refused(
         open_note!(file, attrs { title: String } table { "memos" }),
-        "a new name for \"notes\"",
+        "a new name for one of \"notes\"",
+    );
+    assert_refused(
+        open_note!(file, attrs { title: String, slug: String [key] } table {}),
+        "need a value",
     );
     assert_refused(open_note!(file, attrs { title: u8 } table {}), "its attribute needs `integer`");
     assert_refused(open_note!(file, attrs { title: Option<String> } table {}), "is NOT NULL");
@@ -195,5 +199,30 @@ fn a_file_of_format_1_opens_whole() -> Result<()> {
     old.open::<Tag>()?;
     assert_eq!(everything(), expected);
     assert_eq!(Tag::new(|_| {})?.id(), 4);
+    Ok(())
+}
+
+#[test]
+fn each_descendant_gives_its_own_rows_its_own_default() -> Result<()> {
+    mod earlier {
+        lazy_record::lazy_record! { pub enum Vehicle { table {} descendants { pub struct Car {} pub struct Bike {} } } }
+    }
+    lazy_record! {
+        enum Vehicle {
+            table {}
+            descendants {
+                struct Car { attrs { wheels: u8 = 4, doors: u8 = 5 } }
+                struct Bike { attrs { wheels: u8 = 2 } }
+                struct Van { attrs { wheels: u8, load: u8 [required] } }
+            }
+        }
+    }
+
+    let file = Scratch::new();
+    file.open::<earlier::Vehicle>()?;
+    earlier::Car::new(|_| {}).and(earlier::Bike::new(|_| {}))?;
+    file.open::<Vehicle>()?;
+    Bike::new(|_| {})?;
+    assert_eq!(file.rows("SELECT type, wheels, doors FROM vehicles"), "Car|4|5;Bike|2|;Bike|2|");
     Ok(())
 }

@@ -114,8 +114,13 @@ fn a_column_goes_with_its_own_constraints_and_old_orphans_may_stay() -> Result<(
 fn a_removed_index_comes_back_as_it_was() -> Result<()> {
     let file = shop().sql("CREATE UNIQUE INDEX odd ON items (price DESC) WHERE price > 0");
     let before = file.contents();
-    let removal = Migration::new(1, "remove")
-        .change(|s| s.change_table("items", |t| _ = t.remove_index(&["price"])));
+    let removal = Migration::new(1, "remove").change(|s| {
+        s.change_table("items", |t| {
+            t.remove_index(&["price"]);
+            t.index(&["price"]);
+            t.remove_index(&["price"]);
+        })
+    });
     let migrator = Migrator::open(&file, [removal])?;
     migrator.migrate()?;
     assert!(!migrator.schema()?.contains("odd"));
@@ -195,5 +200,62 @@ fn generated_definitions_are_edited_rightly() -> Result<()> {
         assert_eq!(meaning(&file, "old"), meaning(&file, "new"), "{old}");
         assert_eq!(file.rows("SELECT * FROM old"), "v|v|v|v|v");
     }
+    Ok(())
+}
+
+#[test]
+fn a_column_that_something_else_needs_stays() {
+    let needs = [
+        "CREATE TRIGGER g AFTER INSERT ON o BEGIN UPDATE t SET b = 1; END",
+        "CREATE TRIGGER g AFTER UPDATE OF b ON t BEGIN SELECT 1; END",
+        "CREATE TRIGGER g AFTER DELETE ON t BEGIN INSERT INTO o SELECT * FROM t; END",
+        "CREATE VIEW v AS SELECT \"b\" FROM t",
+        "CREATE VIEW v (x, y) AS SELECT * FROM t",
+        "CREATE VIRTUAL TABLE f USING fts5(b, content='t')",
+        "CREATE INDEX i ON t (a COLLATE NOCASE, b)",
+        "DROP TABLE t; CREATE TABLE t (a, b CHECK (a > 0 AND b > a))",
+    ];
+    for need in needs {
+        let file = Scratch::new().sql("CREATE TABLE t (a, b); CREATE TABLE o (x, y)").sql(need);
+        assert!(change(&file, "t", |t| t.remove("b")).is_err(), "{need}");
+    }
+}
+
+#[test]
+fn a_value_or_default_that_is_not_of_the_new_type_is_refused() {
+    let cases = [
+        ("date", "'2020-01-01'", Type::Decimal(8, 2)),
+        ("blob", "x'ff'", Type::Integer),
+        ("blob", "x'ff'", Type::Text),
+        ("text", "'hello'", Type::Boolean),
+        ("float", "1.5", Type::Integer),
+        ("text DEFAULT '007'", "'7'", Type::Integer),
+        ("integer", "99", Type::Sql("integer REFERENCES p (id)")),
+    ];
+    for (old, value, new) in cases {
+        let file = Scratch::new().sql(&format!("CREATE TABLE p (id integer PRIMARY KEY); CREATE TABLE t (c {old}); INSERT INTO t VALUES ({value})"));
+        assert!(change(&file, "t", |t| _ = t.change("c", new)).is_err(), "{old} {value}");
+    }
+}
+
+#[test]
+fn references_suit_the_key_of_their_table() -> Result<()> {
+    let file = shop();
+    file.migrate(|s| {
+        s.create_table("people", |t| {
+            t.primary_key("number");
+            t.references("boss").to("people");
+            t.references("maker");
+        });
+    })?;
+    file.raw()
+        .execute_batch(
+            "INSERT INTO makers (code) VALUES ('007'); INSERT INTO people VALUES (1, 1, '007')",
+        )
+        .unwrap();
+    assert_refused(
+        file.migrate(|s| s.execute("UPDATE lines SET item = 1, other = 77 WHERE item = 99")),
+        "names no row",
+    );
     Ok(())
 }

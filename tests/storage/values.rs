@@ -156,3 +156,30 @@ fn a_misfit_is_named_by_its_place_and_a_private_one_is_never_shown() -> Result<(
     assert_refused(User::new(|u| _ = u.id(u64::MAX)), "no id this high");
     Ok(())
 }
+
+#[test]
+fn what_is_written_alike_is_still_told_apart() -> Result<()> {
+    #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+    #[serde(untagged)]
+    enum Amount {
+        Cents(i64),
+        Points(i64),
+    }
+    #[derive(Clone, Debug, Serialize, Deserialize)]
+    struct Labels(HashSet<u8>);
+    lazy_record! { struct Item { attrs { amount: Amount = Amount::Cents(5), labels: Labels = Labels((0..30).collect()), ratio: f32 } table {} } }
+
+    let file = Scratch::new();
+    let db = file.open::<Item>()?;
+    assert_refused(
+        Item::new(|_| {})?.update(|i| i.amount = Amount::Points(5)),
+        "would not read back equal",
+    );
+    for ratio in [16_777_217.0, 1e-60, 1e60] {
+        assert_refused(
+            db.execute("UPDATE items SET ratio = ?", &[ratio.into()]),
+            "this float can hold",
+        );
+    }
+    Ok(())
+}

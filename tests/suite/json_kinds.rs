@@ -89,3 +89,15 @@ fn polymorphic_associations_nest_and_read_back() -> Result<()> {
     assert!(message.contains("another model than the nesting"), "{message}");
     Ok(())
 }
+
+#[test]
+fn a_jsonapi_link_by_local_id_finds_a_resource_that_has_an_id_too() -> Result<()> {
+    let document = r#"{"data": {"type": "cars", "id": "1", "relationships": {"owner": {"data": {"type": "people", "lid": "p"}}}},
+                       "included": [{"type": "people", "id": "8", "lid": "p"}]}"#;
+    assert_eq!(load_jsonapi::<Car>(document)?.pluck(Car::OWNER_ID), [Some(8)]);
+    assert!(
+        refusal(load_jsonapi::<Car>(r#"{"data": {"type": "cars", "attributes": ["x"]}}"#))
+            .contains("are objects")
+    );
+    Ok(())
+}

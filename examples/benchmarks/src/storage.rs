@@ -86,7 +86,7 @@ fn with_rusqlite(path: &str, size: i32) -> Outcome<Times> {
 }
 
 fn with_diesel(path: &str, size: i32) -> Outcome<Times> {
-    use members::dsl::{age, email, members, name, score};
+    use self::members::dsl::{age, email, members, name, score};
     let db = &mut SqliteConnection::establish(path)?;
     db.batch_execute(SETTINGS)?;
     let create = |db: &mut SqliteConnection, n| {

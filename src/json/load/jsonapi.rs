@@ -20,6 +20,8 @@ type IdInModel<'t> = (usize, bool, Cow<'t, str>);
 #[derive(Default)]
 struct Document<'t> {
     resources: HashMap<Name<'t>, Node<'t>>,
+    /// By type and local id, for a resource that has both.
+    ids: HashMap<(Cow<'t, str>, Cow<'t, str>), Cow<'t, str>>,
     /// The type, and the resource's mention if it has one.
     seen: HashMap<IdInModel<'t>, (Cow<'t, str>, Option<usize>)>,
     /// Mentions, each with a relationship that is still to be read.
@@ -100,6 +102,12 @@ impl<'s, 't> Reading<'s, 't> {
                     if known.get("attributes").or(known.get("relationships")).is_none() {
                         *known = node;
                     }
+                    if let (Ok((kind, false, id)), Some(local)) = (
+                        name_of(Object { node, ..top }),
+                        node.get("lid").and_then(|lid| lid.text().ok()),
+                    ) {
+                        document.ids.insert((kind, local), id);
+                    }
                 }
             }
             primary.extend(data);
@@ -130,7 +138,12 @@ impl<'s, 't> Reading<'s, 't> {
         identifier: Object<'s, 't>,
         document: &mut Document<'t>,
     ) -> Result<Option<usize>> {
-        let name = name_of(identifier)?;
+        let mut name = name_of(identifier)?;
+        if let Some(id) =
+            name.1.then(|| document.ids.get(&(name.0.clone(), name.2.clone()))).flatten()
+        {
+            (name.1, name.2) = (false, id.clone());
+        }
         let key = (identifier.mapping.schema.number, name.1, name.2.clone());
         if let Some((kind, mention)) = document.seen.get(&key) {
             if *kind != name.0 {
@@ -158,6 +171,12 @@ impl<'s, 't> Reading<'s, 't> {
     ) -> Result<usize> {
         let [attributes, relationships] =
             ["attributes", "relationships"].map(|key| resource.node.get(key).unwrap_or(Node::NULL));
+        if let Some(odd) = [attributes, relationships]
+            .into_iter()
+            .find(|node| node.shape() != Shape::Object && !one_or_many(*node).is_empty())
+        {
+            return Err(resource.error(odd, "`attributes` and `relationships` are objects"));
+        }
         let schema = resource.mapping.schema;
         let is_association = |slot: usize| slot > schema.fields.len();
         let mut pairs = attributes.entries();

@@ -93,7 +93,10 @@ impl Mention<'_, '_> {
             (see \"A record that is not on the page\" in the guide's page on JSON)";
         self.object.error(
             node,
-            format!("no {} has {name}, in the input or in the registry: {way_out}", schema.name),
+            format!(
+                "no {} has {name}, in the input or in the registry: {way_out}",
+                if self.object.is_of_unknown_kind { schema.type_name() } else { schema.name }
+            ),
         )
     }
 }

@@ -80,7 +80,7 @@ pub fn fit(value: Constant, column: &ColumnInfo) -> Result<Constant, &'static st
         (Kind::Bool, ..) => Err("true or false"),
         (Kind::Text, ..) => Err("text"),
         (Kind::Other, ..) => Err(
-            "IS NULL or IS NOT NULL, which is all that text can ask of its type without the option `[parse]`",
+            "IS NULL or IS NOT NULL, which is all that text can ask of its type: use a typed condition, or for a type with `FromStr` the option `[parse]`",
         ),
     }
 }

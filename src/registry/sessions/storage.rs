@@ -8,7 +8,7 @@ use super::transaction::{Intent, Scope};
 use crate::error::{Error, Result};
 use crate::registry::{AnyRow, Registry, RowRef, Serial};
 use crate::schema::{Hop, Schema};
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, RefCell, RefMut};
 use std::collections::VecDeque;
 use std::sync::Arc;
 
@@ -34,16 +34,10 @@ pub trait Storage: Send + Sync {
     fn accepts(&self, schema: &'static Schema) -> Result<()>;
     /// Starts an outermost transaction, and brings memory up to date.
     fn begin(&self, work: &Work<'_>, will_write: bool) -> Result<()>;
-    /// Takes the changes that it has written off the queue. `is_last` says that the transaction ends
-    /// with them, and is rolled back if they fail.
-    fn write(
-        &self,
-        work: &Work<'_>,
-        changes: &mut VecDeque<Change>,
-        depth: usize,
-        is_last: bool,
-    ) -> Result<()>;
-    fn commit(&self, depth: usize) -> Result<()>;
+    /// Takes the changes that it has written off the queue.
+    fn write(&self, work: &Work<'_>, changes: &mut VecDeque<Change>, depth: usize) -> Result<()>;
+    /// Writes the transaction's last changes, and ends it. If this fails, `roll_back` follows.
+    fn commit(&self, work: &Work<'_>, changes: &mut VecDeque<Change>, depth: usize) -> Result<()>;
     fn roll_back(&self, depth: usize);
 }
 
@@ -56,7 +50,7 @@ pub(super) struct Unsaved {
 }
 
 const UNREPORTED: &str = "`transaction_with` could not report a failed commit, so a stored registry \
-                          takes no writes inside it: use `try_transaction`";
+                          neither writes nor catches up inside it: use `try_transaction`";
 const FAILED_UNSEEN: &str = "a write has failed where `transaction_with` could not report it, so \
                              the whole transaction is rolled back";
 
@@ -90,19 +84,20 @@ impl Work<'_> {
         self.session.unsaved.refusal.get().map_or(Ok(()), |why| Err(Error::storage(why)))
     }
 
-    fn flush(&self, depth: usize, is_last: bool) -> Result<()> {
+    fn queue(&self) -> Result<RefMut<'_, VecDeque<Change>>> {
+        self.session.unsaved.changes.try_borrow_mut().map_err(|_| Error::storage_in_use())
+    }
+
+    fn flush(&self, depth: usize) -> Result<()> {
         let Some(storage) = self.storage().filter(|_| depth > 0) else { return Ok(()) };
-        match self.session.unsaved.changes.try_borrow_mut() {
-            Ok(mut changes) => storage.write(self, &mut changes, depth, is_last),
-            Err(_) => Err(Error::storage_in_use()),
-        }
+        storage.write(self, &mut *self.queue()?, depth)
     }
 
     /// Lets SQL see all that the open transaction has done so far.
     pub fn flush_storage(&self) -> Result<()> {
         match self.session.unsaved.refusal.get() {
             Some(UNREPORTED) => Ok(()),
-            _ => self.check_refusal().and_then(|()| self.flush(self.depth(), false)),
+            _ => self.check_refusal().and_then(|()| self.flush(self.depth())),
         }
     }
 
@@ -125,7 +120,7 @@ impl Work<'_> {
                 // What other processes have done stands, whatever becomes of this transaction.
                 scope.caught_up = (self.journal_len() > 0).then(|| self.settle(0, true));
             }
-            (depth, intent) => self.reported(intent, self.flush(depth - 1, false))?,
+            (depth, intent) => self.reported(intent, self.flush(depth - 1))?,
         }
         (scope.mark, scope.owns_queue) = (self.journal_len(), true);
         Ok(())
@@ -134,7 +129,8 @@ impl Work<'_> {
     pub(super) fn commit_stored(&self, scope: &Scope) -> Result<()> {
         let Some(storage) = self.storage() else { return Ok(()) };
         self.check_refusal()?;
-        let outcome = self.flush(self.depth(), true).and_then(|()| storage.commit(self.depth()));
+        let outcome =
+            self.queue().and_then(|mut changes| storage.commit(self, &mut changes, self.depth()));
         self.reported(scope.intent, outcome)
     }
 

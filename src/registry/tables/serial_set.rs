@@ -110,7 +110,7 @@ impl SerialSet {
             }
             Self::Many(many) => many.remove(serial),
         }
-        if self.len() == 0 {
+        if matches!(self.listed(), Ok([]) | Err(Blocks { len: 0, .. })) {
             *self = Self::VACANT;
         }
     }

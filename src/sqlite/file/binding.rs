@@ -1,12 +1,15 @@
 //! What we must know of a file's tables to read and write them. It is worked out again when they change.
 
 use super::State;
+use crate::collections::FastSet;
 use crate::sqlite::fault::Outcome;
 use crate::sqlite::mapping::{Gravity, List, Table};
 use crate::sqlite::sql::{
-    Connection, TableEntry, quoted, quoted_list, same_name, tokens::has_word,
+    Connection, TableEntry, quoted, quoted_list, same_name,
+    tokens::{has_word, tokens},
 };
 use crate::sqlite::values::Form;
+use std::cell::RefCell;
 use std::sync::PoisonError;
 
 #[derive(Default)]
@@ -22,6 +25,7 @@ pub struct Binding {
 }
 
 pub struct BoundTable {
+    pub has_rowid: bool,
     pub is_id_rowid: bool,
     /// By the column's place.
     pub is_generated: Vec<bool>,
@@ -43,12 +47,28 @@ pub struct BoundList {
     pub select: String,
     pub insert: String,
     pub delete: String,
+    /// How many columns no model knows. `find` gives them for one link, and `restore` takes them.
+    pub spare_columns: usize,
+    pub find: String,
+    pub restore: String,
+    /// Both ids of each row that names a missing record.
+    pub stray_ids: RefCell<FastSet<u64>>,
 }
 
 /// A table's own `ON CONFLICT` could drop our row or another without a word. Elsewhere `OR ABORT` is
 /// left out, since it would also overrule the statements in triggers.
 fn on_conflict(entry: &TableEntry) -> &'static str {
     if has_word(&entry.sql, "CONFLICT") { " OR ABORT" } else { "" }
+}
+
+/// So that a temporary table of the same name cannot take our rows.
+fn in_main(entry: &TableEntry) -> String {
+    format!("main.{}", quoted(&entry.name))
+}
+
+/// As a way to resolve a conflict, and not as the function of that name.
+fn replaces(sql: &str) -> bool {
+    tokens(sql).windows(2).any(|pair| pair[0].is("REPLACE") && !pair[1].is("("))
 }
 
 impl State {
@@ -65,6 +85,9 @@ impl State {
             return Err(format!("the file no longer fits the models: {}", difference.text).into());
         }
         let triggers = connection.triggers()?;
+        let definitions: Vec<String> =
+            connection
+                .all("SELECT sql FROM sqlite_schema WHERE type = 'table'", [], |row| row.get(0))?;
         let tables: Vec<_> = layout
             .tables
             .iter_mut()
@@ -75,7 +98,7 @@ impl State {
             reacts: !triggers.is_empty()
                 || connection.has_key_actions()?
                 || tables.iter().any(BoundTable::generates),
-            replaces: triggers.iter().any(|sql| has_word(sql, "REPLACE")),
+            replaces: triggers.iter().chain(&definitions).any(|sql| replaces(sql)),
             tables,
             lists: layout
                 .lists
@@ -97,7 +120,7 @@ impl BoundTable {
 
 fn bind_table(connection: &Connection, table: &mut Table) -> Outcome<BoundTable> {
     let entry = connection.existing_table(&table.name)?;
-    let (name, or, fixed) = (quoted(&entry.name), on_conflict(&entry), table.fixed_columns());
+    let (name, or, fixed) = (in_main(&entry), on_conflict(&entry), table.fixed_columns());
     let columns: Vec<_> = table.columns.iter().filter_map(|column| entry.column(column)).collect();
     let mut inserts = Vec::new();
     for model in &mut table.models {
@@ -118,6 +141,7 @@ fn bind_table(connection: &Connection, table: &mut Table) -> Outcome<BoundTable>
     }
     let by_id = format!(" WHERE {} = ?", quoted(&table.columns[0]));
     Ok(BoundTable {
+        has_rowid: entry.has_rowid,
         is_id_rowid: connection
             .rowid_alias(&entry)?
             .is_some_and(|alias| same_name(&alias.name, &table.columns[0])),
@@ -133,7 +157,7 @@ fn bind_table(connection: &Connection, table: &mut Table) -> Outcome<BoundTable>
 
 fn bind_list(connection: &Connection, list: &List) -> Outcome<BoundList> {
     let entry = connection.existing_table(&list.table)?;
-    let (name, owner, member) = (quoted(&entry.name), quoted(&list.owner), quoted(&list.member));
+    let (name, owner, member) = (in_main(&entry), quoted(&list.owner), quoted(&list.member));
     let (mut order, mut columns, mut values) =
         (owner.clone(), format!("{owner}, {member}"), "?1, ?2".to_owned());
     // Rails adds rows without a position. They come last, so any row after them has none either.
@@ -148,10 +172,30 @@ fn bind_list(connection: &Connection, list: &List) -> Outcome<BoundList> {
     if entry.has_rowid {
         order += ", _rowid_";
     }
+    // Where the rowids give the order, a link that comes back needs a new one.
+    let alias = connection.rowid_alias(&entry)?.filter(|_| entry.column("position").is_none());
+    let is_known =
+        |name| [&list.owner, &list.member, "position"].iter().any(|own| same_name(own, name));
+    let spare = entry
+        .columns
+        .iter()
+        .filter(|column| !column.is_generated && Some(*column) != alias && !is_known(&column.name));
+    let spare: Vec<_> = spare.map(|column| format!(", {}", quoted(&column.name))).collect();
+    let insert = |names: &str, more: &str| {
+        format!(
+            "INSERT{} INTO {name} ({columns}{names}) VALUES ({values}{more})",
+            on_conflict(&entry)
+        )
+    };
+    let link = format!("FROM {name} WHERE {owner} = ?1 AND {member} = ?2");
     Ok(BoundList {
         has_rowid: entry.has_rowid,
         select: format!("SELECT {owner}, {member} FROM {name} ORDER BY {order}"),
-        insert: format!("INSERT{} INTO {name} ({columns}) VALUES ({values})", on_conflict(&entry)),
-        delete: format!("DELETE FROM {name} WHERE {owner} = ?1 AND {member} = ?2"),
+        insert: insert("", ""),
+        delete: format!("DELETE {link}"),
+        spare_columns: spare.len(),
+        find: format!("SELECT 1{} {link}", spare.concat()),
+        restore: insert(&spare.concat(), &", ?".repeat(spare.len())),
+        stray_ids: RefCell::default(),
     })
 }

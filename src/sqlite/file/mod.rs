@@ -1,16 +1,20 @@
 //! An open file as a registry's storage.
 
 mod binding;
+mod links;
 mod read;
 mod write;
 
 use super::fault::{Fault, Outcome};
 use super::mapping::Layout;
 use super::sql::Connection;
+use crate::collections::FastMap;
 use crate::error::{Error, Result};
 use crate::registry::{Change, Storage, Work};
 use crate::schema::Schema;
+use crate::value::Value;
 use binding::Binding;
+use rusqlite::hooks::Action;
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
 
@@ -30,9 +34,30 @@ pub struct State {
     /// How many of the open transactions have begun in SQLite too.
     levels: usize,
     /// The rows that the last statement changed. It is `None` while nothing needs to know.
-    heard: Arc<Mutex<Option<Vec<(String, i64)>>>>,
+    heard: Arc<Mutex<Option<Vec<Touched>>>>,
     /// Rows that SQLite may have changed by itself, and that are still to be read back.
-    touched: Vec<(String, i64)>,
+    touched: Vec<Touched>,
+    /// Whether it has changed any at all. No hook hears of a table without rowids.
+    has_reacted: bool,
+    /// By list and ids: the columns that no model knows, of the links that this transaction has removed.
+    unlinked: FastMap<(usize, [i64; 2]), Vec<Value>>,
+    phase: Phase,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Phase {
+    /// The first load. If it fails, its registry is thrown away.
+    Opening,
+    Usual,
+    /// The open transaction has run a statement of the user's, which may have changed any table.
+    Executed,
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Touched {
+    table: String,
+    rowid: i64,
+    is_update: bool,
 }
 
 impl File {
@@ -45,9 +70,13 @@ impl File {
         }
         let heard = Arc::new(Mutex::new(None::<Vec<_>>));
         let shared = heard.clone();
-        _ = connection.raw.update_hook(Some(move |_, _: &str, table: &str, rowid| {
+        _ = connection.raw.update_hook(Some(move |action, _: &str, table: &str, rowid| {
             if let Some(rows) = &mut *shared.lock().unwrap_or_else(PoisonError::into_inner) {
-                rows.push((table.to_owned(), rowid));
+                rows.push(Touched {
+                    table: table.to_owned(),
+                    rowid,
+                    is_update: action == Action::SQLITE_UPDATE,
+                });
             }
         }));
         let (is_read_only, binding) = (connection.settings.is_read_only, Binding::default());
@@ -59,6 +88,9 @@ impl File {
             levels: 0,
             heard,
             touched: Vec::new(),
+            has_reacted: false,
+            unlinked: FastMap::default(),
+            phase: Phase::Opening,
         };
         Self { is_stored, is_read_only, state: Mutex::new(state) }
     }
@@ -92,21 +124,38 @@ impl State {
         self.levels = 1;
         let version = Some(self.connection.one("PRAGMA data_version", [])?);
         if self.seen != version {
+            self.connection.is_ours()?;
             self.bind()?;
             self.read_all(work)?;
             self.seen = version;
         }
+        self.phase = Phase::Usual;
+        self.unlinked.clear();
         Ok(())
     }
 
     /// After a statement of the user's, which may have changed anything.
     pub fn read_afresh(&mut self, work: &Work<'_>) -> Outcome {
-        // If the statement is rolled back, so are the tables that were bound here.
-        (self.seen, self.binding) = (None, Binding::default());
+        (self.phase, self.binding.schema_version) = (Phase::Executed, None);
         self.bind()?;
-        self.read_all(work)?;
-        self.binding.schema_version = None;
-        Ok(())
+        self.read_all(work)
+    }
+
+    fn write_all(
+        &mut self,
+        work: &Work<'_>,
+        changes: &mut VecDeque<Change>,
+        depth: usize,
+    ) -> Outcome {
+        self.connection.check_still_open()?;
+        if !changes.is_empty() {
+            self.reach(depth)?;
+        }
+        while let Some(change) = changes.front() {
+            self.write(change)?;
+            changes.pop_front();
+        }
+        self.read_touched(work)
     }
 
     /// Gives each open transaction up to this depth a savepoint to go back to.
@@ -134,30 +183,15 @@ impl Storage for File {
         self.with(|state| state.begin(work, will_write))
     }
 
-    fn write(
-        &self,
-        work: &Work<'_>,
-        changes: &mut VecDeque<Change>,
-        depth: usize,
-        is_last: bool,
-    ) -> Result<()> {
-        self.with(|state| {
-            state.connection.check_still_open()?;
-            if !changes.is_empty() {
-                // One statement that sets off nothing else is all or nothing by itself.
-                let is_atomic = is_last && changes.len() == 1 && !state.binding.reacts;
-                state.reach(depth - usize::from(is_atomic))?;
-            }
-            while let Some(change) = changes.front() {
-                state.write(change)?;
-                changes.pop_front();
-            }
-            state.read_touched(work)
-        })
+    fn write(&self, work: &Work<'_>, changes: &mut VecDeque<Change>, depth: usize) -> Result<()> {
+        self.with(|state| state.write_all(work, changes, depth))
     }
 
-    fn commit(&self, depth: usize) -> Result<()> {
+    fn commit(&self, work: &Work<'_>, changes: &mut VecDeque<Change>, depth: usize) -> Result<()> {
         self.with(|state| {
+            // One statement that sets off nothing else is all or nothing by itself.
+            let is_atomic = changes.len() == 1 && !state.binding.reacts && !state.has_stray_links();
+            state.write_all(work, changes, depth - usize::from(is_atomic))?;
             if state.levels >= depth {
                 let outcome =
                     state.connection.run(if depth == 1 { "COMMIT" } else { "RELEASE level" });
@@ -178,5 +212,8 @@ impl Storage for File {
             connection.roll_back();
         }
         state.levels = state.levels.min(depth - 1);
+        if state.phase == Phase::Executed {
+            (state.seen, state.binding.schema_version) = (None, None);
+        }
     }
 }

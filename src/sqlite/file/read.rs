@@ -1,6 +1,6 @@
 //! Makes memory equal to the file. A row that is equal already stays the version that it is.
 
-use super::State;
+use super::{Phase, State, Touched};
 use crate::collections::{FastMap, FastSet};
 use crate::registry::{AnyRow, DraftState, RowRef, Serial, Work, stop_if};
 use crate::schema::{Fields, Schema, cast_mut};
@@ -13,42 +13,55 @@ use std::any::Any;
 
 impl State {
     pub(super) fn read_all(&mut self, work: &Work<'_>) -> Outcome {
-        let is_first = !work.store().has_tables();
+        let is_first = self.phase == Phase::Opening;
         (0..self.layout.tables.len())
             .try_for_each(|number| self.read_table(work, number, is_first))?;
         (0..self.layout.lists.len()).try_for_each(|number| self.read_list(work, number))?;
-        self.note_orphans(work);
+        for model in self.layout.tables.iter().flat_map(|table| &table.models) {
+            if model.schema.arms.iter().any(|spec| spec.key_slot().is_some()) {
+                rows_where(work, model.schema, &|_| true)
+                    .iter()
+                    .for_each(|row| note_orphans(work, row));
+            }
+        }
         self.touched.clear();
+        self.has_reacted = false;
         Ok(())
     }
 
     /// Reads back what triggers and foreign keys have done.
     pub(super) fn read_touched(&mut self, work: &Work<'_>) -> Outcome {
-        if self.touched.is_empty() || !work.can_write() {
+        if self.touched.is_empty() && !self.has_reacted || !work.can_write() {
             return Ok(());
         }
         self.touched.sort_unstable();
         self.touched.dedup();
-        let rows_of = |name: &str| -> Vec<i64> {
-            self.touched.iter().filter(|row| same_name(&row.0, name)).map(|row| row.1).collect()
+        let rows_of = |name: &str| -> Vec<&Touched> {
+            self.touched.iter().filter(|row| same_name(&row.table, name)).collect()
         };
         for (number, (table, bound)) in
             self.layout.tables.iter().zip(&self.binding.tables).enumerate()
         {
-            let ids = rows_of(&table.name);
-            if bound.is_id_rowid && (ids.is_empty() || !self.binding.replaces) {
-                ids.into_iter().try_for_each(|id| self.read_one(work, number, id))?;
-            } else {
+            let rows = rows_of(&table.name);
+            // Of a row whose id has changed, the hook tells only the new one.
+            let has_moved =
+                |row: &&Touched| row.is_update && find(work, table, row.rowid).is_none();
+            let is_unclear =
+                !bound.is_id_rowid || self.binding.replaces || rows.iter().any(has_moved);
+            if !bound.has_rowid && self.has_reacted || !rows.is_empty() && is_unclear {
                 self.read_table(work, number, false)?;
+            } else {
+                rows.iter().try_for_each(|row| self.read_one(work, number, row.rowid))?;
             }
         }
         for (number, (list, bound)) in self.layout.lists.iter().zip(&self.binding.lists).enumerate()
         {
-            if !bound.has_rowid || !rows_of(&list.table).is_empty() {
+            if !bound.has_rowid && self.has_reacted || !rows_of(&list.table).is_empty() {
                 self.read_list(work, number)?;
             }
         }
         self.touched.clear();
+        self.has_reacted = false;
         Ok(())
     }
 
@@ -85,13 +98,11 @@ impl State {
         let mut statement =
             self.connection.raw.prepare_cached(&format!("{}{}", bound.select, bound.by_id))?;
         if let Some(row) = statement.query([id])?.next()? {
-            return mirror(work, table, row, false).map(drop);
+            mirror(work, table, row, false)?;
+            find(work, table, id).inspect(|row| note_orphans(work, row));
+            return Ok(());
         }
-        let gone = id
-            .try_into()
-            .ok()
-            .and_then(|id| work.store().find_in_family(table.models[0].schema, id));
-        gone.inspect(|gone| work.mirror_removal(gone));
+        find(work, table, id).inspect(|gone| work.mirror_removal(gone));
         Ok(())
     }
 
@@ -109,8 +120,11 @@ impl State {
             };
             if let (Some(owner), Some(member)) = (id(0)?, id(1)?) {
                 members.entry(owner).or_default().push(member);
-                note_if_orphan(work, list.hops[0].holder, owner);
-                note_if_orphan(work, list.hops[0].end(), member);
+                if note_if_orphan(work, list.hops[0].holder, owner)
+                    | note_if_orphan(work, list.hops[0].end(), member)
+                {
+                    bound.stray_ids.borrow_mut().extend([owner, member]);
+                }
             }
         }
         for &hop in &list.hops {
@@ -125,26 +139,24 @@ impl State {
         }
         Ok(())
     }
-
-    fn note_orphans(&self, work: &Work<'_>) {
-        for schema in
-            self.layout.tables.iter().flat_map(|table| &table.models).map(|model| model.schema)
-        {
-            for spec in schema.arms.iter().filter(|spec| spec.key_slot().is_some()) {
-                let next = work.store().next_id(spec.target()).unwrap_or(u64::MAX);
-                for row in
-                    rows_where(work, schema, &|row| spec.key_in(&row).is_some_and(|id| id >= next))
-                {
-                    spec.key_in(&&*row).inspect(|&id| work.note_orphan(spec.target(), id));
-                }
-            }
-        }
-    }
 }
 
-fn note_if_orphan(work: &Work<'_>, target: &'static Schema, id: u64) {
-    if work.store().serial_of(target, id).is_none() {
+fn find(work: &Work<'_>, table: &Table, id: i64) -> Option<RowRef> {
+    work.store().find_in_family(table.models[0].schema, id.try_into().ok()?)
+}
+
+/// Returns whether no record has the id.
+fn note_if_orphan(work: &Work<'_>, target: &'static Schema, id: u64) -> bool {
+    let is_orphan = work.store().find_in_family(target, id).is_none();
+    if is_orphan {
         work.note_orphan(target, id);
+    }
+    is_orphan
+}
+
+fn note_orphans(work: &Work<'_>, row: &AnyRow) {
+    for spec in row.schema().arms {
+        spec.key_in(&row).inspect(|&id| _ = note_if_orphan(work, spec.target(), id));
     }
 }
 

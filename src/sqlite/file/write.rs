@@ -1,18 +1,18 @@
 //! One change in memory as one statement.
 
-use super::State;
 use super::binding::BoundTable;
+use super::{State, Touched};
 use crate::registry::{AnyRow, Change};
 use crate::schema::Schema;
 use crate::sqlite::fault::{Fault, Outcome};
 use crate::sqlite::mapping::{Field, Table};
-use crate::sqlite::sql::quoted;
+use crate::sqlite::sql::{quoted, same_name};
 use crate::sqlite::values::Cell;
 use rusqlite::Statement;
 use std::sync::PoisonError;
 
-fn id_cell(id: u64) -> Outcome<Cell<'static>> {
-    Ok(Cell::Integer(id.try_into().map_err(|_| "SQLite has no id this high")?))
+pub fn signed(id: u64) -> Outcome<i64> {
+    Ok(id.try_into().map_err(|_| "SQLite has no id this high")?)
 }
 
 fn cell_of<'r>(table: &Table, field: &Field, row: &'r AnyRow) -> Outcome<Cell<'r>> {
@@ -24,39 +24,64 @@ fn cell_of<'r>(table: &Table, field: &Field, row: &'r AnyRow) -> Outcome<Cell<'r
 
 impl State {
     pub(super) fn write(&mut self, change: &Change) -> Outcome {
+        if !self.binding.reacts {
+            return self.send(change).map(drop);
+        }
         let before = self.connection.raw.total_changes();
-        let (outcome, generates) = match *change {
+        let outcome = self.send(change);
+        let own = outcome.as_ref().map_or(0, |&rows| rows);
+        let mut rows = self
+            .heard
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .replace(Vec::new())
+            .unwrap_or_default();
+        let has_reacted = self.connection.raw.total_changes() - before > own as u64;
+        match *change {
+            // Memory has this link already, and reading a list back costs all of it.
+            Change::Link { holder, association, .. } => {
+                let table = &self.layout.lists[self.list_of(holder, association)?].table;
+                let is_of_list = |row: &Touched| same_name(&row.table, table);
+                if rows.iter().filter(|row| is_of_list(row)).count() <= own {
+                    rows.retain(|row| !is_of_list(row));
+                }
+            }
+            _ if !has_reacted => rows.retain(|row| self.has_generated_columns(&row.table)),
+            _ => {}
+        }
+        self.touched.append(&mut rows);
+        self.has_reacted |= has_reacted
+            || self.binding.tables.iter().any(|table| table.generates() && !table.has_rowid);
+        outcome.map(drop)
+    }
+
+    fn has_generated_columns(&self, name: &str) -> bool {
+        let mut tables = self.layout.tables.iter().zip(&self.binding.tables);
+        tables.any(|(table, bound)| bound.generates() && same_name(&table.name, name))
+    }
+
+    /// Returns the number of rows that our own statements have changed.
+    fn send(&mut self, change: &Change) -> Outcome<usize> {
+        let row = match *change {
+            Change::Link { holder, association, ids, linked } => {
+                return self.link(holder, association, ids, linked);
+            }
             Change::Insert(ref row)
             | Change::Update { new: ref row, .. }
-            | Change::Delete(ref row) => {
-                let (number, model) = self.place_of(row.schema())?;
-                let (table, bound) = (&self.layout.tables[number], &self.binding.tables[number]);
-                let outcome = match change {
-                    Change::Insert(_) => self.insert(table, bound, model, row),
-                    Change::Update { old, .. } => self.update(table, bound, model, old, row),
-                    _ => self.delete(bound, row),
-                };
-                let within = |fault: Fault| {
-                    fault.within(format_args!("table {}, id {}", quoted(&table.name), row.id()))
-                };
-                (outcome.map_err(within), self.binding.reacts && bound.generates())
-            }
-            Change::Link { holder, association, ids, linked } => {
-                (self.link(holder, association, ids, linked), false)
-            }
+            | Change::Delete(ref row) => row,
         };
-        if self.binding.reacts {
-            let own = outcome.as_ref().map_or(0, |&rows| rows as u64);
-            let has_reacted = generates || self.connection.raw.total_changes() - before > own;
-            let mut heard = self.heard.lock().unwrap_or_else(PoisonError::into_inner);
-            let rows = heard.replace(Vec::new()).unwrap_or_default();
-            if has_reacted {
-                self.touched.extend(rows);
-                // A table without rowids is never heard of, so this stands for any.
-                self.touched.push((String::new(), 0));
-            }
-        }
-        outcome.map(drop)
+        let stray_links = if self.has_stray_links() { self.settle_stray_links(change)? } else { 0 };
+        let (number, model) = self.place_of(row.schema())?;
+        let (table, bound) = (&self.layout.tables[number], &self.binding.tables[number]);
+        let outcome = match change {
+            Change::Insert(_) => self.insert(table, bound, model, row),
+            Change::Update { old, .. } => self.update(table, bound, model, old, row),
+            _ => self.delete(bound, row),
+        };
+        let within = |fault: Fault| {
+            fault.within(format_args!("table {}, id {}", quoted(&table.name), row.id()))
+        };
+        Ok(stray_links + outcome.map_err(within)?)
     }
 
     /// Of the model's table in the layout, and of the model in that table.
@@ -68,7 +93,7 @@ impl State {
         place.ok_or_else(|| format!("{} has no table here", schema.name).into())
     }
 
-    fn run(&self, statement: &mut Statement<'_>) -> Outcome<usize> {
+    pub(super) fn run(&self, statement: &mut Statement<'_>) -> Outcome<usize> {
         match statement.raw_execute() {
             // The rest of the transaction may mend it, as in a cycle. So the commit will judge.
             Err(rusqlite::Error::SqliteFailure(_, Some(text)))
@@ -82,7 +107,7 @@ impl State {
         }
     }
 
-    fn run_on_one_row(&self, statement: &mut Statement<'_>) -> Outcome<usize> {
+    pub(super) fn run_on_one_row(&self, statement: &mut Statement<'_>) -> Outcome<usize> {
         match self.run(statement)? {
             1 => Ok(1),
             rows => Err(format!("the write reached {rows} rows instead of one").into()),
@@ -97,14 +122,14 @@ impl State {
         row: &AnyRow,
     ) -> Outcome<usize> {
         let mut statement = self.connection.raw.prepare_cached(&bound.inserts[model])?;
-        statement.raw_bind_parameter(1, id_cell(row.id())?)?;
+        statement.raw_bind_parameter(1, signed(row.id())?)?;
         if table.is_family {
             statement.raw_bind_parameter(2, row.schema().name)?;
         }
         let fields =
             table.models[model].fields.iter().filter(|field| !bound.is_generated[field.place]);
         for (place, field) in (table.fixed_columns() + 1..).zip(fields) {
-            statement.raw_bind_parameter(place, cell_of(table, field, row)?)?;
+            cell_of(table, field, row)?.bind(&mut statement, place)?;
         }
         self.run_on_one_row(&mut statement)
     }
@@ -131,16 +156,16 @@ impl State {
             return Ok(0);
         }
         let mut statement = self.connection.raw.prepare_cached(&(sql + &bound.by_id))?;
-        for (place, cell) in (1..).zip(cells.iter().chain([&id_cell(new.id())?])) {
-            statement.raw_bind_parameter(place as usize, cell)?;
+        for (place, cell) in (1..).zip(cells.iter().chain([&Cell::Integer(signed(new.id())?)])) {
+            cell.bind(&mut statement, place)?;
         }
         self.run_on_one_row(&mut statement)
     }
 
     fn delete(&self, bound: &BoundTable, row: &AnyRow) -> Outcome<usize> {
         let (mut statement, id) =
-            (self.connection.raw.prepare_cached(&bound.delete)?, id_cell(row.id())?);
-        statement.raw_bind_parameter(1, &id)?;
+            (self.connection.raw.prepare_cached(&bound.delete)?, signed(row.id())?);
+        statement.raw_bind_parameter(1, id)?;
         match self.run(&mut statement)? {
             // It may have gone with its owner. If it is there, a trigger has kept it.
             0 if self
@@ -151,30 +176,5 @@ impl State {
             }
             rows => Ok(rows),
         }
-    }
-
-    fn link(
-        &self,
-        holder: &Schema,
-        association: usize,
-        (owner, member): (u64, u64),
-        linked: bool,
-    ) -> Outcome<usize> {
-        let mut lists = self.layout.lists.iter().zip(&self.binding.lists);
-        let found = lists.find(|(list, _)| {
-            list.hops.iter().any(|hop| hop.holder == holder && hop.spec.slot == association)
-        });
-        let (list, bound) = found.ok_or("the list has no table here")?;
-        let write = || {
-            let mut statement = self.connection.raw.prepare_cached(if linked {
-                &bound.insert
-            } else {
-                &bound.delete
-            })?;
-            statement.raw_bind_parameter(1, id_cell(owner)?)?;
-            statement.raw_bind_parameter(2, id_cell(member)?)?;
-            if linked { self.run_on_one_row(&mut statement) } else { self.run(&mut statement) }
-        };
-        write().map_err(|fault| fault.within(format_args!("table {}", quoted(&list.table))))
     }
 }

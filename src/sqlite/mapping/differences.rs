@@ -1,14 +1,11 @@
 //! How a file differs from what the models need, and the step that would mend each difference.
 
 use super::layout::{Layout, List, Table};
-use crate::registry::{DraftState, Registry};
 use crate::schema::Role;
 use crate::sqlite::fault::Outcome;
 use crate::sqlite::sql::{Connection, TableEntry, quoted, quoted_list, same_name};
 use crate::sqlite::steps::{Action, Part, Step};
-use crate::sqlite::values::{Affinity, Cell, Conversion, Form};
-use crate::value::Value;
-use std::time::SystemTime;
+use crate::sqlite::values::Affinity;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Gravity {
@@ -26,7 +23,7 @@ pub enum Gravity {
 pub struct Difference {
     pub gravity: Gravity,
     pub text: String,
-    pub mend: Option<Step>,
+    pub mend: Vec<Step>,
     /// What a person must decide.
     pub advice: Option<String>,
     /// The places of a table and a column to be added, whose default is another for each record.
@@ -34,11 +31,11 @@ pub struct Difference {
 }
 
 impl Difference {
-    fn new(gravity: Gravity, text: String, mend: Option<Step>) -> Self {
-        Self { gravity, text, mend, advice: None, varies: None }
+    pub(super) fn new(gravity: Gravity, text: String, mend: Option<Step>) -> Self {
+        Self { gravity, text, mend: Vec::from_iter(mend), advice: None, varies: None }
     }
 
-    fn in_doubt(self, advice: String) -> Self {
+    pub(super) fn in_doubt(self, advice: String) -> Self {
         let advice =
             Some(self.advice.map_or(advice.clone(), |earlier| format!("{earlier} {advice}")));
         Self { gravity: Gravity::Blocks, advice, ..self }
@@ -80,11 +77,14 @@ impl Layout {
                 found.extend(self.retyped(table, place, entry));
                 continue;
             }
-            let mut missing = self.missing_column(number, place, connection.has_rows(&entry.name)?);
+            let mut missing = self.missing_column(connection, number, place)?;
             if !spare.is_empty() {
-                let spare = quoted_list(&spare);
-                missing = missing
-                    .in_doubt(format!("If it is a new name for {spare}, use `rename` instead."));
+                let renames: Vec<_> =
+                    spare.iter().map(|old| format!("`t.rename({old:?}, {name:?})`")).collect();
+                missing = missing.in_doubt(format!(
+                    "If it was renamed, {} replaces the steps for both names.",
+                    renames.join(" or ")
+                ));
             }
             new.push(self.wanted_column(table, place));
             found.push(missing);
@@ -102,33 +102,6 @@ impl Layout {
             }
         }
         Ok(())
-    }
-
-    fn missing_column(&self, number: usize, place: usize, has_rows: bool) -> Difference {
-        let table = &self.tables[number];
-        let text =
-            format!("{} has no column {}", quoted(&table.name), quoted(&table.columns[place]));
-        let mut part = self.wanted_column(table, place);
-        let (first, second) = (first_value(table, place), first_value(table, place));
-        part.settings.default = first.clone().filter(|value| *value != Value::Nil).map(Some);
-        let mend = (place > 0).then(|| Step::Alter(table.name.clone(), part));
-        let missing = Difference::new(Gravity::Addable, text, mend);
-        match first {
-            _ if place == 0 => missing.in_doubt(
-                "Give its name with `table { id: \"name\" }`, or use `rename`.".to_owned(),
-            ),
-            None if has_rows => missing
-                .in_doubt("The rows that are there need a value: give it a `default`.".to_owned()),
-            _ if first == second => missing,
-            _ => Difference {
-                advice: Some(
-                    "Each record should get a value of its own: fill them in with `run`."
-                        .to_owned(),
-                ),
-                varies: Some((number, place)),
-                ..missing
-            },
-        }
     }
 
     fn retyped(&self, table: &Table, place: usize, entry: &TableEntry) -> Option<Difference> {
@@ -163,20 +136,6 @@ impl Layout {
     }
 }
 
-/// What a new record would have in this column, unless it must be given one.
-pub fn first_value(table: &Table, place: usize) -> Option<Value> {
-    let (model, field) = table.fields_at(place).next()?;
-    let conversion =
-        Conversion { form: Form::of(field.conversion.column_type()), ..field.conversion };
-    let (draft, now) = (DraftState::blank(model.schema, Registry::current()), SystemTime::now());
-    let written = match conversion.column.role {
-        _ if conversion.column.is_required => return None,
-        Role::Timestamp | Role::TextTimestamp => conversion.write(&now),
-        _ => conversion.write(draft.field(field.slot)),
-    };
-    written.ok().map(Cell::into_value)
-}
-
 fn missing_table(name: &str, parts: Vec<Part>, spare: &[String]) -> Difference {
     let mend = Step::CreateTable { name: name.to_owned(), parts, unless_exists: false };
     let missing = Difference::new(
@@ -187,7 +146,7 @@ fn missing_table(name: &str, parts: Vec<Part>, spare: &[String]) -> Difference {
     match spare {
         [] => missing,
         _ => missing.in_doubt(format!(
-            "If it is a new name for {}, use `rename_table` instead.",
+            "If it is a new name for one of {}, use `rename_table` instead.",
             quoted_list(spare)
         )),
     }
@@ -201,6 +160,13 @@ fn spare_columns(
     found: &mut Vec<Difference>,
 ) -> Outcome<Vec<String>> {
     let (alias, mut spare) = (connection.rowid_alias(entry)?, Vec::new());
+    if !entry.is_ordinary {
+        let text = format!(
+            "{} is a view or a virtual table, so the file must be opened read-only",
+            quoted(&entry.name)
+        );
+        found.push(Difference::new(Gravity::BlocksWrites, text, None));
+    }
     for column in &entry.columns {
         if column.is_generated
             || Some(column) == alias

@@ -3,8 +3,9 @@
 mod declaration;
 mod differences;
 mod layout;
+mod new_columns;
 mod wanted;
 
 pub use declaration::{Naming, TableSection, TableSpec};
-pub use differences::{Difference, Gravity, first_value};
+pub use differences::{Difference, Gravity};
 pub use layout::{Field, Layout, List, Model, Table};

@@ -25,7 +25,7 @@ impl Layout {
                 part.settings.parent = Some(parent.name.clone());
                 return part;
             }
-            column_type += &foreign_key(&parent.name, &parent.columns[0]);
+            column_type += &foreign_key(&parent.name, Some(&parent.columns[0]));
         }
         let demands = table.fields_at(place).filter(|(_, field)| !field.conversion.takes_null());
         Part::column(name, &column_type, demands.count() == table.models.len())
@@ -91,8 +91,9 @@ impl Layout {
 
     pub(super) fn wanted_list(&self, list: &List) -> Vec<Part> {
         let side = |column: &str, schema| {
-            let key =
-                self.table_of(schema).map(|table| foreign_key(&table.name, &table.columns[0]));
+            let key = self
+                .table_of(schema)
+                .map(|table| foreign_key(&table.name, Some(&table.columns[0])));
             Part::column(column, &format!("integer{}", key.unwrap_or_default()), true)
         };
         join_parts(side(&list.owner, list.hops[0].holder), side(&list.member, list.hops[0].end()))

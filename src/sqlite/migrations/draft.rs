@@ -37,18 +37,26 @@ impl Migrator {
         let version =
             clock.max(applied(connection)?.pop().map_or(0, |newest| newest.saturating_add(1)));
         // Defaults are evaluated, and must not touch the caller's records.
-        let differences = Registry::new()
-            .enter(|| connection.transaction(false, || layout.differences(connection)))?;
+        let differences = Registry::new().enter(|| {
+            connection.transaction(false, || {
+                Ok([layout.gaps(connection)?, layout.differences(connection)?])
+            })
+        })?;
 
-        let mut lines: Vec<String> = differences.iter().flat_map(lines_of).collect();
+        let differences: Vec<_> = differences.iter().flatten().collect();
+        let mut steps = differences.iter().flat_map(|difference| &difference.mend).peekable();
+        let parameter = if steps.peek().is_some() { "s" } else { "_" };
+        let method = if steps.all(Step::is_reversible) { "change" } else { "up" };
+        let mut lines: Vec<String> = differences.iter().copied().flat_map(lines_of).collect();
         lines.extend(
             differences.is_empty().then(|| "// The file fits the models already.".to_owned()),
         );
-        let parameter =
-            if differences.iter().any(|difference| difference.mend.is_some()) { "s" } else { "_" };
+        lines.extend((method == "up").then(|| {
+            "// Not all of this can be run backward. To go back, add a `down`.".to_owned()
+        }));
         let body = lines.iter().fold(String::new(), |body, line| body + "    " + line + "\n");
         Ok(format!(
-            "lazy_record::sqlite::Migration::new({version}, \"fit the models\").change(|{parameter}| {{\n{body}}})\n"
+            "lazy_record::sqlite::Migration::new({version}, \"fit the models\").{method}(|{parameter}| {{\n{body}}})\n"
         ))
     }
 }
@@ -57,22 +65,23 @@ fn lines_of(Difference { text, advice, mend, .. }: &Difference) -> Vec<String> {
     let comment = advice
         .as_ref()
         .map(|advice| format!("// Check: {text}. {advice}").replace(char::is_control, " "));
-    let step = match mend {
-        Some(Step::CreateTable { name, parts, .. }) => {
+    let steps = mend.iter().flat_map(|step| match step {
+        Step::Execute(sql) => vec![format!("s.execute({sql:?});")],
+        Step::CreateTable { name, parts, .. } => {
             let parts = parts.iter().filter_map(source_of).map(|part| format!("    {part}"));
             let parameter = if parts.clone().next().is_some() { "t" } else { "_" };
             [format!("s.create_table({name:?}, |{parameter}| {{")]
                 .into_iter()
                 .chain(parts)
-                .chain(["});".to_owned()])
+                .chain(["}).unless_exists();".to_owned()])
                 .collect()
         }
-        Some(Step::Alter(table, part)) => Vec::from_iter(
+        Step::Alter(table, part) => Vec::from_iter(
             source_of(part).map(|part| format!("s.change_table({table:?}, |t| {{ {part} }});")),
         ),
         _ => Vec::new(),
-    };
-    comment.into_iter().chain(step).collect()
+    });
+    comment.into_iter().chain(steps).collect()
 }
 
 fn source_of(Part { action, name, settings }: &Part) -> Option<String> {

@@ -7,6 +7,9 @@ use crate::sqlite::fault::{Fault, Outcome};
 use crate::sqlite::sql::tokens::{span, tokens};
 use crate::sqlite::sql::{Connection, METADATA, VERSIONS};
 
+/// In a file of ours, versions that a program does not know would count as too new.
+const FOREIGN: &str = "-- Another program made this file, and may have migrations of its own.\n";
+
 /// Triggers keep their order, since that is the order in which they fire.
 fn definitions(connection: &Connection) -> Outcome<Vec<String>> {
     let sql = "SELECT sql FROM sqlite_schema WHERE sql NOT NULL AND name NOT LIKE 'sqlite^_%' ESCAPE '^'
@@ -24,7 +27,7 @@ impl Migrator {
     pub fn schema(&self) -> Result<String> {
         let connection = &self.connection;
         let dump = || {
-            let mut text = String::new();
+            let mut text = if connection.is_ours()? { "" } else { FOREIGN }.to_owned();
             for sql in definitions(connection)? {
                 // A comment at its end would swallow the semicolon.
                 text.extend([&sql[span(&tokens(&sql))], ";\n"]);
@@ -46,6 +49,9 @@ impl Migrator {
     pub fn load_schema(&self, text: &str) -> Result<()> {
         let connection = &self.connection;
         let load = || match definitions(connection)?.is_empty() && !connection.has_migrations()? {
+            true if text.starts_with(FOREIGN.trim_end()) => {
+                connection.disown().and_then(|()| connection.execute_all(text))
+            }
             true => connection.execute_all(text),
             false => Err("a schema can be loaded only into an empty file".into()),
         };

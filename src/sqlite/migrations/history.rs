@@ -1,5 +1,6 @@
 //! The migrations that a program knows, and those that a file has run.
 
+use super::dependents::Dependents;
 use super::keys::KeyWatch;
 use super::migration::Migration;
 use crate::error::Error;
@@ -99,16 +100,16 @@ impl History {
 }
 
 impl Migration {
-    pub(super) fn failure(&self, step: Option<String>, Fault(cause): Fault) -> Fault {
-        match cause {
-            Error::Migration { version, .. } if version == self.version => Fault(cause),
-            _ => Fault(Error::Migration {
+    pub(super) fn failure(&self, step: Option<String>, cause: Fault) -> Fault {
+        Fault::from(match cause.error() {
+            own @ Error::Migration { version, .. } if version == self.version => own,
+            cause => Error::Migration {
                 version: self.version,
                 name: self.name.clone(),
                 step,
                 source: cause.into(),
-            }),
-        }
+            },
+        })
     }
 
     pub(super) fn check_reversible(&self) -> Outcome {
@@ -181,6 +182,7 @@ impl Migration {
         if is_undone {
             steps.reverse();
         }
+        let dependents = Dependents::of(connection)?;
         for step in steps {
             let (started, label) =
                 (Instant::now(), format!("{}{step}", if is_undone { "undo " } else { "" }));
@@ -194,6 +196,7 @@ impl Migration {
                 _ => format!("   {label} ({:.1?})", started.elapsed()),
             });
         }
-        keys.check(connection)
+        keys.check(connection)?;
+        dependents.check(connection)
     }
 }

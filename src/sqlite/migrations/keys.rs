@@ -5,9 +5,15 @@ use crate::sqlite::fault::Outcome;
 use crate::sqlite::sql::{Connection, quoted, same_name, tokens::has_word};
 use crate::sqlite::steps::{Action, Step};
 
-/// A table, the one that it refers to, and the row. An empty parent stands for a key that SQLite
-/// cannot check at all.
-type Dangling = (String, String, Option<i64>);
+/// All names are in lower case.
+#[derive(PartialEq, Eq, Hash)]
+struct Dangling {
+    table: String,
+    column: String,
+    /// Empty for a key that SQLite cannot check at all.
+    parent: String,
+    rowid: Option<i64>,
+}
 
 /// What dangled before the first step that could add to it. Most migrations have no such step, and
 /// so never read the whole file.
@@ -15,12 +21,19 @@ type Dangling = (String, String, Option<i64>);
 pub struct KeyWatch(Option<Vec<Dangling>>);
 
 fn dangling(connection: &Connection) -> Outcome<Vec<Dangling>> {
+    let sql = "SELECT lower(k.\"from\"), lower(c.parent), c.rowid
+               FROM pragma_foreign_key_check(?1) c CROSS JOIN pragma_foreign_key_list(?1) k ON k.id = c.fkid AND k.seq = 0";
     let mut found = Vec::new();
-    for table in connection.table_names()? {
-        let sql = "SELECT lower(\"table\"), lower(parent), rowid FROM pragma_foreign_key_check(?)";
-        match connection.all(sql, [&table], |row| Ok((row.get(0)?, row.get(1)?, row.get(2)?))) {
-            Err(fault) if fault.0.to_string().contains("foreign key mismatch") => {
-                found.push((table.to_ascii_lowercase(), String::new(), None))
+    for name in connection.table_names()? {
+        let key = |column, parent, rowid| Dangling {
+            table: name.to_ascii_lowercase(),
+            column,
+            parent,
+            rowid,
+        };
+        match connection.all(sql, [&name], |row| Ok(key(row.get(0)?, row.get(1)?, row.get(2)?))) {
+            Err(fault) if fault.says("foreign key mismatch") => {
+                found.push(key(String::new(), String::new(), None))
             }
             rows => found.extend(rows?),
         }
@@ -44,7 +57,16 @@ impl KeyWatch {
                 Action::Reference if !is_undone => part.settings.default.is_some(),
                 Action::Index(_) => is_undone && part.settings.is_unique,
                 Action::RemoveIndex(_) => !is_undone,
-                Action::Rename(_) => false,
+                Action::Change(sql) if has_word(sql, "REFERENCES") => true,
+                Action::Rename(to) => {
+                    let (from, to) = if is_undone { (to, &part.name) } else { (&part.name, to) };
+                    let keys =
+                        self.0.iter_mut().flatten().filter(|key| {
+                            same_name(&key.table, table) && same_name(&key.column, from)
+                        });
+                    keys.for_each(|key| key.column = to.to_ascii_lowercase());
+                    false
+                }
                 _ => is_in_a_key(connection, table, &part.name)?,
             },
             Step::DropTable(_) | Step::Execute(_) | Step::Run(_) => true,
@@ -52,7 +74,7 @@ impl KeyWatch {
             Step::RenameTable(from, to) => {
                 let (from, to) = if is_undone { (to, from) } else { (from, to) };
                 let names =
-                    self.0.iter_mut().flatten().flat_map(|(table, parent, _)| [table, parent]);
+                    self.0.iter_mut().flatten().flat_map(|key| [&mut key.table, &mut key.parent]);
                 names
                     .filter(|name| same_name(name, from))
                     .for_each(|name| *name = to.to_ascii_lowercase());
@@ -72,14 +94,14 @@ impl KeyWatch {
         for key in dangling(connection)? {
             match (allowed.get_mut(&key), key) {
                 (Some(count @ 1..), _) => *count -= 1,
-                (_, (table, parent, _)) if parent.is_empty() => {
+                (_, Dangling { table, parent, .. }) if parent.is_empty() => {
                     return Err(format!(
                         "a foreign key of {} would no longer refer to a unique column",
                         quoted(&table)
                     )
                     .into());
                 }
-                (_, (table, parent, rowid)) => {
+                (_, Dangling { table, parent, rowid, .. }) => {
                     let row = rowid.map_or("a row".to_owned(), |rowid| format!("row {rowid}"));
                     return Err(format!(
                         "{row} of {} would have a key that names no row of {}",

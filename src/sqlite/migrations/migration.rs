@@ -123,7 +123,7 @@ impl Steps {
 pub struct NewTable<'s>(&'s mut Steps);
 
 impl NewTable<'_> {
-    /// If the table is there, only its missing indexes are added. Going back drops it either way.
+    /// If the table is there, only its missing indexes are added. Going back then leaves it.
     pub fn unless_exists(self) {
         if let Some(Step::CreateTable { unless_exists, .. }) = self.0.0.last_mut() {
             *unless_exists = true;

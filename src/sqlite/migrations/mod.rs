@@ -12,6 +12,7 @@ macro_rules! opaque_debug {
 }
 
 mod command;
+mod dependents;
 mod draft;
 mod dump;
 mod history;

@@ -88,13 +88,16 @@ impl Connection {
         }));
 
         let connection = Self { raw, settings, is_guarded };
-        // EXTRA is FULL under WAL. With a rollback journal it also syncs the journal's removal,
-        // without which a power cut can undo a commit. `fullfsync` is for macOS.
-        connection.script(match settings.is_fast {
-            true => "PRAGMA foreign_keys = ON; PRAGMA synchronous = NORMAL",
-            false => "PRAGMA foreign_keys = ON; PRAGMA synchronous = EXTRA; PRAGMA fullfsync = ON",
-        })?;
         connection.claim()?;
+        // With a rollback journal, anything less than FULL lets a power cut corrupt the file, and anything
+        // less than EXTRA lets it undo a commit. Under WAL the two are the same. `fullfsync` is for macOS.
+        let has_wal = connection.one::<String>("PRAGMA journal_mode", [])? == "wal";
+        connection.script(match (settings.is_fast, has_wal) {
+            (true, true) => "PRAGMA synchronous = NORMAL",
+            (true, false) => "PRAGMA synchronous = FULL",
+            (false, _) => "PRAGMA synchronous = EXTRA; PRAGMA fullfsync = ON",
+        })?;
+        connection.script("PRAGMA foreign_keys = ON")?;
         Ok(connection)
     }
 

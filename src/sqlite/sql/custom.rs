@@ -40,7 +40,7 @@ impl Connection {
             );
         }
         for (place, value) in values.iter().enumerate() {
-            statement.raw_bind_parameter(place + 1, Cell::of_value(value)?)?;
+            Cell::of_value(value)?.bind(&mut statement, place + 1)?;
         }
         body(&mut statement)
     }

@@ -48,6 +48,10 @@ impl Connection {
         }
     }
 
+    pub fn disown(&self) -> Outcome {
+        self.take_metadata("format").map(drop)
+    }
+
     pub fn has_migrations(&self) -> Outcome<bool> {
         Ok(self.table(VERSIONS)?.is_some() && self.has_rows(VERSIONS)?)
     }

@@ -97,7 +97,8 @@ pub fn statements(sql: &str) -> Vec<&str> {
     let (all, mut found) = (tokens(sql), Vec::new());
     let mut rest = &all[..];
     while let [first, ..] = rest {
-        let is_trigger = first.is("CREATE") && rest.iter().take(3).any(|token| token.is("TRIGGER"));
+        let kind = rest[1..].iter().find(|token| !token.is("TEMP") && !token.is("TEMPORARY"));
+        let is_trigger = first.is("CREATE") && kind.is_some_and(|kind| kind.is("TRIGGER"));
         let follows_body = |at: usize| at > 2 && rest[at - 1].is("END") && rest[at - 2].is(";");
         let end = (0..rest.len()).find(|&at| rest[at].is(";") && (!is_trigger || follows_body(at)));
         let statement = &rest[..end.unwrap_or(rest.len())];

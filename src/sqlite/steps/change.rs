@@ -31,6 +31,9 @@ pub fn column(
         _ => {}
     }
 
+    if !definition.is_edited() {
+        return Ok(());
+    }
     let rebuild = Rebuild::start(connection, table, definition, place)?;
     let new = rebuild.new.columns[place].clone();
     let is_as_asked = new.is_not_null == settings.is_not_null.unwrap_or(old.is_not_null)
@@ -49,40 +52,59 @@ pub fn column(
     })
 }
 
+/// What a type is for, where its affinity does not tell: dates and JSON have that of numbers too.
+#[derive(Clone, Copy, PartialEq)]
+enum Purpose {
+    Integers,
+    Numbers,
+    Flags,
+    Other,
+}
+
+impl Purpose {
+    fn of(column: &ColumnEntry) -> Self {
+        let name = column.declared_type.to_ascii_lowercase();
+        let is = |starts: &[&str]| starts.iter().any(|start| name.starts_with(start));
+        match Affinity::of(&name) {
+            _ if is(&["int", "bigint", "smallint", "tinyint"]) => Self::Integers,
+            _ if is(&["bool"]) => Self::Flags,
+            affinity if affinity == Affinity::Real || is(&["dec", "num"]) => Self::Numbers,
+            _ => Self::Other,
+        }
+    }
+}
+
 /// SQL that is true of a value which the new type would lose or spoil.
 fn loss(old: &ColumnEntry, new: &ColumnEntry) -> Option<String> {
-    let (value, affinity) = (quoted(&old.name), Affinity::of(&new.declared_type));
-    let is_called = |column: &ColumnEntry, parts: &[&str]| {
-        parts.iter().any(|part| column.declared_type.to_ascii_lowercase().starts_with(part))
-    };
-    let integers = ["int", "bigint", "smallint", "tinyint"];
-    let becomes_integer = is_called(new, &integers) && !is_called(old, &integers);
-    if affinity == Affinity::of(&old.declared_type) && !becomes_integer {
+    let (value, affinity, purpose) =
+        (quoted(&old.name), Affinity::of(&new.declared_type), Purpose::of(new));
+    if (affinity, purpose) == (Affinity::of(&old.declared_type), Purpose::of(old)) {
         return None;
     }
-    // Dates and JSON have the affinity of numbers too, but rightly hold other text.
-    let is_for_numbers =
-        affinity == Affinity::Real || becomes_integer || is_called(new, &["dec", "num"]);
-    let converts =
-        if is_for_numbers { "1".to_owned() } else { format!("{value} = CAST({value} AS numeric)") };
-    let spoilt_text = |number| {
-        format!("{converts} AND CAST(CAST({value} AS {number}) AS text) != +{value} COLLATE BINARY")
-    };
-    let [text, integer, real] = match affinity {
-        Affinity::None => return None,
-        Affinity::Text => {
-            ["0".into(), "0".into(), format!("CAST(CAST({value} AS text) AS real) != {value}")]
+    let spoilt_as =
+        |number| format!("CAST(CAST({value} AS {number}) AS text) != +{value} COLLATE BINARY");
+    let rounded_as = |number| format!("CAST({value} AS {number}) != {value}");
+    let (never, always) = (|| "0".to_owned(), || "1".to_owned());
+    let [text, integer, real, blob] = match (affinity, purpose) {
+        (Affinity::None, _) => return None,
+        (_, Purpose::Flags) => {
+            return Some(format!("lower({value}) NOT IN ('0', '1', 't', 'f', 'true', 'false')"));
         }
-        Affinity::Real => {
-            [spoilt_text("real"), format!("CAST({value} AS real) != {value}"), "0".into()]
+        (Affinity::Text, _) => {
+            [never(), never(), format!("CAST(CAST({value} AS text) AS real) != {value}"), always()]
         }
-        Affinity::Numeric if becomes_integer => {
-            [spoilt_text("integer"), "0".into(), format!("CAST({value} AS integer) != {value}")]
-        }
-        Affinity::Numeric => [spoilt_text("numeric"), "0".into(), "0".into()],
+        (Affinity::Real, _) => [spoilt_as("real"), rounded_as("real"), never(), always()],
+        (_, Purpose::Integers) => [spoilt_as("integer"), never(), rounded_as("integer"), always()],
+        (_, Purpose::Numbers) => [spoilt_as("numeric"), never(), never(), always()],
+        (_, Purpose::Other) => [
+            format!("{value} = CAST({value} AS numeric) AND {}", spoilt_as("numeric")),
+            never(),
+            never(),
+            never(),
+        ],
     };
     Some(format!(
-        "CASE typeof({value}) WHEN 'text' THEN {text} WHEN 'integer' THEN {integer} WHEN 'real' THEN {real} END"
+        "CASE typeof({value}) WHEN 'text' THEN {text} WHEN 'integer' THEN {integer} WHEN 'real' THEN {real} WHEN 'blob' THEN {blob} END"
     ))
 }
 
@@ -93,6 +115,22 @@ fn check_values(
     new: &ColumnEntry,
 ) -> Outcome {
     let Some(loss) = loss(old, new) else { return Ok(()) };
+    if let Some(kept) =
+        new.default.as_ref().filter(|sql| sql.starts_with('\'') && old.default == new.default)
+    {
+        if connection.one(
+            &format!(
+                "SELECT EXISTS (SELECT 1 FROM (SELECT {kept} AS {}) WHERE {loss})",
+                quoted(&old.name)
+            ),
+            [],
+        )? {
+            return Err(
+                "its default does not suit the new type: give a `default`, or say `no_default`"
+                    .into(),
+            );
+        }
+    }
     let sql = format!(
         "SELECT {} FROM {} WHERE {loss} LIMIT 1",
         rowid_name(table).unwrap_or("NULL"),

@@ -1,17 +1,18 @@
 //! New tables and columns.
 
 use super::indexes;
-use super::parts::{Action, Part, foreign_key};
+use super::parts::{Action, Part, PartSettings, foreign_key};
 use crate::sqlite::fault::Outcome;
 use crate::sqlite::sql::{Connection, quoted, same_name};
-use crate::sqlite::values::Cell;
+use crate::sqlite::values::{Affinity, Cell};
 
 /// With `AUTOINCREMENT`, the id of a destroyed row is never given again.
 const ID: &str = "integer PRIMARY KEY AUTOINCREMENT NOT NULL";
 
 pub fn with_limit(column_type: &str, limit: Option<u32>) -> String {
-    let bare = column_type.split('(').next().unwrap_or_default();
-    limit.map_or(column_type.to_owned(), |limit| format!("{bare}({limit})"))
+    let Some(limit) = limit else { return column_type.to_owned() };
+    let (bare, rest) = column_type.split_once('(').unwrap_or((column_type, ")"));
+    format!("{bare}({limit}){}", rest.split_once(')').map_or("", |parts| parts.1))
 }
 
 /// The clause of a default that the part gives.
@@ -21,14 +22,24 @@ pub fn default_of(part: &Part) -> Outcome<Option<String>> {
 }
 
 pub fn column(connection: &Connection, part: &Part, column_type: &str) -> Outcome<String> {
-    let mut words = vec![quoted(&part.name), with_limit(column_type, part.settings.limit)];
+    let parent =
+        part.settings.parent.as_ref().map(|name| connection.table(name)).transpose()?.flatten();
+    let key =
+        parent.iter().flat_map(|table| &table.columns).find(|column| column.is_in_primary_key);
+    let refers_to_text = key.is_some_and(|key| Affinity::of(&key.declared_type) == Affinity::Text);
+    let mut words = vec![
+        quoted(&part.name),
+        with_limit(if refers_to_text { "varchar" } else { column_type }, part.settings.limit),
+    ];
     words.extend(default_of(part)?);
     words.extend((part.settings.is_not_null == Some(true)).then(|| "NOT NULL".to_owned()));
     words.retain(|word| !word.is_empty());
-    let Some(parent) = &part.settings.parent else { return Ok(words.join(" ")) };
-    let columns = connection.table(parent)?.map(|entry| entry.columns).unwrap_or_default();
-    let key = columns.iter().find(|column| column.is_in_primary_key);
-    Ok(words.join(" ") + &foreign_key(parent, key.map_or("id", |key| &key.name)))
+    let reference = part
+        .settings
+        .parent
+        .as_ref()
+        .map(|parent| foreign_key(parent, key.map(|key| key.name.as_str())));
+    Ok(words.join(" ") + &reference.unwrap_or_default())
 }
 
 fn definition(connection: &Connection, parts: &[Part]) -> Outcome<String> {
@@ -47,7 +58,11 @@ fn definition(connection: &Connection, parts: &[Part]) -> Outcome<String> {
                     key.action == Action::PrimaryKey && same_name(&key.name, &part.name)
                 }) =>
             {
-                columns.push(column(connection, part, column_type)? + " PRIMARY KEY");
+                let key = Part {
+                    settings: PartSettings { is_not_null: Some(true), ..part.settings.clone() },
+                    ..part.clone()
+                };
+                columns.push(column(connection, &key, column_type)? + " PRIMARY KEY");
                 missing_key = None;
             }
             Action::Add(column_type) => columns.push(column(connection, part, column_type)?),
@@ -64,13 +79,21 @@ fn definition(connection: &Connection, parts: &[Part]) -> Outcome<String> {
     Ok(id.into_iter().chain(columns).collect::<Vec<_>>().join(", "))
 }
 
-pub fn table(connection: &Connection, name: &str, parts: &[Part], unless_exists: bool) -> Outcome {
+pub fn table(
+    connection: &Connection,
+    name: &str,
+    parts: &[Part],
+    unless_exists: bool,
+    undone_by: Option<u64>,
+) -> Outcome {
     let parts: Vec<_> = parts.iter().flat_map(Part::expanded).collect();
     if !unless_exists || connection.table(name)?.is_none() {
         connection.execute(
             &format!("CREATE TABLE {} ({})", quoted(name), definition(connection, &parts)?),
             &[],
         )?;
+    } else if let Some(version) = undone_by {
+        connection.set_metadata(&memo_key(name, version), "true")?;
     }
     let entry = connection.existing_table(name)?;
     for part in &parts {
@@ -79,4 +102,16 @@ pub fn table(connection: &Connection, name: &str, parts: &[Part], unless_exists:
         }
     }
     Ok(())
+}
+
+fn memo_key(table: &str, version: u64) -> String {
+    format!("table {table} is older than {version}")
+}
+
+/// A table that the step has only found stays, with its rows.
+pub fn undo(connection: &Connection, name: &str, version: u64) -> Outcome {
+    match connection.take_metadata(&memo_key(name, version))? {
+        Some(_) => Ok(()),
+        None => connection.script(&format!("DROP TABLE {}", quoted(name))),
+    }
 }

@@ -173,6 +173,14 @@ impl ColumnText<'_, '_> {
         self.remove(&["NOT", "NULL"], conflict_clause);
     }
 
+    /// Where the condition of each of its `CHECK`s is.
+    pub fn checks(&self) -> impl Iterator<Item = Range<usize>> {
+        self.units
+            .windows(2)
+            .filter(|pair| pair[0].first.is("CHECK"))
+            .map(|pair| pair[1].span.clone())
+    }
+
     pub fn remove_unique(&mut self) {
         self.remove(&["UNIQUE"], conflict_clause);
     }

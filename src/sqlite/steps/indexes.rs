@@ -25,10 +25,21 @@ pub fn drop(connection: &Connection, index: &IndexEntry) -> Outcome {
     connection.script(&format!("DROP INDEX {}", quoted(&index.name)))
 }
 
-/// Whether it has neither a condition nor an expression.
+/// Whether its columns say all about it.
 pub fn is_plain(index: &IndexEntry) -> bool {
-    index.sql.as_ref().is_some_and(|sql| !has_word(sql, "WHERE"))
+    index
+        .sql
+        .as_ref()
+        .is_some_and(|sql| !["WHERE", "COLLATE", "DESC"].iter().any(|word| has_word(sql, word)))
         && !index.columns.contains(&String::new())
+}
+
+/// SQLite would take an unknown name in quotes for a text, and index that.
+fn check_columns(table: &TableEntry, columns: &[String]) -> Outcome {
+    let unknown = columns.iter().find(|column| table.column(column).is_none());
+    unknown.map_or(Ok(()), |name| {
+        Err(format!("{} has no column {}", quoted(&table.name), quoted(name)).into())
+    })
 }
 
 pub fn add(
@@ -37,13 +48,8 @@ pub fn add(
     columns: &[String],
     settings: &PartSettings,
 ) -> Outcome {
-    // SQLite would take an unknown name in quotes for a text, and index that.
-    match columns.iter().find(|column| table.column(column).is_none()) {
-        Some(unknown) => {
-            Err(format!("{} has no column {}", quoted(&table.name), quoted(unknown)).into())
-        }
-        None => connection.script(&sql_of(table, columns, settings)),
-    }
+    check_columns(table, columns)?;
+    connection.script(&sql_of(table, columns, settings))
 }
 
 /// Adds it, unless a plain one of its name is there already. That is made unique if need be.
@@ -66,13 +72,16 @@ pub fn ensure(
     }
 }
 
-fn memo_key(
-    version: u64,
-    table: &TableEntry,
-    columns: &[String],
-    settings: &PartSettings,
-) -> String {
-    format!("index {} removed by {version}", name_of(table, columns, settings))
+/// The keys of the notes on this index, and then the first free one. A migration may remove it more than once.
+fn memo_keys(connection: &Connection, version: u64, name: &str) -> Outcome<(Vec<String>, String)> {
+    let mut taken = Vec::new();
+    loop {
+        let key = format!("index {name} removed by {version}, {}", taken.len() + 1);
+        match connection.metadata(&key)? {
+            Some(_) => taken.push(key),
+            None => return Ok((taken, key)),
+        }
+    }
 }
 
 /// If the step does not describe all of the index, its SQL is kept in the file for the way back.
@@ -92,8 +101,8 @@ pub fn remove(
         return Err("there is no such index; if there are several, give its `name`".into());
     };
     if let (Some(version), Some(sql)) = (undone_by, &index.sql) {
-        let key = memo_key(version, table, columns, settings);
-        if *sql != sql_of(table, columns, settings) && connection.metadata(&key)?.is_none() {
+        let (earlier, key) = memo_keys(connection, version, &name)?;
+        if *sql != sql_of(table, columns, settings) || !earlier.is_empty() {
             connection.set_metadata(&key, sql)?;
         }
     }
@@ -107,7 +116,9 @@ pub fn restore(
     settings: &PartSettings,
     version: u64,
 ) -> Outcome {
-    match connection.take_metadata(&memo_key(version, table, columns, settings))? {
+    check_columns(table, columns)?;
+    let (keys, _) = memo_keys(connection, version, &name_of(table, columns, settings))?;
+    match keys.last().map(|key| connection.take_metadata(key)).transpose()?.flatten() {
         Some(sql) => connection.execute(&sql, &[]).map(|_| ()),
         None => add(connection, table, columns, settings),
     }

@@ -62,9 +62,10 @@ pub struct PartSettings {
     pub index_name: Option<String>,
 }
 
-/// It is checked at the commit, so that the writes of a transaction may come in any order.
-pub fn foreign_key(table: &str, column: &str) -> String {
-    format!(" REFERENCES {} ({}) DEFERRABLE INITIALLY DEFERRED", quoted(table), quoted(column))
+/// Without a column, it refers to whatever primary key the table has.
+pub fn foreign_key(table: &str, column: Option<&str>) -> String {
+    let column = column.map_or(String::new(), |column| format!(" ({})", quoted(column)));
+    format!(" REFERENCES {}{column} DEFERRABLE INITIALLY DEFERRED", quoted(table))
 }
 
 /// The table of a stored list. The position may be NULL, since Rails knows nothing of it.

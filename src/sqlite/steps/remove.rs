@@ -5,10 +5,13 @@ use super::indexes;
 use super::parts::PartSettings;
 use super::rebuild::{Rebuild, column_in};
 use crate::sqlite::fault::Outcome;
+use crate::sqlite::names;
+use crate::sqlite::sql::tokens::{Token, tokens};
 use crate::sqlite::sql::{Connection, TableEntry, quoted, same_name};
 
 pub fn column(connection: &Connection, table: &TableEntry, name: &str) -> Outcome {
     let (place, column) = column_in(table, name)?;
+    check_unused(connection, table, name)?;
     for index in connection.indexes(&table.name)?.iter().filter(|index| index.sql.is_some()) {
         let others: Vec<_> =
             index.columns.iter().filter(|other| !same_name(other, name)).cloned().collect();
@@ -28,17 +31,57 @@ pub fn column(connection: &Connection, table: &TableEntry, name: &str) -> Outcom
                 connection,
                 table,
                 &others,
-                &PartSettings { index_name: Some(index.name.clone()), ..Default::default() },
+                &PartSettings {
+                    index_name: Some(index.name.clone())
+                        .filter(|name| *name != names::index(&table.name, &index.columns)),
+                    ..Default::default()
+                },
             )?;
         }
     }
     let mut definition = Definition::parse(&table.sql)?;
-    definition.column(place, &column.name)?.remove_unique();
+    let mut text = definition.column(place, &column.name)?;
+    let is_another = |word: &Token<'_>| {
+        names_it(word, &|name| table.column(name).is_some_and(|other| other != column))
+    };
+    if text.checks().any(|check| tokens(&table.sql[check]).iter().any(is_another)) {
+        return Err("its `CHECK` is about other columns too, and would go with it".into());
+    }
+    text.remove_unique();
     definition.remove_constraints_on(table.columns.len(), name);
     if definition.is_edited() {
         Rebuild::start(connection, table, definition, place)?
             .finish(&|column| quoted(&column.name))?;
     }
-    // SQLite itself refuses if a view, a trigger or another constraint still needs the column.
+    // SQLite itself refuses if a view or another constraint still names the column.
     connection.script(&format!("ALTER TABLE {} DROP COLUMN {}", quoted(&table.name), quoted(name)))
+}
+
+fn names_it(word: &Token<'_>, is_it: &dyn Fn(&str) -> bool) -> bool {
+    !word.text.starts_with('\'') && is_it(&word.name())
+}
+
+/// SQLite overlooks what a trigger writes to, and takes a name in double quotes that has gone for a
+/// text. So whatever has the names of both the table and the column is taken to need it.
+fn check_unused(connection: &Connection, table: &TableEntry, column: &str) -> Outcome {
+    let sql = "SELECT name, sql, type = 'view' FROM sqlite_schema WHERE type IN ('view', 'trigger') OR sql LIKE 'CREATE VIRTUAL%'";
+    for (name, sql, is_view) in connection.all(sql, [], |row| {
+        Ok((row.get::<_, String>(0)?, row.get::<_, String>(1)?, row.get::<_, bool>(2)?))
+    })? {
+        let words = tokens(&sql);
+        let is_column = |word: &Token<'_>| {
+            names_it(word, &|name| same_name(name, column))
+                && (!is_view || word.text.starts_with('"'))
+        };
+        if words.iter().any(|word| same_name(&word.name(), &table.name))
+            && words.iter().any(is_column)
+        {
+            return Err(format!(
+                "{} seems to need it: drop that first, with `execute`",
+                quoted(&name)
+            )
+            .into());
+        }
+    }
+    Ok(())
 }

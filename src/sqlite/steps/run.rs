@@ -41,7 +41,7 @@ impl Step {
         connection.check_still_open()?;
         match self {
             Self::CreateTable { name, parts, unless_exists } => {
-                create::table(connection, name, parts, *unless_exists)
+                create::table(connection, name, parts, *unless_exists, undone_by)
             }
             Self::Alter(table, part) => part
                 .expanded()
@@ -57,7 +57,7 @@ impl Step {
 
     pub fn undo(&self, connection: &Connection, version: u64) -> Outcome {
         match self {
-            Self::CreateTable { name, .. } => Self::DropTable(name.clone()).apply(connection, None),
+            Self::CreateTable { name, .. } => create::undo(connection, name, version),
             Self::Alter(table, part) => part
                 .expanded()
                 .iter()

@@ -2,8 +2,8 @@
 
 use crate::sqlite::fault::Outcome;
 use crate::value::Value;
-use rusqlite::ToSql;
-use rusqlite::types::{ToSqlOutput, ValueRef};
+use rusqlite::Statement;
+use rusqlite::types::{Null, ValueRef};
 use std::borrow::Cow;
 use std::fmt;
 
@@ -67,6 +67,17 @@ impl<'a> Cell<'a> {
         })
     }
 
+    /// The place counts from 1. We do not implement `ToSql`, which differs between versions of rusqlite.
+    pub(in crate::sqlite) fn bind(&self, statement: &mut Statement<'_>, place: usize) -> Outcome {
+        Ok(match self {
+            Self::Null => statement.raw_bind_parameter(place, Null),
+            &Self::Integer(number) => statement.raw_bind_parameter(place, number),
+            &Self::Real(number) => statement.raw_bind_parameter(place, number),
+            Self::Text(text) => statement.raw_bind_parameter(place, &**text),
+            Self::Blob(bytes) => statement.raw_bind_parameter(place, &**bytes),
+        }?)
+    }
+
     /// One that is too wide for SQLite becomes its digits.
     pub fn of_integer(number: impl TryInto<i64> + fmt::Display + Copy) -> Self {
         number.try_into().map_or_else(|_| Self::Text(number.to_string().into()), Self::Integer)
@@ -103,18 +114,5 @@ impl<'a> Cell<'a> {
             Self::Text(text) => format!("'{}'", text.replace('\'', "''")),
             Self::Blob(bytes) => format!("x'{}'", hex(bytes)),
         }
-    }
-}
-
-#[doc(hidden)]
-impl ToSql for Cell<'_> {
-    fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {
-        Ok(ToSqlOutput::Borrowed(match self {
-            Self::Null => ValueRef::Null,
-            &Self::Integer(number) => ValueRef::Integer(number),
-            &Self::Real(number) => ValueRef::Real(number),
-            Self::Text(text) => ValueRef::Text(text.as_bytes()),
-            Self::Blob(bytes) => ValueRef::Blob(bytes),
-        }))
     }
 }

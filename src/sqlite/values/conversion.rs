@@ -44,6 +44,17 @@ fn looks_compound(text: &str) -> bool {
     text.trim_ascii_start().starts_with(['{', '['])
 }
 
+fn sort_arrays(value: &mut serde_json::Value) {
+    match value {
+        serde_json::Value::Array(items) => {
+            items.iter_mut().for_each(sort_arrays);
+            items.sort_by_cached_key(ToString::to_string);
+        }
+        serde_json::Value::Object(fields) => fields.values_mut().for_each(sort_arrays),
+        _ => {}
+    }
+}
+
 impl Conversion {
     /// For a table that we make.
     pub fn column_type(&self) -> &'static str {
@@ -157,8 +168,10 @@ impl Conversion {
         };
         let mut is_equal = false;
         let mut compare = |copy: &dyn Any| {
-            is_equal =
-                self.equal.map_or_else(|| self.is_same(field, copy), |equal| equal(field, copy));
+            is_equal = self.equal.map_or_else(
+                || self.is_same_but_for_order(field, copy),
+                |equal| equal(field, copy),
+            );
         };
         match self.decode(&cell, &mut Target::Look(&mut compare)) {
             Ok(()) if is_equal => Ok(cell),
@@ -171,22 +184,28 @@ impl Conversion {
         self.encode(field).is_ok_and(|own| self.form.affinity.convert(&own).unwrap_or(own) == *cell)
     }
 
-    /// Whether the two are written alike.
+    /// Whether an update can leave the column out.
     pub fn is_unchanged(&self, old: &dyn Any, new: &dyn Any) -> bool {
         match (self.encode(old), self.encode(new)) {
             (Ok(Cell::Real(old)), Ok(Cell::Real(new))) => old.to_bits() == new.to_bits(),
-            // JSON writes `null` for NaN as for `None`, and the second may replace the first.
-            (Ok(Cell::Text(text)), Ok(Cell::Text(other)))
-                if text == other && looks_compound(&text) =>
-            {
-                self.equal.is_none_or(|equal| equal(old, new))
-            }
-            (Ok(old), Ok(new)) => old == new,
+            // Two values may be written alike, and then at most one of them reads back.
+            (Ok(one), Ok(other)) => one == other && self.equal.is_none_or(|equal| equal(old, new)),
             _ => false,
         }
     }
 
-    /// The same, but for the order in which a map or a set was written.
+    /// A set writes its items in any order, and looks like a list.
+    fn is_same_but_for_order(&self, value: &dyn Any, copy: &dyn Any) -> bool {
+        let sorted = |field| {
+            let Ok(Cell::Text(text)) = self.encode(field) else { return None };
+            let mut parsed = serde_json::from_str(&text).ok().filter(|_| looks_compound(&text))?;
+            sort_arrays(&mut parsed);
+            Some(parsed)
+        };
+        self.is_same(value, copy) || sorted(value).is_some_and(|one| Some(one) == sorted(copy))
+    }
+
+    /// Whether the two are written alike, but for the order of a map's keys.
     pub fn is_same(&self, left: &dyn Any, right: &dyn Any) -> bool {
         let parsed = |text: &str| serde_json::from_str::<serde_json::Value>(text).ok();
         match (self.encode(left), self.encode(right), self.equal) {

@@ -11,6 +11,13 @@ pub struct FromCell<'a>(pub &'a Cell<'a>);
 /// Up to here, a float that is a whole number has not been rounded to it.
 const EXACT: u64 = 1 << 53;
 
+/// A fraction is rounded, as when it is parsed. A whole number is not, unless those are the float's own digits.
+fn fits_f32(number: f64) -> bool {
+    let single = number as f32;
+    let is_kept = f64::from(single) == number || Cell::of_single(single) == Cell::Real(number);
+    is_kept || number.fract() != 0.0 && single != 0.0 && single.is_finite()
+}
+
 impl FromCell<'_> {
     fn integer<'de, V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Misfit> {
         match self.0 {
@@ -81,7 +88,7 @@ impl<'de> Deserializer<'de> for FromCell<'_> {
     hand_over! {
         deserialize_i8 deserialize_i16 deserialize_i32 deserialize_i64 deserialize_i128
         deserialize_u8 deserialize_u16 deserialize_u32 deserialize_u64 deserialize_u128 => integer;
-        deserialize_f32 => float |number| (number as f32).is_finite() == number.is_finite();
+        deserialize_f32 => float fits_f32;
         deserialize_f64 => float |_| true;
         deserialize_char deserialize_str deserialize_string deserialize_identifier => text;
         deserialize_seq => sequence;
