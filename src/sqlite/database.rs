@@ -61,6 +61,7 @@ impl Database {
     ) -> Result<Query<'static>> {
         let serials = self.registry.caught_up(|work| {
             self.file.with(|state| {
+                state.send_batch()?;
                 let table = state
                     .layout
                     .table_of(schema)
@@ -83,7 +84,10 @@ impl Database {
     pub fn select(&self, sql: &str, values: &[Value]) -> Result<Vec<Vec<Value>>> {
         let work = self.registry.open();
         work.flush_storage()?;
-        self.file.with(|state| Ok(state.connection.select(sql, values)?.rows))
+        self.file.with(|state| {
+            state.send_batch()?;
+            Ok(state.connection.select(sql, values)?.rows)
+        })
     }
 
     /// Runs one statement that writes, brings memory up to date, and returns how many rows it changed.

@@ -171,3 +171,26 @@ fn user_code_that_panics_or_comes_back_in_does_no_harm() -> Result<()> {
     file.assert_equals_memory();
     Ok(())
 }
+
+#[test]
+fn in_a_long_transaction_each_write_stands_or_falls_by_itself() -> Result<()> {
+    let file = Scratch::new();
+    let db = file.open::<Person>()?;
+    let many = |count| (0..count).try_for_each(|n| person(&n.to_string()).map(drop));
+    transaction(|| {
+        many(40)?;
+        assert_refused(Person::new(|p| _ = p.id(u64::MAX)), "no id this high");
+        assert!(transaction(|| many(50).and(Err::<(), _>(Error::abort("no")))).is_err());
+        assert!(transaction(|| Err::<(), _>(Error::abort("at once"))).is_err());
+        transaction(|| many(33))?;
+        Person::fetch(73)?.update(|p| p.visits = 1)?;
+        many(5)?;
+        assert_eq!(db.select("SELECT count(*) FROM people", &[])?, [[78.into()]]);
+        many(3)
+    })?;
+    assert!(transaction(|| many(5).and(Err::<(), _>(Error::abort("no")))).is_err());
+    person("last")?;
+    assert_eq!(Person::count(), 82);
+    file.assert_equals_memory();
+    Ok(())
+}

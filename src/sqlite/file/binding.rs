@@ -1,11 +1,12 @@
 //! What we must know of a file's tables to read and write them. It is worked out again when they change.
 
 use super::State;
+use super::batch::BATCH_SIZE;
 use crate::collections::FastSet;
 use crate::sqlite::fault::Outcome;
-use crate::sqlite::mapping::{Gravity, List, Table};
+use crate::sqlite::mapping::{Gravity, List, Model, Table};
 use crate::sqlite::sql::{
-    Connection, TableEntry, quoted, quoted_list, same_name,
+    ColumnEntry, Connection, TableEntry, quoted, quoted_list, same_name,
     tokens::{has_word, tokens},
 };
 use crate::sqlite::values::Form;
@@ -33,6 +34,9 @@ pub struct BoundTable {
     pub select: String,
     /// One for each model.
     pub inserts: Vec<String>,
+    /// The same for a full batch; none if the table might refuse a row.
+    pub batch_inserts: Vec<String>,
+    pub is_not_null: Vec<bool>,
     /// Up to its `SET`.
     pub update: String,
     pub delete: String,
@@ -118,11 +122,28 @@ impl BoundTable {
     }
 }
 
+/// Whether it has no constraint but `NOT NULL`, and foreign keys that wait for the commit.
+fn takes_any_row(connection: &Connection, entry: &TableEntry) -> Outcome<bool> {
+    // SQLite binds at most 32,766 values to one statement.
+    const MOST_COLUMNS: usize = 32_766 / BATCH_SIZE;
+    let (words, indexes) = (tokens(&entry.sql), connection.indexes(&entry.name)?);
+    let count = |wanted: &str| words.iter().filter(|word| word.is(wanted)).count();
+    Ok(!connection.settings.is_read_only
+        && entry.columns.len() <= MOST_COLUMNS
+        && count("CHECK") + count("STRICT") + count("AS") == 0
+        && count("REFERENCES") == count("DEFERRED")
+        && indexes.iter().all(|index| !index.is_unique && !index.columns.contains(&String::new())))
+}
+
 fn bind_table(connection: &Connection, table: &mut Table) -> Outcome<BoundTable> {
     let entry = connection.existing_table(&table.name)?;
     let (name, or, fixed) = (in_main(&entry), on_conflict(&entry), table.fixed_columns());
     let columns: Vec<_> = table.columns.iter().filter_map(|column| entry.column(column)).collect();
-    let mut inserts = Vec::new();
+    let is_id_rowid = connection
+        .rowid_alias(&entry)?
+        .is_some_and(|alias| same_name(&alias.name, &table.columns[0]));
+    let takes_batches = is_id_rowid && takes_any_row(connection, &entry)?;
+    let (mut inserts, mut batch_inserts) = (Vec::new(), Vec::new());
     for model in &mut table.models {
         for field in &mut model.fields {
             field.conversion.form = Form::of(&columns[field.place].declared_type);
@@ -133,18 +154,30 @@ fn bind_table(connection: &Connection, table: &mut Table) -> Outcome<BoundTable>
             .map(|field| field.place)
             .filter(|&place| !columns[place].is_generated);
         let names: Vec<_> = (0..fixed).chain(own).map(|place| &columns[place].name).collect();
-        inserts.push(format!(
-            "INSERT{or} INTO {name} ({}) VALUES ({})",
-            quoted_list(&names),
-            vec!["?"; names.len()].join(", ")
-        ));
+        let (start, row) = (
+            format!("INSERT{or} INTO {name} ({}) VALUES", quoted_list(&names)),
+            format!("({})", vec!["?"; names.len()].join(", ")),
+        );
+        inserts.push(format!("{start} {row}"));
+        batch_inserts.push(format!("{start} {}", [row.as_str(); BATCH_SIZE].join(", ")));
+    }
+    let names_all_required = |model: &Model| {
+        let is_named = |column: &ColumnEntry| {
+            (0..fixed)
+                .chain(model.fields.iter().map(|field| field.place))
+                .any(|place| columns[place] == column)
+        };
+        entry.columns.iter().all(|column| !column.is_not_null || is_named(column))
+    };
+    if !takes_batches || !table.models.iter().all(names_all_required) {
+        batch_inserts.clear();
     }
     let by_id = format!(" WHERE {} = ?", quoted(&table.columns[0]));
     Ok(BoundTable {
         has_rowid: entry.has_rowid,
-        is_id_rowid: connection
-            .rowid_alias(&entry)?
-            .is_some_and(|alias| same_name(&alias.name, &table.columns[0])),
+        is_id_rowid,
+        batch_inserts,
+        is_not_null: columns.iter().map(|column| column.is_not_null).collect(),
         is_generated: columns.iter().map(|column| column.is_generated).collect(),
         select: format!("SELECT {} FROM {name}", quoted_list(&table.columns)),
         inserts,

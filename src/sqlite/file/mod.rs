@@ -1,5 +1,6 @@
 //! An open file as a registry's storage.
 
+mod batch;
 mod binding;
 mod links;
 mod read;
@@ -13,6 +14,7 @@ use crate::error::{Error, Result};
 use crate::registry::{Change, Storage, Work};
 use crate::schema::Schema;
 use crate::value::Value;
+use batch::Batch;
 use binding::Binding;
 use rusqlite::hooks::Action;
 use std::collections::VecDeque;
@@ -29,6 +31,7 @@ pub struct State {
     pub connection: Connection,
     pub layout: Layout,
     binding: Binding,
+    batch: Batch,
     /// SQLite's `data_version` when memory was last equal to the file.
     seen: Option<i64>,
     /// How many of the open transactions have begun in SQLite too.
@@ -84,6 +87,7 @@ impl File {
             connection,
             layout,
             binding,
+            batch: Batch::default(),
             seen: None,
             levels: 0,
             heard,
@@ -149,6 +153,7 @@ impl State {
     ) -> Outcome {
         self.connection.check_still_open()?;
         if !changes.is_empty() {
+            self.send_batch()?;
             self.reach(depth)?;
         }
         while let Some(change) = changes.front() {
@@ -191,7 +196,18 @@ impl Storage for File {
         self.with(|state| {
             // One statement that sets off nothing else is all or nothing by itself.
             let is_atomic = changes.len() == 1 && !state.binding.reacts && !state.has_stray_links();
+            if let (true, Some(Change::Insert(row))) =
+                (is_atomic && depth > 1 && state.levels == depth - 1, changes.front())
+            {
+                if state.connection.check_still_open().is_ok() && state.add_to_batch(row)? {
+                    changes.clear();
+                    return Ok(());
+                }
+            }
             state.write_all(work, changes, depth - usize::from(is_atomic))?;
+            if depth == 1 {
+                state.send_batch()?;
+            }
             if state.levels >= depth {
                 let outcome =
                     state.connection.run(if depth == 1 { "COMMIT" } else { "RELEASE level" });
@@ -210,6 +226,9 @@ impl Storage for File {
             || connection.run("ROLLBACK TO level").and_then(|()| connection.run("RELEASE level"));
         if depth == 1 || state.levels >= depth && to_savepoint().is_err() {
             connection.roll_back();
+        }
+        if state.levels >= depth {
+            state.batch.clear();
         }
         state.levels = state.levels.min(depth - 1);
         if state.phase == Phase::Executed {

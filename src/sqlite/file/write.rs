@@ -15,7 +15,11 @@ pub fn signed(id: u64) -> Outcome<i64> {
     Ok(id.try_into().map_err(|_| "SQLite has no id this high")?)
 }
 
-fn cell_of<'r>(table: &Table, field: &Field, row: &'r AnyRow) -> Outcome<Cell<'r>> {
+pub fn within_row(fault: Fault, table: &Table, row: &AnyRow) -> Fault {
+    fault.within(format_args!("table {}, id {}", quoted(&table.name), row.id()))
+}
+
+pub fn cell_of<'r>(table: &Table, field: &Field, row: &'r AnyRow) -> Outcome<Cell<'r>> {
     let written = field.conversion.write(row.field(field.slot));
     written.map_err(|fault| {
         fault.within(format_args!("column {}", quoted(&table.columns[field.place])))
@@ -78,14 +82,11 @@ impl State {
             Change::Update { old, .. } => self.update(table, bound, model, old, row),
             _ => self.delete(bound, row),
         };
-        let within = |fault: Fault| {
-            fault.within(format_args!("table {}, id {}", quoted(&table.name), row.id()))
-        };
-        Ok(stray_links + outcome.map_err(within)?)
+        Ok(stray_links + outcome.map_err(|fault| within_row(fault, table, row))?)
     }
 
     /// Of the model's table in the layout, and of the model in that table.
-    fn place_of(&self, schema: &Schema) -> Outcome<(usize, usize)> {
+    pub(super) fn place_of(&self, schema: &Schema) -> Outcome<(usize, usize)> {
         let mut tables = self.layout.tables.iter().enumerate();
         let place = tables.find_map(|(number, table)| {
             Some((number, table.models.iter().position(|model| model.schema == schema)?))

@@ -89,6 +89,16 @@ impl<'a> Cell<'a> {
         Self::Real(short.unwrap_or(number.into()))
     }
 
+    pub fn into_owned(self) -> Cell<'static> {
+        match self {
+            Self::Null => Cell::Null,
+            Self::Integer(number) => Cell::Integer(number),
+            Self::Real(number) => Cell::Real(number),
+            Self::Text(text) => Cell::Text(text.into_owned().into()),
+            Self::Blob(bytes) => Cell::Blob(bytes.into_owned().into()),
+        }
+    }
+
     pub fn into_value(self) -> Value {
         match self {
             Self::Null => Value::Nil,
