@@ -93,6 +93,7 @@ models! {
         attrs {
             first_name: String,
             last_name: String,
+            email: String,
             company: Option<String>,
             state: Option<String>,
             country: String,

@@ -1,6 +1,6 @@
 //! Association constants, and the methods of `belongs_to` and `has_one`.
 
-use super::builder::once;
+use super::record::once;
 use super::record::{adopt_found, adopt_saved};
 use super::{Collection, Condition, Model};
 use crate::error::Result;

@@ -1,20 +1,13 @@
 //! What stands behind the methods of a builder, and of the `…Attrs` struct.
 
 use super::Model;
-use super::record::adopt_saved;
+use super::record::{adopt_saved, once};
 use crate::error::Result;
 use crate::registry::{AnyDraft, Draft, DraftSource, DraftState, Handle, Registry, Slotted};
 use crate::schema::{Fields, Schema, cast_mut};
 use crate::write::{Change, Checks, initialize, save_draft};
 use std::any::Any;
 use std::fmt;
-
-/// Lets a `FnOnce` pass as a `dyn FnMut`, without a box.
-pub(super) fn once<B>(closure: &mut Option<impl FnOnce(&mut B)>, builder: &mut B) {
-    if let Some(closure) = closure.take() {
-        closure(builder);
-    }
-}
 
 pub(super) fn blank(schema: &'static Schema) -> Draft {
     DraftState::blank(schema, Registry::current())

@@ -1,7 +1,6 @@
 //! The handle to a saved record.
 
 use super::Model;
-use super::builder::once;
 use crate::error::{Error, Result};
 use crate::registry::{AnyRow, DraftSource, DraftState, Handle, Registry, RowRef};
 use crate::schema::{Schema, cast, cast_mut};
@@ -28,6 +27,13 @@ pub struct Record<M> {
 impl<M> Record<M> {
     #[doc(hidden)]
     pub const __VACANT: Self = Self { __handle: Handle::VACANT, __model: PhantomData };
+}
+
+/// Lets a `FnOnce` pass as a `dyn FnMut`, without a box.
+pub(super) fn once<B>(closure: &mut Option<impl FnOnce(&mut B)>, builder: &mut B) {
+    if let Some(closure) = closure.take() {
+        closure(builder);
+    }
 }
 
 pub(super) fn adopt_found<M: Model>(found: Option<Handle>) -> Option<M> {

@@ -1,7 +1,7 @@
 //! Relations: chaining and writing. Their results are in `results` and `aggregates`.
 
-use super::builder::once;
 use super::record::adopt_saved;
+use super::record::once;
 use super::storage::Closure;
 use super::{Condition, Model, Order};
 use crate::error::Result;

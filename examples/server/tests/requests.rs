@@ -74,3 +74,10 @@ async fn each_tenant_has_its_own_tasks() {
     assert_eq!(send_as("south", server, "GET /tasks", Value::Null).await, (200, json!([])));
     assert_eq!(send_as("west", server, "GET /tasks", Value::Null).await.0, 404);
 }
+
+#[test]
+fn the_guide_shows_the_middleware_that_is_tested_here() {
+    let page = include_str!("../../../src/guide/threads.md");
+    let snippet = page.split("```text\n").nth(1).unwrap().split("```").next().unwrap();
+    assert!(snippet.contains("per_tenant") && include_str!("../src/lib.rs").contains(snippet));
+}

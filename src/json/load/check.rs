@@ -1,47 +1,11 @@
 //! Settles what the writes of a load have left open.
 
-use super::write::Writer;
-use crate::collections::FastMap;
+use super::writer::Writer;
 use crate::error::{Error, Result};
 use crate::failures::Errors;
-use crate::registry::{Load, Serial};
-use crate::schema::{Finding, Schema};
+use crate::registry::Serial;
+use crate::schema::Schema;
 use crate::write::enforce_late;
-
-pub struct Open {
-    /// By the model's number and the id: each subject that has one.
-    pub promised: FastMap<(usize, u64), usize>,
-    /// By the model's number and the serial: its place in `clashes`.
-    contested: FastMap<(usize, u64), usize>,
-    clashes: Vec<(&'static Schema, Serial, Vec<Finding>)>,
-}
-
-impl Open {
-    pub fn new(promised: FastMap<(usize, u64), usize>) -> Self {
-        Self { promised, contested: FastMap::default(), clashes: Vec::new() }
-    }
-
-    pub fn is_mentioned(&self, schema: &'static Schema, id: u64) -> bool {
-        self.promised.contains_key(&(schema.number, id))
-    }
-}
-
-impl Load for Open {
-    fn is_promised(&self, schema: &'static Schema, id: u64) -> bool {
-        self.is_mentioned(schema, id)
-    }
-
-    fn is_contested(&self, schema: &'static Schema, serial: Serial) -> bool {
-        self.contested.contains_key(&(schema.number, serial))
-    }
-
-    fn contest(&mut self, schema: &'static Schema, serial: Serial, unique: Vec<Finding>) {
-        match *self.contested.entry((schema.number, serial)).or_insert(self.clashes.len()) {
-            new if new == self.clashes.len() => self.clashes.push((schema, serial, unique)),
-            known => self.clashes[known].2 = unique,
-        }
-    }
-}
 
 pub fn check(writer: &Writer<'_, '_, '_>) -> Result<()> {
     let (work, open) = (writer.work, writer.open.borrow());

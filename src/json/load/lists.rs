@@ -4,23 +4,13 @@
 //! meets its `dependent` only at the end, and only if it has not moved.
 
 use super::read::Links;
-use super::write::Writer;
+use super::writer::Writer;
 use crate::collections::FastSet;
 use crate::error::Result;
 use crate::json::text::Node;
 use crate::query::Side;
 use crate::registry::{Serial, Store};
 use crate::schema::Via;
-
-#[derive(Default)]
-pub struct Lists<'t> {
-    leaving: Vec<(Side, Serial, Node<'t>)>,
-    /// With the subject that owns each: lists that name a record which was not saved in time, or
-    /// that stand in several mentions.
-    unfinished: Vec<(Side, usize)>,
-    /// Links that may have given a `has_one` a second record.
-    pub crowded: Vec<(Side, Serial, Node<'t>)>,
-}
 
 /// A child of a `has_many` keeps its key meanwhile, and so stays valid. Any other is in the way.
 fn waits_unlinked(side: Side) -> bool {

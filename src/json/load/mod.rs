@@ -12,6 +12,7 @@ mod merge;
 mod read;
 mod targets;
 mod write;
+mod writer;
 
 use super::model::Object;
 use super::text::{Source, decode, documents};

@@ -1,10 +1,10 @@
 //! Saves each subject once: after the owners that are embedded in it, and before its children.
 
-use super::check::{Open, check};
-use super::lists::Lists;
+use super::check::check;
 use super::merge::Subjects;
 use super::read::{Kind, Links, Mention, Reading};
-use crate::collections::{FastMap, FastSet};
+use super::writer::{Open, Writer};
+use crate::collections::FastMap;
 use crate::error::{Error, Result};
 use crate::json::model::Entry;
 use crate::json::text::{Shape, integer};
@@ -14,18 +14,6 @@ use crate::schema::{AssociationSpec, Schema, cast};
 use crate::write::{Checks, Saving};
 use std::cell::RefCell;
 use std::rc::Rc;
-
-pub struct Writer<'w, 's, 't> {
-    pub work: &'w Work<'w>,
-    pub reading: &'w Reading<'s, 't>,
-    pub subjects: Subjects,
-    pub lists: Lists<'t>,
-    pub open: Rc<RefCell<Open>>,
-    /// The models whose new records have all been given their ids in advance.
-    numbered: FastSet<usize>,
-    /// Subjects that were reached too deep in a chain of others.
-    postponed: Vec<usize>,
-}
 
 /// Returns the records of the top level.
 pub fn write(

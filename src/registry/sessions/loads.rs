@@ -4,13 +4,6 @@ use super::session::Work;
 use crate::registry::{DraftState, Serial};
 use crate::schema::{Finding, Schema};
 
-/// The loader's side of it. The loader must settle each of these, or fail.
-pub trait Load {
-    fn is_promised(&self, schema: &'static Schema, id: u64) -> bool;
-    fn is_contested(&self, schema: &'static Schema, serial: Serial) -> bool;
-    fn contest(&mut self, schema: &'static Schema, serial: Serial, unique: Vec<Finding>);
-}
-
 impl Work<'_> {
     /// Whether a foreign key may name this record although it does not exist yet.
     pub fn is_promised(&self, schema: &'static Schema, id: u64) -> bool {
@@ -37,7 +30,7 @@ impl Work<'_> {
     #[cfg(feature = "json")]
     pub fn during_load<T>(
         &self,
-        load: std::rc::Rc<std::cell::RefCell<dyn Load>>,
+        load: std::rc::Rc<std::cell::RefCell<dyn super::Load>>,
         body: impl FnOnce() -> T,
     ) -> T {
         struct Ending<'w>(&'w Work<'w>);

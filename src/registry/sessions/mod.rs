@@ -23,10 +23,10 @@ pub use current::{isolate, reset};
 pub use depth::{HOOK_DEPTH_LIMIT, Level};
 pub use disposal::{dispose_of, release};
 pub use hooks::{run_draft_hooks, run_record_hooks};
-#[cfg(feature = "json")]
-pub use loads::Load;
 pub use observers::{Event, Observer, Observers};
 pub use queue::CommitQueue;
+#[cfg(feature = "json")]
+pub use session::Load;
 pub use session::{Birth, Work};
 #[cfg(feature = "sqlite")]
 pub use storage::{Change, Storage};

@@ -7,9 +7,10 @@
 
 use super::current::Entered;
 use super::journal::Entry;
-use super::loads::Load;
 use crate::error::{Error, Result};
+use crate::registry::Serial;
 use crate::registry::{Registry, Store};
+use crate::schema::{Finding, Schema};
 use std::cell::{Cell, Ref, RefCell};
 use std::mem::{ManuallyDrop, swap};
 use std::rc::Rc;
@@ -53,6 +54,13 @@ impl Birth {
         NEWEST_REGISTRY.set(birth.number);
         birth
     }
+}
+
+/// A load that is under way. The loader must settle each of these, or fail.
+pub trait Load {
+    fn is_promised(&self, schema: &'static Schema, id: u64) -> bool;
+    fn is_contested(&self, schema: &'static Schema, serial: Serial) -> bool;
+    fn contest(&mut self, schema: &'static Schema, serial: Serial, unique: Vec<Finding>);
 }
 
 #[derive(Default)]

@@ -1,6 +1,7 @@
 //! Changes to a file's tables, as data that can be run, undone or printed.
 
 mod change;
+mod code;
 mod create;
 mod definition;
 mod indexes;
@@ -9,5 +10,5 @@ mod rebuild;
 mod remove;
 mod run;
 
+pub use code::Sql;
 pub use parts::{Action, Part, PartSettings, Step, foreign_key, join_parts};
-pub use run::Sql;

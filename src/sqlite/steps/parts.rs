@@ -1,6 +1,6 @@
 //! What a step consists of.
 
-use super::run::Sql;
+use super::code::Sql;
 use crate::error::Result;
 use crate::sqlite::names;
 use crate::sqlite::sql::{quoted, quoted_list};

@@ -1,39 +1,10 @@
 //! Runs a step, forward or backward. The caller has a transaction open, and the key checks off.
 
+use super::code::Sql;
 use super::parts::{Action, Part, Step};
 use super::{change, create, indexes, remove};
-use crate::error::Result;
-use crate::sqlite::fault::{Fault, Outcome};
+use crate::sqlite::fault::Outcome;
 use crate::sqlite::sql::{Connection, quoted};
-use crate::value::Value;
-use std::fmt;
-
-/// The file, for the Rust code of a migration. All that it does is part of that migration's transaction.
-pub struct Sql<'c>(&'c Connection);
-
-impl Sql<'_> {
-    /// The rows of a statement that only reads.
-    ///
-    /// # Errors
-    /// As for [`Database::select`](crate::sqlite::Database::select).
-    pub fn select(&self, sql: &str, values: &[Value]) -> Result<Vec<Vec<Value>>> {
-        self.0.select(sql, values).map(|selected| selected.rows).map_err(Fault::error)
-    }
-
-    /// Runs one statement, and returns how many rows it changed.
-    ///
-    /// # Errors
-    /// If SQLite refuses it, or it controls transactions, attaches a file or sets a pragma.
-    pub fn execute(&self, sql: &str, values: &[Value]) -> Result<usize> {
-        self.0.execute(sql, values).map_err(Fault::error)
-    }
-}
-
-impl fmt::Debug for Sql<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Sql").finish_non_exhaustive()
-    }
-}
 
 impl Step {
     /// `undone_by` is the version of the migration, if that can be run backward.
