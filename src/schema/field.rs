@@ -86,7 +86,7 @@ pub struct ColumnInfo {
 impl ColumnInfo {
     pub(super) fn new(&Field(name, role, field_type, hash): &Field) -> Self {
         let &FieldType { value_type, type_name, optional, peel } = field_type;
-        let scalar = scalar_access(value_type(), optional);
+        let scalar = scalar_access(value_type());
         Self {
             name: plain_name(name),
             role,

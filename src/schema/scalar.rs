@@ -26,58 +26,49 @@ pub struct ScalarAccess {
     pub write: fn(&mut dyn Any, Datum<'_>),
 }
 
-trait Scalar: Any + Sized {
-    const KIND: Kind;
-    fn datum(&self) -> Datum<'_>;
-    fn from_datum(datum: Datum<'_>) -> Option<Self>;
-}
-
-fn access<V: Scalar>(optional: bool) -> ScalarAccess {
-    ScalarAccess {
-        kind: V::KIND,
-        read: if optional {
-            |field| cast::<Option<V>>(field).as_ref().map_or(Datum::Nil, V::datum)
-        } else {
-            |field| cast::<V>(field).datum()
-        },
-        write: |field, datum| match (field.downcast_mut::<Option<V>>(), V::from_datum(datum)) {
-            (Some(optional), value) => *optional = value,
-            (None, value) => {
-                if let (Some(plain), Some(value)) = (field.downcast_mut(), value) {
-                    *plain = value;
-                }
-            }
-        },
-    }
-}
+type TypeOf = fn() -> TypeId;
 
 fn owned<T: From<String>>(text: &str) -> T {
     text.to_owned().into()
 }
 
+/// Plain functions for each type, since generic ones would give the compiler several times the work.
 macro_rules! scalars {
     ($($($type:ty),+ => $kind:ident, |$value:ident| $datum:expr, |$from:pat_param| $back:expr;)+) => {
-        $($(impl Scalar for $type {
-            const KIND: Kind = Kind::$kind;
-
-            fn datum(&self) -> Datum<'_> {
-                let $value = self;
+        const SCALARS: &[(TypeOf, ScalarAccess)] = &[$($({
+            fn read(field: &dyn Any) -> Datum<'_> {
+                let $value: &$type = match field.downcast_ref() {
+                    Some(plain) => plain,
+                    None => match cast(field) {
+                        Some(present) => present,
+                        None => return Datum::Nil,
+                    },
+                };
                 $datum
             }
 
-            fn from_datum(datum: Datum<'_>) -> Option<Self> {
+            fn write(field: &mut dyn Any, datum: Datum<'_>) {
                 #[allow(irrefutable_let_patterns)]
-                if let $from = datum { $back } else { None }
+                let value: Option<$type> = if let $from = datum { $back } else { None };
+                if let Some(optional) = field.downcast_mut() {
+                    *optional = value;
+                } else if let (Some(plain), Some(value)) = (field.downcast_mut(), value) {
+                    *plain = value;
+                }
             }
-        })+)+
 
-        pub fn scalar_access(value_type: TypeId, optional: bool) -> Option<ScalarAccess> {
-            $($(if value_type == TypeId::of::<$type>() {
-                return Some(access::<$type>(optional));
-            })+)+
-            None
-        }
+            (TypeId::of::<$type>, ScalarAccess { kind: Kind::$kind, read, write })
+        },)+)+];
     };
+}
+
+pub fn scalar_access(value_type: TypeId) -> Option<ScalarAccess> {
+    for (own_type, access) in SCALARS {
+        if own_type() == value_type {
+            return Some(*access);
+        }
+    }
+    None
 }
 
 scalars! {

@@ -5,6 +5,7 @@ use super::journal::Entry;
 use super::notices::{Notices, Panic};
 use crate::error::{Error, Result};
 use crate::registry::{Registry, Work};
+use crate::schema::mismatch;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 /// Runs the closure as one [transaction](Registry::transaction) on the current registry.
@@ -121,23 +122,42 @@ impl Registry {
         report: Option<fn(Error) -> E>,
         body: impl FnOnce(&Work<'_>) -> Result<T, E>,
     ) -> Result<T, E> {
+        let (mut body, mut outcome) = (Some(body), None);
+        let refusal = self.run_transaction(intent, &mut |work| match body.take() {
+            Some(body) => outcome.insert(body(work)).is_ok(),
+            None => false,
+        });
+        match (refusal, report, outcome) {
+            (Some(error), Some(report), _) => Err(report(error)),
+            (.., Some(outcome)) => outcome,
+            _ => mismatch(),
+        }
+    }
+
+    /// The body says whether to commit. It has run, unless the storage's error is returned.
+    fn run_transaction(
+        &self,
+        intent: Intent,
+        body: &mut dyn FnMut(&Work<'_>) -> bool,
+    ) -> Option<Error> {
         let work = self.open();
         let mut scope = work.begin(intent);
+        let reported =
+            |outcome: Result<()>| if intent == Intent::Unreported { Ok(()) } else { outcome };
         // Caught, not guarded: after_rollback is user code, and must not run during unwinding.
         let outcome = catch_unwind(AssertUnwindSafe(|| {
-            if let (Err(error), Some(report)) = (work.begin_stored(&mut scope), report) {
-                return Err(report(error));
+            reported(work.begin_stored(&mut scope))?;
+            if !body(&work) {
+                return Ok(false);
             }
-            let outcome = body(&work);
-            if outcome.is_ok() {
-                if let (Err(error), Some(report)) = (work.commit_stored(&scope), report) {
-                    return Err(report(error));
-                }
-            }
-            outcome
+            reported(work.commit_stored(&scope))?;
+            Ok(true)
         }));
-        work.end(scope, matches!(outcome, Ok(Ok(_))));
-        outcome.unwrap_or_else(|panic| resume_unwind(panic))
+        work.end(scope, matches!(outcome, Ok(Ok(true))));
+        match outcome {
+            Ok(outcome) => outcome.err(),
+            Err(panic) => resume_unwind(panic),
+        }
     }
 }
 
