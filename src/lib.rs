@@ -1,4 +1,4 @@
-//! Active Record's comfort for plain in-memory data.
+//! Active Record's comfort for plain data, in memory or in an SQLite file.
 //!
 //! One macro, [`lazy_record!`], declares a model's attributes, validations, associations, scopes and
 //! hooks. Its records live in a [`Registry`], of which each thread has its own.
