@@ -23,11 +23,7 @@ impl Registry {
                 Before::Row { serial, ref old, .. } => {
                     table.put(serial, old.as_deref().map(|row| table.copy_of(row, self)));
                 }
-                Before::HighestId(id) => table.highest_id = id,
-                Before::Link { association, owner, member, position } => {
-                    table.links_mut(association).put(owner, member, position);
-                }
-                Before::NotDoomed(_) => {}
+                _ => before.restore_unless_row(table),
             }
         }
         copy.tables().for_each(|table| table.index_afresh());

@@ -26,6 +26,20 @@ pub(super) enum Before {
     NotDoomed(Serial),
 }
 
+impl Before {
+    /// A row is left to the caller: a rollback moves it back, and a fork copies it.
+    pub fn restore_unless_row(&self, table: &mut Table) {
+        match *self {
+            Self::Row { .. } => {}
+            Self::HighestId(id) => table.highest_id = id,
+            Self::NotDoomed(serial) => table.set_doomed(serial, false),
+            Self::Link { association, owner, member, position } => {
+                table.links_mut(association).put(owner, member, position);
+            }
+        }
+    }
+}
+
 impl Work<'_> {
     pub(super) fn table_mut(&self, schema: &'static Schema) -> RefMut<'_, Table> {
         RefMut::map(self.session.store.borrow_mut(), |store| store.table_mut(schema, self.registry))
@@ -129,17 +143,12 @@ impl Work<'_> {
             let schema = entries[place].schema;
             let mut table = self.table_mut(schema);
             match &mut entries[place].before {
-                &mut Before::HighestId(id) => table.highest_id = id,
-                &mut Before::NotDoomed(serial) => table.set_doomed(serial, false),
-                &mut Before::Link { association, owner, member, position } => {
-                    table.links_mut(association).put(owner, member, position);
-                }
-
                 Before::Row { serial, old, .. } => {
                     let newer = table.put(*serial, old.clone());
                     table.postpone_reindexing();
                     restored.push((place, std::mem::replace(old, newer)));
                 }
+                other => other.restore_unless_row(&mut table),
             }
         }
         let store = self.store();

@@ -3,7 +3,7 @@
 use super::layout::{Layout, List, Table};
 use crate::schema::Role;
 use crate::sqlite::fault::Outcome;
-use crate::sqlite::sql::{Connection, TableEntry, quoted, quoted_list, same_name};
+use crate::sqlite::sql::{Connection, TableEntry, no_column, quoted, quoted_list, same_name};
 use crate::sqlite::steps::{Action, Part, Step};
 use crate::sqlite::values::Affinity;
 
@@ -211,7 +211,7 @@ fn compare_list(
     )?;
     for name in [&list.owner, &list.member].into_iter().filter(|name| entry.column(name).is_none())
     {
-        let text = format!("{} has no column {}", quoted(&entry.name), quoted(name));
+        let text = no_column(&entry.name, name);
         let advice = format!(
             "Give its name with `table {{ {}: \"table\"(\"owner\", \"member\") }}`, or use `rename`.",
             list.hops[0].spec.name()

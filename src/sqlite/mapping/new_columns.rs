@@ -5,7 +5,7 @@ use super::layout::{Field, Layout, Model, Table};
 use crate::registry::{DraftState, Registry};
 use crate::schema::Role;
 use crate::sqlite::fault::Outcome;
-use crate::sqlite::sql::{Connection, quoted};
+use crate::sqlite::sql::{Connection, no_column, quoted};
 use crate::sqlite::steps::Step;
 use crate::sqlite::values::{Cell, Conversion, Form};
 use crate::value::Value;
@@ -57,13 +57,14 @@ impl Table {
         let (name, id) = (quoted(&self.name), quoted(&self.columns[0]));
         let update =
             format!("UPDATE {name} SET {} = ? WHERE {id} = ?", quoted(&self.columns[place]));
+        let mut statement = connection.raw.prepare(&update)?;
         for (model, field) in self.fields_at(place) {
             let ids = format!("SELECT {id} FROM {name} WHERE {} ORDER BY 1", self.rows_of(model));
             for id in connection.all(&ids, [], |row| row.get::<_, i64>(0))? {
-                connection.execute(
-                    &update,
-                    &[first_value(model, field).ok_or("a default cannot be stored")?, id.into()],
-                )?;
+                let value = first_value(model, field).ok_or("a default cannot be stored")?;
+                Cell::of_value(&value)?.bind(&mut statement, 1)?;
+                Cell::Integer(id).bind(&mut statement, 2)?;
+                statement.raw_execute()?;
             }
         }
         Ok(())
@@ -79,8 +80,7 @@ impl Layout {
     ) -> Outcome<Difference> {
         let (table, mut part) =
             (&self.tables[number], self.wanted_column(&self.tables[number], place));
-        let text =
-            format!("{} has no column {}", quoted(&table.name), quoted(&table.columns[place]));
+        let text = no_column(&table.name, &table.columns[place]);
         let mut missing = Difference::new(Gravity::Addable, text, None);
         if place == 0 {
             return Ok(missing.in_doubt(

@@ -20,6 +20,10 @@ pub fn quoted_list(names: impl IntoIterator<Item: AsRef<str>>) -> String {
     names.into_iter().map(|name| quoted(name.as_ref())).collect::<Vec<_>>().join(", ")
 }
 
+pub fn no_column(table: &str, column: &str) -> String {
+    format!("{} has no column {}", quoted(table), quoted(column))
+}
+
 /// As SQLite compares names.
 pub fn same_name(left: &str, right: &str) -> bool {
     left.eq_ignore_ascii_case(right)

@@ -4,7 +4,9 @@ use super::parts::PartSettings;
 use crate::sqlite::fault::Outcome;
 use crate::sqlite::names;
 use crate::sqlite::sql::tokens::{has_word, tokens};
-use crate::sqlite::sql::{Connection, IndexEntry, TableEntry, quoted, quoted_list, same_name};
+use crate::sqlite::sql::{
+    Connection, IndexEntry, TableEntry, no_column, quoted, quoted_list, same_name,
+};
 
 fn name_of(table: &TableEntry, columns: &[String], settings: &PartSettings) -> String {
     settings.index_name.clone().unwrap_or_else(|| names::index(&table.name, columns))
@@ -37,9 +39,7 @@ pub fn is_plain(index: &IndexEntry) -> bool {
 /// SQLite would take an unknown name in quotes for a text, and index that.
 fn check_columns(table: &TableEntry, columns: &[String]) -> Outcome {
     let unknown = columns.iter().find(|column| table.column(column).is_none());
-    unknown.map_or(Ok(()), |name| {
-        Err(format!("{} has no column {}", quoted(&table.name), quoted(name)).into())
-    })
+    unknown.map_or(Ok(()), |name| Err(no_column(&table.name, name).into()))
 }
 
 pub fn add(

@@ -3,7 +3,7 @@
 
 use super::definition::Definition;
 use crate::sqlite::fault::{Fault, Outcome};
-use crate::sqlite::sql::{ColumnEntry, Connection, TableEntry, quoted, quoted_list};
+use crate::sqlite::sql::{ColumnEntry, Connection, TableEntry, no_column, quoted, quoted_list};
 
 const INTERIM: &str = "lazy_record_rebuild";
 const STATISTICS: [&str; 2] = ["sqlite_stat1", "sqlite_stat4"];
@@ -112,5 +112,5 @@ pub fn column_in<'t>(table: &'t TableEntry, name: &str) -> Outcome<(usize, &'t C
     }
     let found =
         table.columns.iter().enumerate().find(|(_, column)| Some(*column) == table.column(name));
-    found.ok_or_else(|| format!("{} has no column {}", quoted(&table.name), quoted(name)).into())
+    found.ok_or_else(|| no_column(&table.name, name).into())
 }
