@@ -12,7 +12,6 @@ pub use crate::schema::{
 };
 #[cfg(feature = "sqlite")]
 pub use crate::sqlite::support::{Naming, TableSection, TableSpec};
-pub use crate::write::validate_copy;
 pub use paste::paste;
 pub use std::any::Any;
 pub use std::borrow::Borrow;

@@ -83,13 +83,13 @@ macro_rules! __lazy_record_attributes {
             /// If the record is invalid, or a hook refuses.
             #[inline]
             pub fn validate(&self) -> $crate::Result<()> {
-                $crate::__private::validate_copy(self)
+                $crate::__private::validate_builder::<$Model>(self)
             }
 
             /// The version that is being edited; `None` for a new record.
             #[inline]
             pub fn saved_record(&self) -> $crate::__private::Option<$Model> {
-                $crate::__private::saved_record(self)
+                $crate::__private::saved_record(&self.__state)
             }
 
             /// Validates and saves the record, and those nested in it.
@@ -143,7 +143,7 @@ macro_rules! __lazy_record_attributes {
         impl $crate::__private::Debug for $Builder {
             #[inline]
             fn fmt(&self, f: &mut $crate::__private::Formatter<'_>) -> $crate::__private::FmtResult {
-                $crate::__private::inspect_builder(self, f)
+                $crate::__private::inspect_builder::<$Model>(self, f)
             }
         }
     };

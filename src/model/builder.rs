@@ -5,7 +5,7 @@ use super::record::{adopt_saved, once};
 use crate::error::Result;
 use crate::registry::{AnyDraft, Draft, DraftSource, DraftState, Handle, Registry, Slotted};
 use crate::schema::{Fields, Schema, cast_mut};
-use crate::write::{Change, Checks, initialize, save_draft};
+use crate::write::{Change, Checks, initialize, save_draft, validate_copy};
 use std::any::Any;
 use std::fmt;
 
@@ -41,13 +41,22 @@ pub fn save<M: Model>(builder: M::Builder, validated: bool) -> Result<M> {
     adopt_saved(save_draft(Box::new(builder), checks))
 }
 
-pub fn saved_record<M: Model>(builder: &dyn AnyDraft) -> Option<M> {
-    let DraftState { base, registry, .. } = builder.state();
-    Some(M::__record(Handle::new(base.clone()?, registry.clone())))
+pub fn saved_record<M: Model>(state: &DraftState) -> Option<M> {
+    Some(M::__record(Handle::new(state.base.clone()?, state.registry.clone())))
 }
 
-pub fn inspect_builder(builder: &dyn AnyDraft, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-    f.write_str(&builder.state().schema.inspect(builder.state().id, &builder))
+/// This and the next are generic so that the coercion, which must prove the builder `Send` and
+/// `Sync`, is checked here and not in every model.
+pub fn validate_builder<M: Model>(builder: &M::Builder) -> Result<()> {
+    validate_copy(builder)
+}
+
+pub fn inspect_builder<M: Model>(builder: &M::Builder, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    inspect_draft(builder, f)
+}
+
+fn inspect_draft(builder: &dyn AnyDraft, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    f.write_str(&builder.state().schema().inspect(builder.state().id, &builder))
 }
 
 struct AttrsBySlot<'a>(&'static Schema, &'a dyn Any);

@@ -38,7 +38,8 @@ pub mod support {
         LeadsBackTo, OtherSide, association, create_member, inverse_of, member, step,
     };
     pub use super::builder::{
-        build, clone_attrs, create, debug_attrs, default_attrs, inspect_builder, save, saved_record,
+        build, clone_attrs, create, debug_attrs, default_attrs, inspect_builder, save,
+        saved_record, validate_builder,
     };
     pub use super::collection::members;
     pub use super::column::{column, hashed_index, key_index, sorted_index};

@@ -58,13 +58,16 @@ pub struct Declaration {
     /// Whether `belongs_to` stands before `validates`, and so reports its failures first.
     pub keys_first: bool,
     pub family: Option<&'static Kinds>,
-    pub attribute: fn(&dyn Any, usize) -> &dyn Any,
+    pub attribute: AttributeFn,
     pub factory: Attachment,
     pub json: Option<Attachment>,
     pub table: Option<Attachment>,
 }
 
 pub type SchemaFn = fn() -> &'static Schema;
+
+/// It takes the `…Attrs` and a slot.
+pub type AttributeFn = fn(&dyn Any, usize) -> &dyn Any;
 
 /// It takes the builder.
 pub type RulesFn = fn(&mut dyn Any, &mut Context);
@@ -142,7 +145,19 @@ pub const fn with_one_key(features: &'static [Feature]) -> &'static [Feature] {
     features
 }
 
-pub struct SchemaCell(OnceCell<Schema>);
+/// A schema with its type hidden, for the structs that a model contains. The compiler would
+/// otherwise prove every type in a schema `Send` and `Sync`, several times for each model.
+pub trait HiddenSchema: Sync {
+    fn get(&'static self) -> &'static Schema;
+}
+
+impl HiddenSchema for Schema {
+    fn get(&'static self) -> &'static Schema {
+        self
+    }
+}
+
+pub struct SchemaCell(OnceCell<&'static dyn HiddenSchema>);
 
 impl SchemaCell {
     pub const fn empty() -> Self {
@@ -150,7 +165,7 @@ impl SchemaCell {
     }
 
     pub fn get(&'static self, declared: &'static Declaration) -> &'static Schema {
-        self.0.get_or_init(|| Schema::new(declared))
+        self.0.get_or_init(|| Box::leak(Box::new(Schema::new(declared)))).get()
     }
 }
 

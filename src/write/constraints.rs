@@ -29,7 +29,7 @@ pub fn refuse_if_any(schema: &Schema, errors: Errors) -> Result<()> {
 pub fn enforce(work: &Work<'_>, draft: &mut dyn AnyDraft) -> Result<Option<Vec<Finding>>> {
     let state = draft.state_mut();
     check_identity(work, state)?;
-    let (schema, validated) = (state.schema, state.validated.take());
+    let (schema, validated) = (state.schema(), state.validated.take());
     let leeway = Leeway { all_optional: validated.is_none(), ..Leeway::default() };
     let unique = match validated {
         Some(Validated { is_conditional: true, .. }) if may_change_after_rules(draft.state()) => {
@@ -64,7 +64,7 @@ pub fn enforce_late(
 
 /// Hooks may change a record after its rules have run, and saving its parent or owner sets a key.
 fn may_change_after_rules(state: &DraftState) -> bool {
-    state.has_hooks_after_rules() || !state.schema.associations.is_empty()
+    state.has_hooks_after_rules() || !state.schema().associations.is_empty()
 }
 
 impl DraftState {
@@ -74,8 +74,8 @@ impl DraftState {
 
     pub(super) fn has_hooks_after_rules(&self) -> bool {
         let before = if self.base.is_some() { Stage::BeforeUpdate } else { Stage::BeforeCreate };
-        !self.schema.hooks.is_empty()
-            && self.schema.has_any_hook(
+        !self.schema().hooks.is_empty()
+            && self.schema().has_any_hook(
                 Stage::Validate.bit()
                     | Stage::AfterValidation.bit()
                     | Stage::BeforeSave.bit()
@@ -85,7 +85,7 @@ impl DraftState {
 }
 
 pub fn run_rules(work: &Work<'_>, draft: &mut dyn AnyDraft) -> Result<Context> {
-    let &DraftState { schema, ref base, .. } = draft.state();
+    let (schema, base) = (draft.state().schema(), &draft.state().base);
     let mut context = Context::new(schema, base.is_none());
     if let Some(rules) = schema.declared.rules {
         let _level = schema.hook_level(work.registry)?;
@@ -114,9 +114,9 @@ impl Context {
 
 /// A new record's id must be free, and an edit must be of the current version.
 pub fn check_identity(work: &Work<'_>, state: &DraftState) -> Result<()> {
-    let model = state.schema.name;
+    let model = state.schema().name;
     match (&state.base, state.id) {
-        (None, Some(id)) if work.store().find_in_family(state.schema, id).is_some() => {
+        (None, Some(id)) if work.store().find_in_family(state.schema(), id).is_some() => {
             Err(Error::DuplicateId { model, id })
         }
         (None, _) => Ok(()),
@@ -134,7 +134,7 @@ pub fn report(
     leeway: Leeway,
     errors: &mut Errors,
 ) -> Result<()> {
-    let state @ &DraftState { schema, .. } = draft.state();
+    let (state, schema) = (draft.state(), draft.state().schema());
     for &slot in &schema.required {
         let is_reported = |finding: &Finding| finding.slot == slot && finding.code == "blank";
         if draft.field(slot).is::<Unset>() && !findings.iter().any(is_reported) {
@@ -184,7 +184,7 @@ fn is_taken(
     state: &DraftState,
     rule: (&Unique, bool),
 ) -> bool {
-    store.holder_of(state.schema, rule, &draft, state.own_serial()).is_some()
+    store.holder_of(state.schema(), rule, &draft, state.own_serial()).is_some()
 }
 
 fn check_keys(
@@ -194,7 +194,7 @@ fn check_keys(
     leeway: Leeway,
     errors: &mut Errors,
 ) -> Result<()> {
-    let (schema, store) = (state.schema, &work.store());
+    let (schema, store) = (state.schema(), &work.store());
     for spec in schema.associations {
         let Some(slot) = spec.key_slot() else { continue };
         let chosen = draft.pending(spec.slot).members.last();
@@ -265,7 +265,7 @@ fn keeps_stored_orphan(
     draft: &dyn AnyDraft,
 ) -> bool {
     let (Some(base), Some(slot), Some(_)) =
-        (state.base.as_deref(), spec.key_slot(), state.schema.declared.table)
+        (state.base.as_deref(), spec.key_slot(), state.schema().declared.table)
     else {
         return false;
     };
@@ -276,7 +276,7 @@ fn keeps_stored_orphan(
         arm.key_in(&base).is_some_and(|id| store.serial_of(arm.target(), id).is_some())
     };
     spec.key_in(&base).is_some_and(|id| spec.key_in(&draft) == Some(id))
-        && !state.schema.arms_of(spec).iter().any(has_owner)
+        && !state.schema().arms_of(spec).iter().any(has_owner)
         && kind(&base) == kind(&draft)
 }
 
@@ -288,7 +288,7 @@ fn is_second_of_one(
     owner_id: u64,
 ) -> bool {
     let own = state.own_serial();
-    spec.has_inverse(state.schema, |inverse| inverse.single)
-        && (store.table(state.schema).and_then(|table| table.keys(spec.slot).get(owner_id)))
+    spec.has_inverse(state.schema(), |inverse| inverse.single)
+        && (store.table(state.schema()).and_then(|table| table.keys(spec.slot).get(owner_id)))
             .is_some_and(|holders| !own.is_some_and(|own| holders.contains(own)))
 }

@@ -13,7 +13,7 @@ pub fn initialize(draft: &mut dyn AnyDraft) {
 }
 
 pub fn save_draft(draft: Draft, checks: Checks) -> Result<Handle> {
-    let (schema, registry) = (draft.state().schema, draft.state().registry.clone());
+    let (schema, registry) = (draft.state().schema(), draft.state().registry.clone());
     let row = registry.write(schema.name, |work| Saving::new(work, checks).save(draft))?;
     Ok(Handle::new(row, registry))
 }
@@ -27,7 +27,7 @@ pub fn validate_copy(builder: &dyn AnyDraft) -> Result<()> {
 
 fn duplicate(source: &dyn AnyDraft) -> Result<Draft> {
     let state = source.state();
-    let schema = state.schema;
+    let schema = state.schema();
 
     let copied_state = DraftState {
         id: state.id,
@@ -41,7 +41,7 @@ fn duplicate(source: &dyn AnyDraft) -> Result<Draft> {
         let members = members.iter().map(|member| match member {
             Member::Saved(record) => Ok(Member::Saved(record.clone())),
             Member::New(nested) => {
-                let _level = Level::of_nested_record(nested.state().schema)?;
+                let _level = Level::of_nested_record(nested.state().schema())?;
                 duplicate(&**nested).map(Member::New)
             }
         });
@@ -54,7 +54,7 @@ fn duplicate(source: &dyn AnyDraft) -> Result<Draft> {
 /// The first saved record of an association, as it would be if the builder were saved now.
 #[inline]
 pub fn member_of_draft(draft: &dyn AnyDraft, association: usize) -> Option<Handle> {
-    let DraftState { schema, base, registry, .. } = draft.state();
+    let (DraftState { base, registry, .. }, schema) = (draft.state(), draft.state().schema());
     let (spec, route) = (schema.association(association), schema.route(association));
     let (first, rest) = route.split_first()?;
     let row = registry.read(|store| {

@@ -43,7 +43,7 @@ impl<'w> Saving<'w> {
         after_write: &mut dyn FnMut(&RowRef) -> Result<()>,
     ) -> Result<RowRef> {
         let state = draft.state();
-        let (schema, work) = (state.schema, self.work);
+        let (schema, work) = (state.schema(), self.work);
         let (before, after) = match state.base {
             None => (Stage::BeforeCreate, Stage::AfterCreate),
             Some(_) => (Stage::BeforeUpdate, Stage::AfterUpdate),
@@ -97,7 +97,7 @@ impl<'w> Saving<'w> {
             let members = &mut pending.members;
             match members.pop() {
                 Some(Member::New(owner)) => {
-                    let _level = Level::of_nested_record(owner.state().schema)?;
+                    let _level = Level::of_nested_record(owner.state().schema())?;
                     match self.save(owner) {
                         Ok(row) => draft.set_owner(spec, Some(row.id())),
                         Err(error) => absorb(error, spec, 0, &mut errors)?,
@@ -176,7 +176,7 @@ impl<'w> Saving<'w> {
         for (index, member) in take(&mut pending.members).into_iter().enumerate() {
             let outcome = match member {
                 Member::New(draft) => {
-                    let _level = Level::of_nested_record(draft.state().schema)?;
+                    let _level = Level::of_nested_record(draft.state().schema())?;
                     side.create(self, draft).map(drop)
                 }
                 Member::Saved(record) => side.attach_record(self.work, &record),

@@ -20,8 +20,8 @@ pub enum Occasion {
 
 pub fn ensure_initialized(registry: &Registry, draft: &mut dyn AnyDraft) -> Result<()> {
     let state = draft.state();
-    if !state.initialized && state.schema.has_hook(Stage::AfterInitialize) {
-        run_draft_hooks(registry, state.schema, Stage::AfterInitialize, draft, &mut ())?;
+    if !state.initialized && state.schema().has_hook(Stage::AfterInitialize) {
+        run_draft_hooks(registry, state.schema(), Stage::AfterInitialize, draft, &mut ())?;
         draft.state_mut().initialized = true;
     }
     Ok(())
@@ -42,7 +42,7 @@ pub fn absorb(
 }
 
 pub fn validate(work: &Work<'_>, draft: &mut dyn AnyDraft, occasion: Occasion) -> Result<()> {
-    let schema = draft.state().schema;
+    let schema = draft.state().schema();
     if !schema.hooks.is_empty() {
         ensure_initialized(work.registry, draft)?;
         run_draft_hooks(work.registry, schema, Stage::BeforeValidation, draft, &mut ())?;
@@ -81,7 +81,7 @@ pub fn validate(work: &Work<'_>, draft: &mut dyn AnyDraft, occasion: Occasion) -
 /// Whether there are hooks or nested records, which must not be reached if a constraint fails.
 fn has_more_before_write(draft: &dyn AnyDraft) -> bool {
     let state = draft.state();
-    for spec in state.schema.associations {
+    for spec in state.schema().associations {
         for member in &draft.pending(spec.slot).members {
             if let Member::New(_) = member {
                 return true;
@@ -100,7 +100,7 @@ fn validate_nested(
     if parent.pending(spec.slot).members.is_empty() {
         return Ok(());
     }
-    let schema = parent.state().schema;
+    let schema = parent.state().schema();
     let parent_id = parent.state().base.as_ref().map(|row| row.id());
     let future_parent =
         parent.state().id.or_else(|| work.store().next_id(schema)).filter(|_| parent_id.is_none());
@@ -109,7 +109,7 @@ fn validate_nested(
     let leeway = Leeway { trusted_key, may_clash: *replaces, all_optional: false };
     for (index, member) in members.iter_mut().enumerate() {
         let Member::New(nested) = member else { continue };
-        let _level = Level::of_nested_record(nested.state().schema)?;
+        let _level = Level::of_nested_record(nested.state().schema())?;
         if let Some(key) = trusted_key {
             nested.set_owner(key, parent_id);
         }

@@ -192,7 +192,7 @@ impl<'w, 's, 't> Writer<'w, 's, 't> {
     }
 
     fn fill(&mut self, subject: usize, draft: &mut dyn AnyDraft) -> Result<()> {
-        let (schema, mut is_blank) = (draft.state().schema, draft.state().base.is_none());
+        let (schema, mut is_blank) = (draft.state().schema(), draft.state().base.is_none());
         let owners: Vec<_> = schema
             .associations
             .iter()
@@ -222,7 +222,7 @@ impl<'w, 's, 't> Writer<'w, 's, 't> {
         (spec, slot, last): (&AssociationSpec, usize, Option<&Links<'t>>),
         draft: &mut dyn AnyDraft,
     ) -> Result<()> {
-        let (all, schema) = (&self.reading.mentions, draft.state().schema);
+        let (all, schema) = (&self.reading.mentions, draft.state().schema());
         let around = mention
             .parent
             .filter(|(_, list)| list.is_inverse_of(spec))

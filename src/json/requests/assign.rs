@@ -17,7 +17,7 @@ pub trait JsonBuilder: AnyDraft {}
 impl<B: AnyDraft + DeserializeOwned> JsonBuilder for B {}
 
 pub fn assign(draft: &mut dyn AnyDraft, body: &[u8], names: &[&str]) -> Result<()> {
-    let schema = draft.state().schema;
+    let schema = draft.state().schema();
     let assignable = || schema.visible().filter(|(_, column)| column.role.is_assignable());
     let slot_of = |name: &&str| match assignable()
         .find(|(_, column)| column.name == name.trim_start_matches("r#"))

@@ -1,7 +1,9 @@
 //! An unsaved record or a pending edit, without its type.
 
 use crate::registry::{AnySlots, Header, Identity, Registry, Row, RowRef};
-use crate::schema::{AssociationSpec, Fields, Finding, ID_SLOT, Schema, cast, cast_mut, mismatch};
+use crate::schema::{
+    AssociationSpec, Fields, Finding, HiddenSchema, ID_SLOT, Schema, cast, cast_mut, mismatch,
+};
 use std::any::Any;
 use std::sync::Arc;
 
@@ -37,7 +39,7 @@ impl<B: Slotted + Any + Send + Sync> AnyDraft for B {
 }
 
 pub struct DraftState {
-    pub(crate) schema: &'static Schema,
+    pub(crate) schema: &'static dyn HiddenSchema,
     pub(crate) registry: Registry,
     pub(crate) id: Option<u64>,
     /// The version that is being edited.
@@ -72,7 +74,7 @@ impl Drop for Pending {
     fn drop(&mut self) {
         while let Some(member) = self.members.pop() {
             let Member::New(mut draft) = member else { continue };
-            for spec in draft.state().schema.associations {
+            for spec in draft.state().schema().associations {
                 self.members.append(&mut draft.pending_mut(spec.slot).members);
             }
         }
@@ -171,6 +173,10 @@ impl DraftState {
         }
     }
 
+    pub(crate) fn schema(&self) -> &'static Schema {
+        self.schema.get()
+    }
+
     pub(crate) fn editing(row: RowRef, registry: Registry) -> Self {
         let (schema, id) = (row.schema(), row.id());
         Self { id: Some(id), base: Some(row), initialized: true, ..Self::new(schema, registry) }
@@ -186,7 +192,7 @@ impl DraftState {
 
     pub(crate) fn into_draft(self, original: Option<&dyn Fields>) -> Draft {
         let _entered = self.registry.enter_unless_current();
-        (Factory::of(self.schema).new_draft)(&mut DraftSource::new(original, self))
+        (Factory::of(self.schema()).new_draft)(&mut DraftSource::new(original, self))
     }
 
     /// What is not supplied comes from `original`, or takes its default.
@@ -196,7 +202,7 @@ impl DraftState {
         original: Option<&'s dyn Fields>,
         supply: Supply<'s>,
     ) -> Draft {
-        (Factory::of(self.schema).new_draft)(&mut DraftSource {
+        (Factory::of(self.schema()).new_draft)(&mut DraftSource {
             supply: Some(supply),
             ..DraftSource::new(original, self)
         })

@@ -15,7 +15,7 @@ impl Work<'_> {
         let loads = self.session.loads.borrow();
         match (loads.last(), &state.base) {
             (Some(load), Some(base)) if !state.is_loaded => {
-                load.borrow().is_contested(state.schema, base.serial())
+                load.borrow().is_contested(state.schema(), base.serial())
             }
             _ => state.is_loaded,
         }

@@ -3,7 +3,7 @@
 use super::memo::Memo;
 use crate::error::{Error, Result};
 use crate::registry::{Registry, Serial, Shared, Store};
-use crate::schema::{Datum, Fields, ID_SLOT, Schema};
+use crate::schema::{AttributeFn, Datum, Fields, HiddenSchema, ID_SLOT, Schema};
 use crate::value::Value;
 use std::any::Any;
 use std::sync::{Arc, Weak};
@@ -25,7 +25,9 @@ pub struct Header {
 
 /// What the rows of one table share.
 pub struct Home {
-    pub(super) schema: &'static Schema,
+    pub(super) schema: &'static dyn HiddenSchema,
+    /// The schema's, at hand for scans.
+    pub(super) attribute: AttributeFn,
     /// Weak, because the registry owns its rows. Users' handles hold it strongly.
     pub(super) registry: Weak<Shared>,
 }
@@ -59,14 +61,14 @@ impl AnyRow {
     }
 
     pub fn schema(&self) -> &'static Schema {
-        self.header.home.schema
+        self.header.home.schema.get()
     }
 
     pub fn field(&self, slot: usize) -> &dyn Any {
         if slot == ID_SLOT {
             &self.header.id
         } else {
-            (self.header.home.schema.declared.attribute)(&self.attrs, slot)
+            (self.header.home.attribute)(&self.attrs, slot)
         }
     }
 

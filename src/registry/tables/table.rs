@@ -48,7 +48,11 @@ impl Table {
         }
         Self {
             schema,
-            home: Arc::new(Home { schema, registry: Arc::downgrade(&registry.0) }),
+            home: Arc::new(Home {
+                schema,
+                attribute: schema.declared.attribute,
+                registry: Arc::downgrade(&registry.0),
+            }),
             pages: Pages::default(),
             len: 0,
             next_serial: 1,
