@@ -35,11 +35,13 @@ impl Errors {
     }
 
     /// The messages for one attribute, without its name.
+    #[inline]
     pub fn on(&self, attribute: &str) -> Vec<&str> {
         self.iter().filter(|failure| failure.attribute == attribute).map(Failure::message).collect()
     }
 
     /// Every message, each after the name of its attribute.
+    #[inline]
     pub fn full_messages(&self) -> Vec<String> {
         self.iter().map(Failure::to_string).collect()
     }
@@ -88,7 +90,12 @@ impl<'a> IntoIterator for &'a Errors {
 
 impl fmt::Display for Errors {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.full_messages().join(", "))
+        let mut comma = "";
+        for failure in &self.failures {
+            write!(f, "{comma}{failure}")?;
+            comma = ", ";
+        }
+        Ok(())
     }
 }
 

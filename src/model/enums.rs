@@ -48,6 +48,7 @@ pub fn enum_model_name(handle: &Handle) -> &'static str {
     handle.row().schema().name
 }
 
+#[inline]
 pub fn enum_destroy(handle: &Handle) -> Result<()> {
     handle.destroy()
 }

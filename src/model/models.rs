@@ -36,6 +36,7 @@ tuples!(A B C D E F G H I J K L);
 
 /// Each once: the models, their families, and all that their associations lead to.
 pub fn with_associated<M: Models>() -> Vec<&'static Schema> {
+    #[inline]
     fn add(found: &mut Vec<&'static Schema>, schema: &'static Schema) {
         if !found.contains(&schema) {
             found.push(schema);

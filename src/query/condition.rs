@@ -123,10 +123,11 @@ pub struct Filter {
 }
 
 /// The longer operand goes first, so the stack of `n` steps never holds more than log2(n) + 1.
+#[inline]
 fn join(left: Vec<Step>, right: Vec<Step>, operator: Step) -> Vec<Step> {
-    let (mut longer, shorter) =
+    let (mut longer, mut shorter) =
         if left.len() < right.len() { (right, left) } else { (left, right) };
-    longer.extend(shorter);
+    longer.append(&mut shorter);
     longer.push(operator);
     longer
 }
@@ -172,6 +173,7 @@ impl Filter {
         Self::of(Clause::Leaf(Leaf::Test(slot, test, range)))
     }
 
+    #[inline]
     pub fn related(schema: &'static Schema, association: usize, target: Target) -> Self {
         let (mut depth, mut is_flat) = (1, true);
         if let Target::Matches(filter) = &target {
@@ -211,16 +213,19 @@ impl Filter {
         self
     }
 
+    #[inline]
     pub fn or(self, other: Self) -> Self {
         Self::of(Clause::Postfix(join(self.into_steps(), other.into_steps(), Step::Or)))
     }
 
+    #[inline]
     pub fn negated(self) -> Self {
         let mut steps = self.into_steps();
         steps.push(Step::Not);
         Self::of(Clause::Postfix(steps))
     }
 
+    #[inline]
     fn into_steps(self) -> Vec<Step> {
         let programs = self.clauses.into_iter().map(|clause| match clause {
             Clause::Leaf(leaf) => vec![Step::Leaf(leaf)],

@@ -129,6 +129,7 @@ impl Search {
         Self::Literal { text, fallback }
     }
 
+    #[inline]
     fn after_first_match<'t>(&self, rest: &'t str) -> Option<&'t str> {
         let mut characters = rest.chars();
         match self {

@@ -158,6 +158,7 @@ impl<'a> Query<'a> {
         self.with_filter(Filter::nothing())
     }
 
+    #[inline]
     pub fn or(&self, other: &Self) -> Self {
         let source = Source::union(self.clone(), other.clone());
         Self {
@@ -318,8 +319,12 @@ impl<'a> Query<'a> {
     }
 
     pub fn inspect(&self) -> String {
-        let records: Vec<String> = self.rows().iter().map(|row| row.inspect()).collect();
-        format!("#<{}Relation [{}]>", self.schema.name, records.join(", "))
+        let (mut text, mut comma) = (format!("#<{}Relation [", self.schema.name), "");
+        for row in &self.rows() {
+            text = text + comma + &row.inspect();
+            comma = ", ";
+        }
+        text + "]>"
     }
 
     #[inline]

@@ -40,6 +40,7 @@ impl<'s> Run<'s> {
         Some(Self { query, table, indexes: table.usable_indexes(), matcher, union_result })
     }
 
+    #[inline]
     pub fn explain(&self, order: &[SortKey]) -> String {
         let schema = self.query.schema;
         let index_on = |slot: usize| format!("index on {}.{}", schema.name, schema.slot_name(slot));

@@ -1,6 +1,6 @@
 //! The records that a query starts from, before its conditions.
 
-use super::Query;
+use super::{Query, Scope, SortKey, Window};
 use crate::registry::{Listed, Serial};
 use crate::schema::Schema;
 use std::sync::Arc;
@@ -27,17 +27,13 @@ pub struct Union<'a> {
     pub(super) sides: Vec<Query<'a>>,
     /// Whether a side was of another registry. Its records cannot be in the result.
     pub(crate) spans_registries: bool,
+    /// Held here, so that only a program that calls `or` compiles it.
+    pub(super) run: RunUnion,
 }
 
-impl<'a> Source<'a> {
-    pub(super) fn union(left: Query<'a>, right: Query<'a>) -> Self {
-        let is_foreign = left.registry != right.registry;
-        let spans_registries =
-            is_foreign || left.source.spans_registries() || right.source.spans_registries();
-        let sides = if is_foreign { vec![left] } else { vec![left, right] };
-        Self::Union(Arc::new(Union { sides, spans_registries }))
-    }
+pub(super) type RunUnion = fn(&Query<'_>, Scope<'_>, &[SortKey], Window) -> Vec<Serial>;
 
+impl<'a> Source<'a> {
     pub(crate) fn spans_registries(&self) -> bool {
         self.as_union().is_some_and(|union| union.spans_registries)
     }

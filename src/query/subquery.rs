@@ -16,6 +16,8 @@ pub struct Subquery {
     query: Option<Query<'static>>,
     /// The subqueries that stand in it.
     inner: Vec<Arc<Subquery>>,
+    /// Held here, so that only a program that has a subquery compiles it.
+    run: fn(&Subresults, &Subquery, &Store, &Registry) -> Arc<Listed>,
 }
 
 /// The results of the subqueries that have run, each in the order of creation.
@@ -30,7 +32,11 @@ impl Query<'static> {
     pub fn to_condition(&self) -> Filter {
         let mut filter = Filter::leaf(Leaf::InRegistry(self.registry.clone()));
         if !(matches!(self.source, Source::All) && self.window.is_whole()) {
-            let subquery = Subquery { query: Some(self.clone()), inner: self.subqueries() };
+            let subquery = Subquery {
+                query: Some(self.clone()),
+                inner: self.subqueries(),
+                run: Subresults::run,
+            };
             return filter.and(Filter::leaf(Leaf::Among(Arc::new(subquery))));
         }
         filter = filter.and(self.filter.clone());
@@ -68,12 +74,18 @@ impl Query<'static> {
 }
 
 impl Subresults {
+    #[inline]
     fn known(&self, subquery: &Subquery) -> Option<Arc<Listed>> {
         let (results, numbers) = &*self.0.borrow();
         Some(results[*numbers.get(address(subquery))? as usize - 1].clone())
     }
 
     pub fn of(&self, wanted: &Subquery, store: &Store, registry: &Registry) -> Arc<Listed> {
+        (wanted.run)(self, wanted, store, registry)
+    }
+
+    #[inline]
+    fn run(&self, wanted: &Subquery, store: &Store, registry: &Registry) -> Arc<Listed> {
         let mut waiting = Vec::new();
         loop {
             if let Some(result) = self.known(wanted) {

@@ -4,20 +4,23 @@
 //! always, and the order and the limit where the side's first rows are sure to hold the union's.
 
 use super::plan::Run;
-use super::source::Union;
+use super::source::{RunUnion, Source, Union};
 use super::{Query, Scope, SortKey, Window};
 use crate::collections::{Map, Pairs, address, sort_distinct};
 use crate::registry::Serial;
+use std::sync::Arc;
 
 /// A union, and whether the outermost query's conditions apply to it. They do not below a limit.
 type Task<'u, 'a> = (&'u Union<'a>, bool);
 
+#[inline]
 fn key((union, is_narrowed): Task<'_, '_>) -> (u64, u64) {
     (address(union), is_narrowed.into())
 }
 
 impl<'a> Union<'a> {
     /// The sides, with those that are nothing but another union opened up.
+    #[inline]
     fn parts(&self) -> Vec<&Query<'a>> {
         let (mut parts, mut seen, mut unopened) = (Vec::new(), Map::default(), vec![self]);
         while let Some(union) = unopened.pop() {
@@ -36,7 +39,20 @@ impl<'a> Union<'a> {
     }
 }
 
+impl<'a> Source<'a> {
+    #[inline]
+    pub(super) fn union(left: Query<'a>, right: Query<'a>) -> Self {
+        let is_foreign = left.registry != right.registry;
+        let spans_registries =
+            is_foreign || left.source.spans_registries() || right.source.spans_registries();
+        let sides = if is_foreign { vec![left] } else { vec![left, right] };
+        let run: RunUnion = |query, scope, order, window| query.run_sides(scope, order, window);
+        Self::Union(Arc::new(Union { sides, spans_registries, run }))
+    }
+}
+
 impl<'a> Query<'a> {
+    #[inline]
     fn inner_task(&self, is_narrowed: bool) -> Option<Task<'_, 'a>> {
         Some((self.source.as_union()?, is_narrowed && self.window.is_whole()))
     }
@@ -49,6 +65,12 @@ impl<'a> Query<'a> {
         order: &[SortKey],
         window: Window,
     ) -> Vec<Serial> {
+        let Some(union) = self.source.as_union() else { return Vec::new() };
+        (union.run)(self, scope, order, window)
+    }
+
+    #[inline]
+    fn run_sides(&self, scope: Scope<'_>, order: &[SortKey], window: Window) -> Vec<Serial> {
         let Some(outermost) = self.source.as_union() else { return Vec::new() };
         // The results so far, and for each task the number of its own, counted from 1.
         let (mut results, mut numbers): (Vec<Vec<Serial>>, _) = (Vec::new(), Pairs::default());

@@ -38,7 +38,11 @@ limits! {
 /// The code, such as `less_than`, also spells the message.
 #[cold]
 fn must_be(code: &'static str, operand: &dyn Debug, context: &mut Context) {
-    context.add_with_code(code, format!("must be {} {operand:?}", code.replace('_', " ")));
+    let mut words = String::new();
+    for &letter in code.as_bytes() {
+        words.push(if letter == b'_' { ' ' } else { letter as char });
+    }
+    context.add_with_code(code, format!("must be {words} {operand:?}"));
 }
 
 impl<V: PartialOrd, A: Operand<V>> Rule<V> for Limit<A> {

@@ -27,6 +27,7 @@ pub fn only_integer() -> Numericality {
 }
 
 impl Numericality {
+    #[inline]
     fn check_text(self, text: &str, context: &mut Context) {
         let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text);
         if self.only_integer {

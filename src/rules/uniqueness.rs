@@ -94,6 +94,7 @@ impl<V: Any + Eq + Hash> Rule<V> for Uniqueness {
 }
 
 impl fmt::Debug for Uniqueness {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let scope: Vec<&str> =
             self.scope.iter().map(|(schema, column)| schema.column(column.0).name).collect();

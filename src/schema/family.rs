@@ -45,9 +45,12 @@ impl Schema {
     /// The same rule in the slots of a relative, if all that it compares is inherited.
     pub(crate) fn rule_for(&self, relative: &Self, unique: &Unique) -> Option<Unique> {
         let mut translated = unique.clone();
-        for (slot, ..) in translated.scope.iter_mut().chain([&mut translated.attribute]) {
-            *slot =
-                relative.slot_named(self.columns[*slot].name).filter(|_| self.inherits(*slot))?;
+        let translate = |slot: usize| {
+            if self.inherits(slot) { relative.slot_named(self.columns[slot].name) } else { None }
+        };
+        translated.attribute.0 = translate(unique.slot())?;
+        for (slot, ..) in &mut translated.scope {
+            *slot = translate(*slot)?;
         }
         Some(translated)
     }

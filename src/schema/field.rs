@@ -135,12 +135,7 @@ impl ColumnInfo {
         }
     }
 
-    pub fn write(&self, field: &mut dyn Any, datum: Datum<'_>) {
-        if let Some(scalar) = &self.scalar {
-            (scalar.write)(field, datum);
-        }
-    }
-
+    #[inline]
     pub fn value(&self, field: &dyn Any) -> Value {
         match self.read(field) {
             Datum::Nil => Value::Nil,

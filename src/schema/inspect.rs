@@ -1,20 +1,24 @@
 //! Records as text.
 
-use super::{Fields, Role, Schema};
+use super::{Fields, ID_SLOT, Role, Schema};
 use std::fmt::{self, Debug, Write};
 
 impl Schema {
     pub(crate) fn inspect(&'static self, id: Option<u64>, record: &dyn Fields) -> String {
         let mut text = format!("#<{} id: ", self.name);
         text += &id.map_or("nil".to_owned(), |id| id.to_string());
-        for (slot, column) in self.visible().skip(1) {
-            // Only a user's `Debug` can fail here, and what it wrote until then is all there is.
-            _ = write!(text, ", {}: {:?}", column.name, column.show(record.field(slot)));
+        for slot in ID_SLOT + 1..self.columns.len() {
+            let column = self.column(slot);
+            if column.role != Role::Private {
+                // Only a user's `Debug` can fail here, and what it wrote until then is all there is.
+                _ = write!(text, ", {}: {:?}", column.name, column.show(record.field(slot)));
+            }
         }
         text + ">"
     }
 
     /// What `#[derive(Debug)]` would print, without the private attributes.
+    #[inline]
     pub(crate) fn debug_attrs(
         &'static self,
         attrs: &dyn Fields,

@@ -28,7 +28,7 @@ pub use family::Kinds;
 pub use field::{ColumnInfo, Field, FieldType, Role, Unset};
 pub use hook::{Hook, Stage};
 pub use ordinal::OrdinalRange;
-pub use scalar::Kind;
+pub use scalar::{Kind, write_scalar};
 pub use time::Civil;
 #[cfg(any(feature = "json", feature = "sqlite"))]
 pub use time_parser::parse_time;

@@ -1,6 +1,6 @@
 //! The types that the library knows by name: bools, numbers and text.
 
-use super::{Datum, cast};
+use super::{Datum, cast, cast_mut};
 use std::any::{Any, TypeId};
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -22,8 +22,6 @@ pub enum Kind {
 pub struct ScalarAccess {
     pub kind: Kind,
     pub read: for<'a> fn(&'a dyn Any) -> Datum<'a>,
-    /// Leaves the field as it is if the value does not fit.
-    pub write: fn(&mut dyn Any, Datum<'_>),
 }
 
 type TypeOf = fn() -> TypeId;
@@ -47,19 +45,28 @@ macro_rules! scalars {
                 $datum
             }
 
-            fn write(field: &mut dyn Any, datum: Datum<'_>) {
-                #[allow(irrefutable_let_patterns)]
-                let value: Option<$type> = if let $from = datum { $back } else { None };
-                if let Some(optional) = field.downcast_mut() {
-                    *optional = value;
-                } else if let (Some(plain), Some(value)) = (field.downcast_mut(), value) {
-                    *plain = value;
-                }
-            }
-
-            (TypeId::of::<$type>, ScalarAccess { kind: Kind::$kind, read, write })
+            (TypeId::of::<$type>, ScalarAccess { kind: Kind::$kind, read })
         },)+)+];
+
+        /// Leaves the field as it is if it is no scalar, or the value does not fit.
+        #[inline]
+        pub fn write_scalar(field: &mut dyn Any, datum: Datum<'_>) {
+            $($(
+                if field.is::<$type>() || field.is::<Option<$type>>() {
+                    #[allow(irrefutable_let_patterns)]
+                    return set::<$type>(field, if let $from = datum { $back } else { None });
+                }
+            )+)+
+        }
     };
+}
+
+fn set<T: Any>(field: &mut dyn Any, value: Option<T>) {
+    if let Some(optional) = field.downcast_mut() {
+        *optional = value;
+    } else if let Some(value) = value {
+        *cast_mut(field) = value;
+    }
 }
 
 pub fn scalar_access(value_type: TypeId) -> Option<ScalarAccess> {

@@ -26,6 +26,7 @@ impl Query<'_> {
     }
 
     /// Gives a new record the values of the `eq` conditions, and the owner of the association.
+    #[inline]
     fn preset(&self, draft: &mut dyn AnyDraft) {
         for leaf in self.filter.leaves() {
             match leaf {
@@ -54,6 +55,7 @@ impl Query<'_> {
         }
     }
 
+    #[inline]
     pub fn create(&self, change: Change<'_>) -> Result<Handle> {
         let row = self.write(|work| {
             let mut draft = DraftState::blank(self.schema, self.registry.clone());
@@ -69,6 +71,7 @@ impl Query<'_> {
         Ok(Handle::new(row, self.registry.clone()))
     }
 
+    #[inline]
     pub fn first_or_create(&self, change: Change<'_>) -> Result<Handle> {
         self.write(|work| {
             if let Some(found) = self.nth(0) {
@@ -83,6 +86,7 @@ impl Query<'_> {
         })
     }
 
+    #[inline]
     fn not_found_again(&self, work: &Work<'_>, created: Serial) -> Error {
         let advice =
             "so `first_or_create` would never find it: set it in the closure, or call `create`";
@@ -97,6 +101,7 @@ impl Query<'_> {
         Error::Invalid { model: self.schema.name, errors }
     }
 
+    #[inline]
     pub fn update_all(&self, checks: Checks, change: Change<'_>) -> Result<usize> {
         self.write(|work| {
             let serials = self.serials(&work.store());
@@ -124,10 +129,12 @@ impl Query<'_> {
         self.registry.write(side.holder.name, |work| body(work, side))
     }
 
+    #[inline]
     pub fn push(&self, record: &Identity) -> Result<()> {
         self.change_members(|work, side| side.attach_record(work, record))
     }
 
+    #[inline]
     pub fn remove(&self, record: &Identity) -> Result<()> {
         self.change_members(|work, side| {
             let member = record.locate(work.registry, &work.store())?;
@@ -135,10 +142,12 @@ impl Query<'_> {
         })
     }
 
+    #[inline]
     pub fn replace(&self, pending: Pending) -> Result<()> {
         self.change_members(|work, side| Saving::new(work, Checks::All).apply(side, pending))
     }
 
+    #[inline]
     pub fn replace_ids(&self, ids: &[u64]) -> Result<()> {
         self.change_members(|work, _| {
             let member = |&id: &u64| match work.store().find(self.schema, id) {

@@ -161,9 +161,10 @@ impl Side {
             Shape::Children(hop) => (hop, hop.spec.key_slot()),
             Shape::List(hop) => (hop, None),
             Shape::Joined { to_joins, to_member, .. } => {
-                let joins_to =
-                    |&member: &Serial| self.joins_to(&work.store(), to_joins, to_member, member);
-                let joins: Vec<Serial> = members.iter().flat_map(joins_to).collect();
+                let mut joins = Vec::new();
+                for &member in members {
+                    joins.append(&mut self.joins_to(&work.store(), to_joins, to_member, member));
+                }
                 return destroy(work, to_joins.end(), &joins, true);
             }
         };

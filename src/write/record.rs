@@ -19,12 +19,14 @@ pub fn save_draft(draft: Draft, checks: Checks) -> Result<Handle> {
 }
 
 /// Validates a copy, so that hooks leave the builder itself as it is.
+#[inline]
 pub fn validate_copy(builder: &dyn AnyDraft) -> Result<()> {
     let mut copy = duplicate(builder)?;
     let registry = copy.state().registry.clone();
     registry.rehearse(&mut |work| validate(work, &mut *copy, Occasion::Asking))
 }
 
+#[inline]
 fn duplicate(source: &dyn AnyDraft) -> Result<Draft> {
     let state = source.state();
     let schema = state.schema();

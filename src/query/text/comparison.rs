@@ -2,7 +2,7 @@
 
 use crate::collections::sorted_places;
 use crate::query::{Like, Lookup, Test, ValueList};
-use crate::schema::{ColumnInfo, Constant, Datum, Kind};
+use crate::schema::{ColumnInfo, Constant, Datum, Kind, write_scalar};
 use std::any::Any;
 use std::cmp::Ordering;
 use std::ops::Bound;
@@ -131,7 +131,7 @@ impl Test for Comparison {
     #[inline]
     fn preset(&self, field: &mut dyn Any) {
         if let Rule::Equal(value) = &self.rule {
-            self.column.write(field, value.datum());
+            write_scalar(field, value.datum());
         }
     }
 }

@@ -110,6 +110,7 @@ impl Registry {
     ///
     /// # Errors
     /// If another registry is global already.
+    #[inline]
     pub fn make_global(&self) -> Result<()> {
         if GLOBAL.get_or_init(|| self.clone()) != self {
             return Err(Error::SecondGlobal {});

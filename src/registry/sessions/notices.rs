@@ -48,7 +48,10 @@ impl Notices {
     /// The model of the one hook that these notices call, if that is all that they call.
     pub fn only_hook(&self) -> Option<&'static Schema> {
         let [Notice { schema, .. }] = self.list[..] else { return None };
-        let hooks = schema.hooks.iter().filter(|hook| hook.stage == self.stage).count();
+        let mut hooks = 0;
+        for hook in schema.hooks {
+            hooks += usize::from(hook.stage == self.stage);
+        }
         (hooks == 1 && self.listeners.is_empty()).then_some(schema)
     }
 

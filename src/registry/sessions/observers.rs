@@ -51,6 +51,7 @@ impl Observers {
 }
 
 impl Drop for Observer {
+    #[inline]
     fn drop(&mut self) {
         let Some(home) = self.home.upgrade() else { return };
         let mut listeners = home.contents.observers.lock();
@@ -70,6 +71,7 @@ impl fmt::Debug for Observer {
 }
 
 impl Registry {
+    #[inline]
     pub(crate) fn observe(&self, schema: &'static Schema, callback: Callback) -> Observer {
         let listener = Arc::new(Listener { schema, callback });
         let mut listeners = self.0.contents.observers.lock();

@@ -108,6 +108,7 @@ impl Registry {
     }
 
     /// Runs the closure, and undoes what it wrote, whatever it returns.
+    #[inline]
     pub(crate) fn rehearse(&self, body: &mut dyn FnMut(&Work<'_>) -> Result<()>) -> Result<()> {
         if self.check_writable("").is_err() {
             return body(&self.open());

@@ -24,6 +24,7 @@ impl Memo {
     }
 
     /// Stores the value unless another thread was first, and returns the one that counts.
+    #[inline]
     pub fn insert(&self, method: &'static str, value: Box<dyn Any + Send + Sync>) -> &dyn Any {
         let mut offered = Some(Box::new(Node { method, value, next: Self::default() }));
         let mut link = self;
