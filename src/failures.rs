@@ -70,11 +70,11 @@ impl Errors {
     }
 
     /// Adds the failures of the record at `path`.
-    pub(crate) fn add_nested(&mut self, path: &str, nested: Errors) {
-        for Failure { attribute, code, message } in nested.failures {
+    pub(crate) fn add_nested(&mut self, path: &str, nested: &Errors) {
+        for Failure { attribute, code, message } in &nested.failures {
             let attribute =
                 if attribute == BASE { path.to_owned() } else { format!("{path}.{attribute}") };
-            self.push(attribute, code, message);
+            self.push(attribute, code, message.clone());
         }
     }
 }

@@ -35,6 +35,7 @@ impl Value {
 macro_rules! value_from {
     ($($source:ty),+ => |$value:ident| $conversion:expr) => {$(
         impl From<$source> for Value {
+            #[inline]
             fn from($value: $source) -> Self {
                 $conversion
             }
@@ -59,6 +60,7 @@ impl<T: Into<Value>> From<Option<T>> for Value {
 }
 
 impl fmt::Display for Value {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Nil => f.write_str("nil"),

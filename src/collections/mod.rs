@@ -11,4 +11,4 @@ mod sort;
 pub use hashing::{FastMap, FastSet};
 pub use hashing::{hash_of, hash_of_pair, hash_of_text};
 pub use map::{Map, Pairs, Vacancy, address};
-pub use sort::{sort_distinct, sorted_places};
+pub use sort::{retain, sort_distinct, sorted_places};

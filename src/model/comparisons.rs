@@ -99,6 +99,7 @@ struct Places {
 
 impl Places {
     /// Whether `is_it` holds for one of the first `most` places where the value may be.
+    #[inline]
     fn any(&self, value: &dyn Any, mut most: usize, is_it: &dyn Fn(usize) -> bool) -> bool {
         let mut found = false;
         if let Some(places) = self.by_hash.get(self.column.hash(value)) {
@@ -110,6 +111,7 @@ impl Places {
         found
     }
 
+    #[inline]
     fn add(&mut self, value: &dyn Any, place: usize) {
         self.by_hash.insert(self.column.hash(value), place as u64 + 1);
     }

@@ -30,6 +30,7 @@ impl Query<'_> {
         self.registry.read(|store| body(store, self.rows_in(store)))
     }
 
+    #[inline]
     fn rows_in<'s>(&self, store: &'s Store) -> Vec<&'s AnyRow> {
         let serials = self.serials(store);
         let mut rows = Vec::with_capacity(serials.len());
@@ -41,6 +42,7 @@ impl Query<'_> {
         rows
     }
 
+    #[inline]
     pub fn each_row(&self, visit: &mut dyn FnMut(&AnyRow)) {
         self.with_rows(|_, rows| {
             for &row in &rows {
@@ -49,12 +51,14 @@ impl Query<'_> {
         });
     }
 
+    #[inline]
     pub fn ids(&self) -> Vec<u64> {
         let mut ids = Vec::new();
         self.each_row(&mut |row| ids.push(row.id()));
         ids
     }
 
+    #[inline]
     pub fn totals(&self, slot: usize) -> Totals {
         let column = self.schema.column(slot);
         let mut totals = Totals::default();
@@ -132,6 +136,7 @@ impl Query<'_> {
         groups.into_iter().rev().max_by_key(|(_, all)| all.len()).map(|(first, _)| first)
     }
 
+    #[inline]
     pub fn of_group(&self, serials: Vec<Serial>) -> Query<'static> {
         Query {
             side: self.side,

@@ -37,7 +37,9 @@ impl<'s> Candidates<'s> {
             _ if sets.len() <= MOST_SETS => Self::Sets(sets),
             _ => {
                 let mut serials = Vec::new();
-                sets.iter().for_each(|set| set.append_to(&mut serials));
+                for set in &sets {
+                    set.append_to(&mut serials);
+                }
                 Self::unsorted(serials)
             }
         }
@@ -71,7 +73,7 @@ impl<'s> Candidates<'s> {
         match self {
             Self::Table(table) => table.len(),
             Self::Set(set) => set.len(),
-            Self::Sets(sets) => sets.iter().map(|set| set.len()).sum(),
+            Self::Sets(sets) => sets.iter().fold(0, |sum, set| sum + set.len()),
             Self::Sorted(serials) => serials.len(),
             Self::Listed(listed) => listed.serials.len(),
             Self::List { links, owner } => links.length(*owner),

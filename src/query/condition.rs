@@ -198,6 +198,7 @@ impl Filter {
         })
     }
 
+    #[inline]
     pub(super) fn ids(ids: &[u64]) -> Self {
         let mut sorted = ids.to_vec();
         sort_distinct(&mut sorted);
@@ -246,16 +247,19 @@ impl Filter {
 struct Ids(Vec<u64>);
 
 impl Test for Ids {
+    #[inline]
     fn passes(&self, field: &dyn Any) -> bool {
         self.0.binary_search(cast(field)).is_ok()
     }
 
+    #[inline]
     fn lookup(&self, _: &ColumnInfo) -> Option<Lookup<'_>> {
         Some(Lookup::Among(self))
     }
 }
 
 impl ValueList for Ids {
+    #[inline]
     fn value(&self, place: usize) -> Option<Datum<'_>> {
         Some(Datum::Int((*self.0.get(place)?).into()))
     }

@@ -137,6 +137,7 @@ impl<'a> Query<'a> {
     }
 
     /// Keys that are added afterwards keep their own direction.
+    #[inline]
     pub fn reversed(mut self) -> Self {
         self.order.iter_mut().for_each(|key| key.descending = !key.descending);
         self.window.reversed = !self.window.reversed;
@@ -153,6 +154,7 @@ impl<'a> Query<'a> {
         self
     }
 
+    #[inline]
     pub fn none(mut self) -> Self {
         self.predicates.clear();
         self.with_filter(Filter::nothing())
@@ -192,6 +194,7 @@ impl<'a> Query<'a> {
     }
 
     /// The attribute or association of the first condition that a record does not meet.
+    #[inline]
     pub(crate) fn first_unmet(&self, store: &Store, serial: Serial) -> Option<usize> {
         let subresults = Subresults::default();
         let run = Run::new((store, &subresults), self, &[])?;
@@ -220,6 +223,7 @@ impl<'a> Query<'a> {
         self.count_within(self.window)
     }
 
+    #[inline]
     pub fn is_empty(&self) -> bool {
         if let Source::Members(Side { holder, association, owner, .. }) = self.source {
             if self.is_unfiltered() && self.window.is_whole() {
@@ -250,6 +254,7 @@ impl<'a> Query<'a> {
         })
     }
 
+    #[inline]
     pub fn last(&self) -> Option<Handle> {
         if self.window.is_whole() {
             return self.clone().reversed().nth(0);
@@ -258,6 +263,7 @@ impl<'a> Query<'a> {
     }
 
     /// The first record of the result that also meets the filter.
+    #[inline]
     pub fn find_by(&self, filter: Filter) -> Option<Handle> {
         if self.window.is_whole() {
             return self.clone().with_filter(filter).nth(0);
@@ -269,6 +275,7 @@ impl<'a> Query<'a> {
         })
     }
 
+    #[inline]
     pub fn find(&self, id: u64) -> Option<Handle> {
         self.find_by(Filter::ids(&[id]))
     }

@@ -5,6 +5,7 @@ use super::candidates::Candidates;
 use super::lookup::{Finder, Found, Group};
 use super::matcher::Matcher;
 use super::{Query, Scope, Side, SortKey, Source, Window};
+use crate::collections::retain;
 use crate::registry::{Indexes, Listed, PAGE_SIZE, Serial, SortedIndex, Table, stop_if};
 use crate::schema::Hop;
 use std::cell::Ref;
@@ -97,7 +98,9 @@ impl<'s> Run<'s> {
         } else {
             let ranged = finder.ranged_slots(filter);
             match order.first() {
-                Some(&key) if ranged.is_empty() || ranged.contains(&(key.slot as u64)) => {
+                Some(&key)
+                    if ranged.is_empty() || ranged.binary_search(&(key.slot as u64)).is_ok() =>
+                {
                     if let Some(index) = finder.sorted(key.slot) {
                         return Plan::Walk { index, key, group: 0 };
                     }
@@ -211,7 +214,7 @@ impl<'s> Run<'s> {
         }
         if let Some(found) = self.finder().best(&self.query.filter, FEW_TO_TRACE) {
             let (mut rows, mut fuel) = (found.rows.to_vec(), usize::MAX);
-            rows.retain(|&row| store.leads(route, owner, row, &mut fuel) == Some(true));
+            retain(&mut rows, &mut |row| store.leads(route, owner, row, &mut fuel) == Some(true));
             return Candidates::Sorted(rows.into());
         }
         if order.is_empty() && self.query.predicates.is_empty() {

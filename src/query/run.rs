@@ -9,6 +9,7 @@ use crate::schema::ID_SLOT;
 use std::ops::ControlFlow;
 
 impl<'s> Run<'s> {
+    #[inline]
     pub fn meets(&self, filter: &Filter, serial: Serial) -> bool {
         self.matcher.meets(filter, self.query.schema, serial)
     }
@@ -50,8 +51,11 @@ impl<'s> Run<'s> {
             }
         }
         serials.truncate(window.end());
-        serials.drain(..window.offset.min(serials.len()));
-        serials
+        if window.offset == 0 {
+            serials
+        } else {
+            serials.split_off(window.offset.min(serials.len()))
+        }
     }
 
     /// Adds matches to `serials`, in order, until the window is full.

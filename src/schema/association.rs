@@ -210,8 +210,8 @@ impl Schema {
     ) -> Option<&'static AssociationSpec> {
         self.arms
             .iter()
-            .copied()
             .find(|arm| arm.declared_slot == spec.declared_slot && arm.target() == target)
+            .copied()
     }
 
     /// The members' `belongs_to`, if the association in this slot is the other side of one.

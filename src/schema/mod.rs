@@ -261,6 +261,7 @@ impl Schema {
     }
 
     /// The name of the attribute or association in a slot.
+    #[inline]
     pub(crate) fn slot_name(&'static self, slot: usize) -> &'static str {
         self.columns.get(slot).map_or_else(|| self.association(slot).name(), |column| column.name)
     }

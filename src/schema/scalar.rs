@@ -1,6 +1,6 @@
 //! The types that the library knows by name: bools, numbers and text.
 
-use super::{Datum, cast, cast_mut};
+use super::{Datum, cast_mut, mismatch};
 use std::any::{Any, TypeId};
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -37,9 +37,10 @@ macro_rules! scalars {
             fn read(field: &dyn Any) -> Datum<'_> {
                 let $value: &$type = match field.downcast_ref() {
                     Some(plain) => plain,
-                    None => match cast(field) {
-                        Some(present) => present,
-                        None => return Datum::Nil,
+                    None => match field.downcast_ref() {
+                        Some(Some(present)) => present,
+                        Some(None) => return Datum::Nil,
+                        None => mismatch(),
                     },
                 };
                 $datum

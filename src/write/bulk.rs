@@ -116,6 +116,7 @@ impl Query<'_> {
         })
     }
 
+    #[inline]
     pub fn destroy_all(&self, with_hooks: bool) -> Result<usize> {
         self.write(|work| {
             let serials = self.serials(&work.store());

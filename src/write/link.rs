@@ -2,7 +2,7 @@
 
 use super::destroy::{destroy, orphaned, set_key};
 use super::{Checks, Saving};
-use crate::collections::sort_distinct;
+use crate::collections::{retain, sort_distinct};
 use crate::error::{Error, Result};
 use crate::query::Side;
 use crate::registry::{AnyRow, Draft, DraftState, Identity, RowRef, Serial, Store, Work};
@@ -148,7 +148,7 @@ impl Side {
         } else {
             store.neighbours(to_member.reversed(), member)
         };
-        joins.retain(|&join| {
+        retain(&mut joins, &mut |join| {
             store.connects(to_joins, self.owner, join) && store.connects(to_member, join, member)
         });
         joins
@@ -169,12 +169,12 @@ impl Side {
             }
         };
         let mut members = members.to_vec();
-        members.retain(|&member| work.store().connects(hop, self.owner, member));
+        retain(&mut members, &mut |member| work.store().connects(hop, self.owner, member));
         let dependent: Option<Dependent> = self.spec().dependent;
         if dependent == Some(Dependent::Destroy) {
             return destroy(work, hop.end(), &members, true);
         }
-        for member in members {
+        for &member in &members {
             match (key, dependent) {
                 (None, _) => work.set_link(hop, self.owner, member, false),
                 (_, Some(Dependent::Restrict)) => return Err(self.restricted()),
@@ -211,7 +211,9 @@ impl Side {
         }
         self.detach(work, &leaving)?;
         if let Shape::List(hop @ Hop { backward: false, .. }) = self.shape(work)? {
-            staying.into_iter().for_each(|member| work.set_link(hop, self.owner, member, false));
+            for &member in &staying {
+                work.set_link(hop, self.owner, member, false);
+            }
         }
         Ok(())
     }

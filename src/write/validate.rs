@@ -37,7 +37,7 @@ pub fn absorb(
     let Error::Invalid { errors: nested, .. } = error else { return Err(error) };
     let path =
         if spec.single { spec.name().to_owned() } else { format!("{}[{index}]", spec.name()) };
-    errors.add_nested(&path, nested);
+    errors.add_nested(&path, &nested);
     Ok(())
 }
 

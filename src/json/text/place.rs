@@ -53,7 +53,7 @@ impl Source<'_> {
             Error::Invalid { .. } if place.is_empty() => error,
             Error::Invalid { model, errors: nested } => {
                 let mut errors = Errors::default();
-                errors.add_nested(&place, nested);
+                errors.add_nested(&place, &nested);
                 Error::Invalid { model, errors }
             }
             _ => Error::Json {

@@ -15,12 +15,12 @@ pub struct Indexes {
 impl Indexes {
     pub(super) fn new(schema: &'static Schema) -> Self {
         let mut indexes = Self::none(schema);
+        if let Some(key) = &schema.key {
+            indexes.unique.push((key.clone(), HashedIndex::default()));
+        }
         for &spec in schema.declared.features {
             match spec {
-                Feature::Required { .. } | Feature::Parsed { .. } => {}
-                Feature::Key { .. } => indexes
-                    .unique
-                    .extend(schema.key.as_ref().map(|key| (key.clone(), HashedIndex::default()))),
+                Feature::Required { .. } | Feature::Parsed { .. } | Feature::Key { .. } => {}
                 Feature::Hashed { slot, hash } => {
                     indexes.hashed.push((slot, hash, HashedIndex::default()))
                 }
@@ -41,9 +41,15 @@ impl Indexes {
     }
 
     pub(super) fn clear(&mut self) {
-        self.hashed.iter_mut().for_each(|entry| entry.2 = HashedIndex::default());
-        self.sorted.iter_mut().for_each(|index| *index = index.emptied(index.within));
-        self.unique.iter_mut().for_each(|entry| entry.1 = HashedIndex::default());
+        for (.., index) in &mut self.hashed {
+            *index = HashedIndex::default();
+        }
+        for index in &mut self.sorted {
+            *index = index.emptied(index.within);
+        }
+        for (_, index) in &mut self.unique {
+            *index = HashedIndex::default();
+        }
     }
 
     pub fn hashed(&self, slot: usize) -> Option<(HashFn, &HashedIndex)> {

@@ -1,8 +1,10 @@
 //! What a load leaves open until its end: ids that are still to come, and unique values that clash.
 
-use super::session::Work;
+use super::session::{Load, Work};
 use crate::registry::{DraftState, Serial};
 use crate::schema::{Finding, Schema};
+use std::cell::RefCell;
+use std::rc::Rc;
 
 impl Work<'_> {
     /// Whether a foreign key may name this record although it does not exist yet.
@@ -27,12 +29,7 @@ impl Work<'_> {
         }
     }
 
-    #[cfg(feature = "json")]
-    pub fn during_load<T>(
-        &self,
-        load: std::rc::Rc<std::cell::RefCell<dyn super::Load>>,
-        body: impl FnOnce() -> T,
-    ) -> T {
+    pub fn during_load<T>(&self, load: Rc<RefCell<dyn Load>>, body: impl FnOnce() -> T) -> T {
         struct Ending<'w>(&'w Work<'w>);
 
         impl Drop for Ending<'_> {

@@ -6,9 +6,12 @@ mod disposal;
 mod fork;
 mod hooks;
 mod journal;
+#[cfg(feature = "json")]
 mod loads;
 #[cfg(feature = "sqlite")]
 mod mirror;
+#[cfg(not(feature = "json"))]
+mod no_loads;
 #[cfg(not(feature = "sqlite"))]
 mod no_storage;
 mod notices;

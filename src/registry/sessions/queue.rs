@@ -113,9 +113,7 @@ impl CommitQueue {
                 if state.sleepers > 0 {
                     self.advanced.notify_all();
                 }
-            } else if state.stalled
-                || state.waiting.iter().all(|commit| commit.thread != Some(thread))
-            {
+            } else if state.stalled || !state.has_commit_of(thread) {
                 break;
             } else {
                 state = self.wait(state);
@@ -131,7 +129,9 @@ impl CommitQueue {
         state.sleepers -= 1;
         if wait.timed_out() && state.turn.is_some() {
             state.stalled = true;
-            state.waiting.iter_mut().for_each(|commit| commit.thread = None);
+            for place in 0..state.waiting.len() {
+                state.waiting[place].thread = None;
+            }
             self.advanced.notify_all();
         }
         state
@@ -139,6 +139,15 @@ impl CommitQueue {
 }
 
 impl State {
+    fn has_commit_of(&self, thread: u64) -> bool {
+        for place in 0..self.waiting.len() {
+            if self.waiting[place].thread == Some(thread) {
+                return true;
+            }
+        }
+        false
+    }
+
     fn take_turn(&mut self, thread: u64) -> Option<Notices> {
         if self.turn.is_some() || self.waiting.front()?.thread.is_some_and(|own| own != thread) {
             return None;

@@ -8,9 +8,12 @@
 use super::current::Entered;
 use super::journal::Entry;
 use crate::error::{Error, Result};
-use crate::registry::Serial;
 use crate::registry::{Registry, Store};
-use crate::schema::{Finding, Schema};
+#[cfg(feature = "json")]
+use crate::{
+    registry::Serial,
+    schema::{Finding, Schema},
+};
 use std::cell::{Cell, Ref, RefCell};
 use std::mem::{ManuallyDrop, swap};
 use std::rc::Rc;
@@ -57,6 +60,7 @@ impl Birth {
 }
 
 /// A load that is under way. The loader must settle each of these, or fail.
+#[cfg(feature = "json")]
 pub trait Load {
     fn is_promised(&self, schema: &'static Schema, id: u64) -> bool;
     fn is_contested(&self, schema: &'static Schema, serial: Serial) -> bool;
@@ -68,6 +72,7 @@ pub(super) struct Session {
     pub store: RefCell<Box<Store>>,
     pub journal: RefCell<Vec<Entry>>,
     pub open_transactions: Cell<usize>,
+    #[cfg(feature = "json")]
     pub loads: RefCell<Vec<Rc<RefCell<dyn Load>>>>,
     #[cfg(feature = "sqlite")]
     pub unsaved: super::storage::Unsaved,
@@ -86,7 +91,7 @@ impl Session {
     }
 }
 
-fn find_session(wanted: impl Fn(&Session) -> bool) -> Option<Rc<Session>> {
+fn find_session(wanted: &dyn Fn(&Session) -> bool) -> Option<Rc<Session>> {
     let mut session = INNERMOST.with(|innermost| innermost.borrow().clone())?;
     while !wanted(&session) {
         let outer = session.outer.borrow().clone()?;
@@ -126,7 +131,7 @@ impl Registry {
     }
 
     fn session(&self) -> Option<Rc<Session>> {
-        find_session(|session| session.registry.get() == self.0.birth.number)
+        find_session(&|session| session.registry.get() == self.0.birth.number)
     }
 
     pub(crate) fn open(&self) -> Work<'_> {
@@ -161,7 +166,7 @@ impl Registry {
     /// the operation itself has made is its own affair.
     pub(crate) fn check_writable(&self, model: &'static str) -> Result<()> {
         let Birth { number, thread } = self.0.birth;
-        let obstacle = find_session(|session| {
+        let obstacle = find_session(&|session| {
             if session.registry.get() == number {
                 session.store.try_borrow_mut().is_err()
             } else {

@@ -15,6 +15,7 @@ struct Node {
 }
 
 impl Memo {
+    #[inline]
     pub fn get(&self, method: &str) -> Option<&dyn Any> {
         let mut node = self.0.get()?;
         while node.method != method {

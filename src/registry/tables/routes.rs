@@ -49,6 +49,7 @@ impl Store {
         cost
     }
 
+    #[inline]
     pub fn has_neighbour(&self, hop: Hop, start: Serial) -> bool {
         self.follow(hop, start, &mut |_| ControlFlow::Break(())).is_break()
     }
@@ -114,10 +115,12 @@ impl Store {
     }
 
     /// Whether there is any row at the end of the route. It stops at the first.
+    #[inline]
     pub fn reaches_any(&self, route: &[Hop], start: Serial) -> bool {
         !route.is_empty() && self.search(route, start, &mut Pairs::default())
     }
 
+    #[inline]
     fn search(&self, route: &[Hop], start: Serial, seen: &mut Pairs) -> bool {
         match route {
             [] => true,

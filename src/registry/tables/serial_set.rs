@@ -64,7 +64,7 @@ impl SerialSet {
 
     pub fn contains(&self, serial: Serial) -> bool {
         match self.listed() {
-            Ok(serials) => serials.contains(&serial),
+            Ok(serials) => serials.binary_search(&serial).is_ok(),
             Err(many) => many.contains(serial),
         }
     }
