@@ -1,11 +1,11 @@
 //! What stands behind the methods of a builder, and of the `…Attrs` struct.
 
 use super::Model;
-use super::record::{adopt_saved, once};
+use super::record::adopt_saved;
 use crate::error::Result;
 use crate::registry::{AnyDraft, Draft, DraftSource, DraftState, Handle, Registry, Slotted};
 use crate::schema::{Fields, Schema, cast_mut};
-use crate::write::{Change, Checks, initialize, save_draft, validate_copy};
+use crate::write::{Checks, initialize, save_draft, validate_copy};
 use std::any::Any;
 use std::fmt;
 
@@ -19,14 +19,9 @@ pub(crate) fn blank_builder<M: Model>() -> M::Builder {
 }
 
 pub fn create<M: Model>(assign: impl FnOnce(&mut M::Builder)) -> Result<M> {
-    let mut assign = Some(assign);
-    adopt_saved(create_untyped(M::__schema, &mut |builder| once(&mut assign, cast_mut(builder))))
-}
-
-fn create_untyped(schema: fn() -> &'static Schema, assign: Change<'_>) -> Result<Handle> {
-    let mut draft = blank(schema());
-    assign(draft.builder());
-    save_draft(draft, Checks::All)
+    let mut draft = blank(M::__schema());
+    assign(cast_mut(draft.builder()));
+    adopt_saved(save_draft(draft, Checks::All))
 }
 
 pub fn build<M: Model>(assign: impl FnOnce(&mut M::Builder)) -> M::Builder {

@@ -19,7 +19,7 @@ pub const fn factory<M: Model + Send>() -> Factory {
 }
 
 fn new_slots<M: Model + Send>() -> Box<dyn AnySlots> {
-    Box::new(const { Slots::<M>(ManuallyDrop::new([M::__VACANT; PAGE_SIZE])) })
+    Box::new(Slots::<M>(ManuallyDrop::new([M::__VACANT; PAGE_SIZE])))
 }
 
 fn new_draft<M: Model>(source: &mut DraftSource<'_>) -> Draft {
