@@ -153,3 +153,50 @@ fn a_first_catching_up_that_fails_is_undone_too() -> Result<()> {
     assert_eq!(Ticket::count(), 0);
     Ok(())
 }
+
+lazy_record! {
+    struct Memo { attrs { text: String } table {} }
+}
+
+#[test]
+fn a_file_in_utf16_keeps_text_as_it_is_or_refuses_it() -> Result<()> {
+    let file = Scratch::new().sql(
+        "PRAGMA encoding = 'UTF-16le'; CREATE TABLE memos (id integer PRIMARY KEY, text text)",
+    );
+    let _db = file.open::<Memo>()?;
+    let write = |text: &str| Memo::new(|m| _ = m.text(text));
+    let mut kept = write("å\0😀\u{FFFD}")?;
+    assert_refused(write("a\u{FFFE}"), "column \"text\": a file in UTF-16 cannot hold");
+    assert_refused(kept.update(|m| _ = m.text("\u{FFFF}")), "UTF-16");
+    lazy_record::transaction(|| {
+        (0..40).try_for_each(|_| write("").map(drop))?;
+        assert_refused(write("\u{FFFF}"), "UTF-16");
+        Ok(())
+    })?;
+
+    let _again = file.open::<Memo>()?;
+    assert_eq!((Memo::count(), &Memo::fetch(1)?.text), (41, &kept.text));
+
+    let utf8 = Scratch::new();
+    let _db = utf8.open::<Memo>()?;
+    write("\u{FFFE}\u{FFFF}")?;
+    assert_eq!(utf8.rows("SELECT text FROM memos"), "\u{FFFE}\u{FFFF}");
+    Ok(())
+}
+
+#[test]
+fn a_default_in_a_file_in_utf16_is_kept_as_it_is_or_refused() {
+    for text in ["å😀", "a\0b", "\u{FFFF}"] {
+        let file = Scratch::new().sql(
+            "PRAGMA encoding = 'UTF-16be'; CREATE TABLE memos (id integer PRIMARY KEY);
+             INSERT INTO memos VALUES (1)",
+        );
+        let added = file.migrate(|s| s.change_table("memos", |t| _ = t.text("text").default(text)));
+        match text {
+            "å😀" => {
+                assert_eq!(added.map(|_| file.rows("SELECT text FROM memos")).unwrap(), text)
+            }
+            _ => assert_refused(added.map(|_| file.rows("SELECT text FROM memos")), "UTF-16"),
+        }
+    }
+}

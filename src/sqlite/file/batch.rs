@@ -46,7 +46,8 @@ impl State {
         let (fields, earlier) = (&table.models[place.1].fields, batch.rows.len());
         batch.cells.truncate(earlier * fields.len());
         for field in fields {
-            let cell = cell_of(table, field, row).map_err(|fault| within_row(fault, table, row))?;
+            let cell = cell_of(&self.connection, table, field, row)
+                .map_err(|fault| within_row(fault, table, row))?;
             match &cell {
                 Cell::Null if bound.is_not_null[field.place] => return Ok(false),
                 Cell::Text(text) if text.len() > LONGEST_VALUE => return Ok(false),
@@ -87,7 +88,7 @@ impl State {
                 for (field, cell) in fields.iter().zip(&mut kept) {
                     match cell {
                         Some(cell) => bind(cell)?,
-                        None => bind(&cell_of(table, field, row)?)?,
+                        None => bind(&cell_of(&self.connection, table, field, row)?)?,
                     }
                 }
             }

@@ -6,7 +6,7 @@ use crate::registry::{AnyRow, Change};
 use crate::schema::Schema;
 use crate::sqlite::fault::{Fault, Outcome};
 use crate::sqlite::mapping::{Field, Table};
-use crate::sqlite::sql::{quoted, same_name};
+use crate::sqlite::sql::{Connection, quoted, same_name};
 use crate::sqlite::values::Cell;
 use rusqlite::Statement;
 use std::sync::PoisonError;
@@ -19,8 +19,14 @@ pub fn within_row(fault: Fault, table: &Table, row: &AnyRow) -> Fault {
     fault.within(format_args!("table {}, id {}", quoted(&table.name), row.id()))
 }
 
-pub fn cell_of<'r>(table: &Table, field: &Field, row: &'r AnyRow) -> Outcome<Cell<'r>> {
+pub fn cell_of<'r>(
+    connection: &Connection,
+    table: &Table,
+    field: &Field,
+    row: &'r AnyRow,
+) -> Outcome<Cell<'r>> {
     let written = field.conversion.write(row.field(field.slot));
+    let written = written.and_then(|cell| cell.check_encoding(connection.is_utf16).map(|()| cell));
     written.map_err(|fault| {
         fault.within(format_args!("column {}", quoted(&table.columns[field.place])))
     })
@@ -130,7 +136,7 @@ impl State {
         let fields =
             table.models[model].fields.iter().filter(|field| !bound.is_generated[field.place]);
         for (place, field) in (table.fixed_columns() + 1..).zip(fields) {
-            cell_of(table, field, row)?.bind(&mut statement, place)?;
+            cell_of(&self.connection, table, field, row)?.bind(&mut statement, place)?;
         }
         self.run_on_one_row(&mut statement)
     }
@@ -150,7 +156,7 @@ impl State {
                     if cells.is_empty() { "" } else { ", " },
                     &bound.assignments[field.place],
                 ]);
-                cells.push(cell_of(table, field, new)?);
+                cells.push(cell_of(&self.connection, table, field, new)?);
             }
         }
         if cells.is_empty() {

@@ -44,11 +44,17 @@ impl Table {
         )
     }
 
-    fn filling(&self, place: usize, value: &Value, condition: &str) -> Outcome<Step> {
+    fn filling(
+        &self,
+        connection: &Connection,
+        place: usize,
+        value: &Value,
+        condition: &str,
+    ) -> Outcome<Step> {
         let (table, column) = (quoted(&self.name), quoted(&self.columns[place]));
         Ok(Step::Execute(format!(
             "UPDATE {table} SET {column} = {} WHERE {condition}",
-            Cell::of_value(value)?.literal()
+            Cell::of_value(value)?.as_default(connection.is_utf16)?
         )))
     }
 
@@ -62,7 +68,9 @@ impl Table {
             let ids = format!("SELECT {id} FROM {name} WHERE {} ORDER BY 1", self.rows_of(model));
             for id in connection.all(&ids, [], |row| row.get::<_, i64>(0))? {
                 let value = first_value(model, field).ok_or("a default cannot be stored")?;
-                Cell::of_value(&value)?.bind(&mut statement, 1)?;
+                let cell = Cell::of_value(&value)?;
+                cell.check_encoding(connection.is_utf16)?;
+                cell.bind(&mut statement, 1)?;
                 Cell::Integer(id).bind(&mut statement, 2)?;
                 statement.raw_execute()?;
             }
@@ -122,9 +130,11 @@ impl Layout {
                             .to_owned(),
                     );
                 }
-                Some(value) if !is_key => missing
-                    .mend
-                    .extend((!is_shared).then(|| table.filling(place, value, &rows)).transpose()?),
+                Some(value) if !is_key => missing.mend.extend(
+                    (!is_shared)
+                        .then(|| table.filling(connection, place, value, &rows))
+                        .transpose()?,
+                ),
                 // The same default is no key for two records.
                 _ => lacks_values = true,
             }
@@ -154,7 +164,7 @@ impl Layout {
                         quoted(name)
                     );
                     let mend = first_value(model, field)
-                        .map(|value| table.filling(field.place, &value, &rows))
+                        .map(|value| table.filling(connection, field.place, &value, &rows))
                         .transpose()?;
                     let advice = if mend.is_some() {
                         "They get the attribute's default."

@@ -25,6 +25,7 @@ impl Default for Settings {
 pub struct Connection {
     pub raw: rusqlite::Connection,
     pub settings: Settings,
+    pub is_utf16: bool,
     /// Set while a statement of the user's is being run.
     pub(super) is_guarded: Arc<AtomicBool>,
 }
@@ -87,8 +88,9 @@ impl Connection {
             authorize(&context, flag.load(Ordering::Relaxed))
         }));
 
-        let connection = Self { raw, settings, is_guarded };
+        let mut connection = Self { raw, settings, is_utf16: false, is_guarded };
         connection.claim()?;
+        connection.is_utf16 = connection.one::<String>("PRAGMA encoding", [])? != "UTF-8";
         // With a rollback journal, anything less than FULL lets a power cut corrupt the file, and anything
         // less than EXTRA lets it undo a commit. Under WAL the two are the same. `fullfsync` is for macOS.
         let has_wal = connection.one::<String>("PRAGMA journal_mode", [])? == "wal";

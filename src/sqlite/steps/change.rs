@@ -15,7 +15,7 @@ pub fn column(
     column_type: &str,
 ) -> Outcome {
     let ((place, old), settings) = (column_in(table, &part.name)?, &part.settings);
-    let (mut definition, default) = (Definition::parse(&table.sql)?, default_of(part)?);
+    let (mut definition, default) = (Definition::parse(&table.sql)?, default_of(connection, part)?);
     let mut text = definition.column(place, &old.name)?;
     // `varchar(50)` keeps its limit when the step says `varchar`.
     let bare = old.declared_type.split('(').next().unwrap_or_default().trim();

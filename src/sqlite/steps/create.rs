@@ -16,9 +16,9 @@ pub fn with_limit(column_type: &str, limit: Option<u32>) -> String {
 }
 
 /// The clause of a default that the part gives.
-pub fn default_of(part: &Part) -> Outcome<Option<String>> {
+pub fn default_of(connection: &Connection, part: &Part) -> Outcome<Option<String>> {
     let Some(Some(value)) = &part.settings.default else { return Ok(None) };
-    Ok(Some(format!("DEFAULT {}", Cell::of_value(value)?.literal())))
+    Ok(Some(format!("DEFAULT {}", Cell::of_value(value)?.as_default(connection.is_utf16)?)))
 }
 
 pub fn column(connection: &Connection, part: &Part, column_type: &str) -> Outcome<String> {
@@ -31,7 +31,7 @@ pub fn column(connection: &Connection, part: &Part, column_type: &str) -> Outcom
         quoted(&part.name),
         with_limit(if refers_to_text { "varchar" } else { column_type }, part.settings.limit),
     ];
-    words.extend(default_of(part)?);
+    words.extend(default_of(connection, part)?);
     words.extend((part.settings.is_not_null == Some(true)).then(|| "NOT NULL".to_owned()));
     words.retain(|word| !word.is_empty());
     let reference = part

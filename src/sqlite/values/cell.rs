@@ -109,7 +109,28 @@ impl<'a> Cell<'a> {
         }
     }
 
+    /// Refuses what SQLite would store as U+FFFD.
+    pub(in crate::sqlite) fn check_encoding(&self, is_utf16: bool) -> Outcome {
+        match self {
+            Self::Text(text) if is_utf16 && text.contains(['\u{FFFE}', '\u{FFFF}']) => {
+                Err("a file in UTF-16 cannot hold U+FFFE or U+FFFF".into())
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// As SQL, for a default, which cannot be bound.
+    pub(in crate::sqlite) fn as_default(&self, is_utf16: bool) -> Outcome<String> {
+        self.check_encoding(is_utf16)?;
+        match self {
+            // Its literal is the bytes of UTF-8.
+            Self::Text(text) if is_utf16 && text.contains('\0') => {
+                Err("in a file in UTF-16, a default cannot hold U+0000".into())
+            }
+            _ => Ok(self.literal()),
+        }
+    }
+
     pub fn literal(&self) -> String {
         let hex = |bytes: &[u8]| {
             bytes.iter().fold(String::new(), |hex, byte| hex + &format!("{byte:02x}"))
