@@ -1,6 +1,7 @@
 //! Records in SQLite files. Each test has files of its own.
 #![cfg(feature = "sqlite")]
 
+mod batches;
 mod catching_up;
 mod drafts;
 mod failures;

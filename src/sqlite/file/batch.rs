@@ -7,7 +7,8 @@ use super::State;
 use super::write::{cell_of, signed, within_row};
 use crate::registry::RowRef;
 use crate::schema::Kind;
-use crate::sqlite::fault::Outcome;
+use crate::sqlite::fault::{Fault, Outcome};
+use crate::sqlite::sql::quoted;
 use crate::sqlite::values::Cell;
 
 pub const BATCH_SIZE: usize = 32;
@@ -44,6 +45,10 @@ impl State {
         let (table, bound, batch) =
             (&self.layout.tables[place.0], &self.binding.tables[place.0], &mut self.batch);
         let (fields, earlier) = (&table.models[place.1].fields, batch.rows.len());
+        // It does not compile if a foreign key names a table or a column that is not there.
+        if earlier == 0 && self.connection.raw.prepare_cached(&bound.inserts[place.1]).is_err() {
+            return Ok(false);
+        }
         batch.cells.truncate(earlier * fields.len());
         for field in fields {
             let cell = cell_of(&self.connection, table, field, row)
@@ -92,7 +97,9 @@ impl State {
                     }
                 }
             }
-            statement.raw_execute()?;
+            statement.raw_execute().map_err(|error| {
+                Fault::from(error).within(format_args!("table {}", quoted(&table.name)))
+            })?;
             rows.drain(..count);
             cells.drain(..count * fields.len());
         }

@@ -6,8 +6,8 @@ use crate::collections::FastSet;
 use crate::sqlite::fault::Outcome;
 use crate::sqlite::mapping::{Gravity, List, Model, Table};
 use crate::sqlite::sql::{
-    ColumnEntry, Connection, TableEntry, quoted, quoted_list, same_name,
-    tokens::{has_word, tokens},
+    ColumnEntry, Connection, IndexEntry, TableEntry, quoted, quoted_list, same_name,
+    tokens::{Token, has_word, tokens},
 };
 use crate::sqlite::values::Form;
 use std::cell::RefCell;
@@ -131,8 +131,25 @@ fn takes_any_row(connection: &Connection, entry: &TableEntry) -> Outcome<bool> {
     Ok(!connection.settings.is_read_only
         && entry.columns.len() <= MOST_COLUMNS
         && count("CHECK") + count("STRICT") + count("AS") == 0
-        && count("REFERENCES") == count("DEFERRED")
-        && indexes.iter().all(|index| !index.is_unique && !index.columns.contains(&String::new())))
+        && words.split(|word| word.is("REFERENCES")).skip(1).all(is_deferred)
+        && indexes.iter().all(is_plain))
+}
+
+/// It takes the words from one `REFERENCES` to the next. Their last `DEFERRABLE` counts.
+fn is_deferred(words: &[Token<'_>]) -> bool {
+    let Some(place) = words.iter().rposition(|word| word.is("DEFERRABLE")) else { return false };
+    matches!(
+        words.split_at(place),
+        ([.., before], [_, initially, deferred, ..])
+            if !before.is("NOT") && initially.is("INITIALLY") && deferred.is("DEFERRED")
+    )
+}
+
+/// An expression can fail, in a column or in the `WHERE`.
+fn is_plain(index: &IndexEntry) -> bool {
+    !index.is_unique
+        && !index.columns.contains(&String::new())
+        && !index.sql.as_ref().is_some_and(|sql| has_word(sql, "WHERE"))
 }
 
 fn bind_table(connection: &Connection, table: &mut Table) -> Outcome<BoundTable> {
