@@ -1,7 +1,7 @@
 //! The description of one attribute.
 
 use super::scalar::{ScalarAccess, scalar_access};
-use super::{Attachment, Attribute, Civil, Datum, HashFn, Kind, cast, plain_name};
+use super::{Attachment, Attribute, Civil, Datum, HashFn, Kind, cast, plain_name, put};
 use crate::value::Value;
 use std::any::{Any, TypeId, type_name};
 use std::fmt::{self, Debug};
@@ -36,7 +36,8 @@ impl Role {
 pub struct FieldType {
     value_type: fn() -> TypeId,
     type_name: fn() -> &'static str,
-    optional: bool,
+    /// For an `Option`.
+    set_none: Option<fn(&mut dyn Any)>,
     peel: fn(&dyn Any) -> Option<&dyn Attribute>,
 }
 
@@ -45,7 +46,7 @@ impl FieldType {
         Self {
             value_type: TypeId::of::<V>,
             type_name: type_name::<V>,
-            optional: false,
+            set_none: None,
             peel: |field| Some(cast::<V>(field)),
         }
     }
@@ -54,7 +55,7 @@ impl FieldType {
         Self {
             value_type: TypeId::of::<V>,
             type_name: type_name::<V>,
-            optional: true,
+            set_none: Some(|field| put::<Option<V>>(field, None)),
             peel: |field| Some(cast::<Option<V>>(field).as_ref()?),
         }
     }
@@ -68,6 +69,7 @@ pub struct ColumnInfo {
     pub name: &'static str,
     pub role: Role,
     pub optional: bool,
+    pub set_none: Option<fn(&mut dyn Any)>,
     #[cfg(feature = "sqlite")]
     value_type: TypeId,
     /// Of the value, without its `Option`.
@@ -85,12 +87,13 @@ pub struct ColumnInfo {
 
 impl ColumnInfo {
     pub(super) fn new(&Field(name, role, field_type, hash): &Field) -> Self {
-        let &FieldType { value_type, type_name, optional, peel } = field_type;
+        let &FieldType { value_type, type_name, set_none, peel } = field_type;
         let scalar = scalar_access(value_type());
         Self {
             name: plain_name(name),
             role,
-            optional,
+            optional: set_none.is_some(),
+            set_none,
             #[cfg(feature = "sqlite")]
             value_type: value_type(),
             type_name: type_name(),

@@ -128,3 +128,20 @@ fn random_text_never_panics() {
     }
     assert!(accepted > 1000);
 }
+
+lazy_record! {
+    struct Shelf {
+        attrs { labels: Option<Vec<u8>> = Some(vec![1]), width: Option<u8> = 5 }
+    }
+
+    struct Crate { attrs { labels: Option<Vec<u8>> [required] } }
+}
+
+#[test]
+fn a_condition_on_nil_presets_an_option_of_any_type() -> lazy_record::Result<()> {
+    let bare = Shelf::all().where_str("labels IS NULL AND width = nil")?;
+    let shelf = bare.first_or_create(|_| {})?;
+    assert_eq!((&shelf.labels, shelf.width, bare.count()), (&None, None, 1));
+    assert_eq!(Crate::all().where_str("labels = nil")?.create(|_| {})?.labels, None);
+    Ok(())
+}

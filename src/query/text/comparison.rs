@@ -130,8 +130,10 @@ impl Test for Comparison {
 
     #[inline]
     fn preset(&self, field: &mut dyn Any) {
-        if let Rule::Equal(value) = &self.rule {
-            write_scalar(field, value.datum());
+        match (&self.rule, self.column.set_none) {
+            (Rule::Equal(Constant::Nil), Some(set_none)) => set_none(field),
+            (Rule::Equal(value), _) => write_scalar(field, value.datum()),
+            _ => {}
         }
     }
 }
