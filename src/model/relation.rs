@@ -82,6 +82,7 @@ impl<'a, M: Model> Relation<'a, M> {
     /// The records of either relation, once each, in the order of creation.
     ///
     /// A relation of another registry adds no records, and makes writes to the result fail.
+    /// Give a `where_str(…)?` a name first: the compiler does not convert `&relation?`.
     #[must_use]
     pub fn or(&self, other: &Self) -> M::Relation<'a> {
         M::__relation(self.__query.or(&other.__query))
