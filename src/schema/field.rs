@@ -68,7 +68,6 @@ pub struct Unset;
 pub struct ColumnInfo {
     pub name: &'static str,
     pub role: Role,
-    pub optional: bool,
     pub set_none: Option<fn(&mut dyn Any)>,
     #[cfg(feature = "sqlite")]
     value_type: TypeId,
@@ -92,7 +91,7 @@ impl ColumnInfo {
         Self {
             name: plain_name(name),
             role,
-            optional: set_none.is_some(),
+
             set_none,
             #[cfg(feature = "sqlite")]
             value_type: value_type(),
@@ -109,6 +108,10 @@ impl ColumnInfo {
     #[cfg(feature = "sqlite")]
     pub fn holds<V: Any>(&self) -> bool {
         self.value_type == TypeId::of::<V>()
+    }
+
+    pub fn is_optional(&self) -> bool {
+        self.set_none.is_some()
     }
 
     pub fn kind(&self) -> Kind {

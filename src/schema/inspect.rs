@@ -7,9 +7,8 @@ impl Schema {
     pub(crate) fn inspect(&'static self, id: Option<u64>, record: &dyn Fields) -> String {
         let mut text = format!("#<{} id: ", self.name);
         text += &id.map_or("nil".to_owned(), |id| id.to_string());
-        for slot in ID_SLOT + 1..self.columns.len() {
-            let column = self.column(slot);
-            if column.role != Role::Private {
+        for (slot, column) in self.visible() {
+            if slot != ID_SLOT {
                 // Only a user's `Debug` can fail here, and what it wrote until then is all there is.
                 _ = write!(text, ", {}: {:?}", column.name, column.show(record.field(slot)));
             }
@@ -28,7 +27,7 @@ impl Schema {
         for (slot, column) in self.visible().skip(1) {
             let peeled = column.peel(attrs.field(slot));
             let shown: &dyn Debug = match &peeled {
-                Some(value) if !column.optional => value,
+                Some(value) if !column.is_optional() => value,
                 _ => &peeled,
             };
             output.field(column.name, shown);

@@ -61,7 +61,7 @@ fn attribute(column: &ColumnInfo, is_key: bool) -> String {
     };
     // Whether an owner is optional shows on its line.
     let is_optional =
-        column.optional && !matches!(column.role, Role::ForeignKey | Role::ForeignType);
+        column.is_optional() && !matches!(column.role, Role::ForeignKey | Role::ForeignType);
     let notes = [(name != column.name, column.name), (is_optional, "optional")];
     let notes: Vec<_> = notes.iter().filter(|note| note.0).map(|note| note.1).collect();
     if notes.is_empty() {

@@ -70,7 +70,7 @@ impl JsonField {
                 .mismatch("a time with its zone, as in \"2026-01-31T09:30:00Z\"")
                 .into());
         };
-        if column.optional {
+        if column.is_optional() {
             deliver(Some(time), field)
         } else {
             deliver(time, field)

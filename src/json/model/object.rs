@@ -121,7 +121,7 @@ impl<'s, 't> Object<'s, 't> {
                 return Ok(schema
                     .columns
                     .get(slot)
-                    .is_none_or(|column| column.optional)
+                    .is_none_or(|column| column.is_optional())
                     .then_some(node));
             }
             node = match child(node, step) {

@@ -136,7 +136,7 @@ impl Conversion {
     }
 
     fn hand_over<V: Any>(&self, value: V, target: &mut Target<'_>) -> Result<(), Misfit> {
-        match (target, self.column.optional) {
+        match (target, self.column.is_optional()) {
             (Target::Fill(place), false) => *cast_mut(*place) = Some(value),
             (Target::Fill(place), true) => *cast_mut(*place) = Some(Some(value)),
             (Target::Look(look), false) => look(&value),
