@@ -6,6 +6,8 @@ mod indexes;
 mod sessions;
 mod tables;
 
+#[cfg(feature = "sqlite")]
+pub use aids::in_microseconds;
 pub use aids::now;
 pub use drafts::*;
 pub use indexes::*;

@@ -134,8 +134,9 @@ impl<'w> Saving<'w> {
     }
 
     fn stamp(self, draft: &mut dyn AnyDraft, (created_at, updated_at): (usize, usize)) {
-        let frozen = self.work.registry.aids().frozen_time;
-        let now = frozen.unwrap_or_else(SystemTime::now);
+        let registry = self.work.registry;
+        let frozen = registry.aids().frozen_time;
+        let now = frozen.unwrap_or_else(|| registry.at_clock_precision(SystemTime::now()));
         let previous = draft.state().base.as_ref().map(|base| *cast(base.field(updated_at)));
         let is_given = draft.state().gives_updated_at;
         for slot in [created_at, updated_at] {
@@ -145,7 +146,7 @@ impl<'w> Saving<'w> {
                 // It moves forward even if the clock is coarse, or has been set back.
                 Some(previous) if slot == updated_at && *time == previous && !is_given => {
                     let later = previous.checked_add(Duration::from_micros(1)).unwrap_or(now);
-                    *time = frozen.unwrap_or(now.max(later));
+                    *time = frozen.unwrap_or(now.max(registry.at_clock_precision(later)));
                 }
                 _ => {}
             }

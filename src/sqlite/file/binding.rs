@@ -163,7 +163,7 @@ fn bind_table(connection: &Connection, table: &mut Table) -> Outcome<BoundTable>
     let (mut inserts, mut batch_inserts) = (Vec::new(), Vec::new());
     for model in &mut table.models {
         for field in &mut model.fields {
-            field.conversion.form = Form::of(&columns[field.place].declared_type);
+            field.conversion.form = Form::of_column(connection, &entry, columns[field.place]);
         }
         let own = model
             .fields

@@ -111,7 +111,7 @@ impl Layout {
             field.conversion.column_type(),
             format!("{}.{}", quoted(&entry.name), quoted(&column.name)),
         );
-        let affinities = [Affinity::of(wanted), Affinity::of(&column.declared_type)];
+        let affinities = [Affinity::of(wanted), Affinity::of_column(entry, column)];
         let is_other_type = affinities[0] != affinities[1] && !affinities.contains(&Affinity::None);
         let is_key = matches!(field.conversion.column.role, Role::ForeignKey | Role::ForeignType);
         let needs_null = column.is_not_null

@@ -2,7 +2,7 @@
 
 use super::differences::{Difference, Gravity};
 use super::layout::{Field, Layout, Model, Table};
-use crate::registry::{DraftState, Registry};
+use crate::registry::{DraftState, Registry, in_microseconds};
 use crate::schema::Role;
 use crate::sqlite::fault::Outcome;
 use crate::sqlite::sql::{Connection, no_column, quoted};
@@ -18,7 +18,8 @@ const NEEDS_VALUES: &str =
 fn first_value(model: &Model, field: &Field) -> Option<Value> {
     let conversion =
         Conversion { form: Form::of(field.conversion.column_type()), ..field.conversion };
-    let (draft, now) = (DraftState::blank(model.schema, Registry::current()), SystemTime::now());
+    let draft = DraftState::blank(model.schema, Registry::current());
+    let now = in_microseconds(SystemTime::now());
     let written = match conversion.column.role {
         _ if conversion.column.is_required => return None,
         Role::Timestamp | Role::TextTimestamp => conversion.write(&now),

@@ -39,6 +39,15 @@ impl TableEntry {
     }
 }
 
+impl TableEntry {
+    /// Whether its definition ends in the option `STRICT`.
+    pub fn is_strict(&self) -> bool {
+        let words = super::tokens::tokens(&self.sql);
+        let mut options = words.iter().rev().take_while(|word| !word.is(")"));
+        self.is_ordinary && options.any(|word| word.is("STRICT"))
+    }
+}
+
 impl IndexEntry {
     pub fn starts_with(&self, columns: &[String]) -> bool {
         self.columns.len() >= columns.len()

@@ -1,5 +1,6 @@
 //! Splits SQL into words, as SQLite does.
 
+use super::{quoted, same_name};
 use std::ops::Range;
 
 /// A word, a name or text in quotes, a number, or one other character. Comments and spaces are none.
@@ -90,6 +91,48 @@ pub fn tokens(sql: &str) -> Vec<Token<'_>> {
 
 pub fn has_word(sql: &str, word: &str) -> bool {
     tokens(sql).iter().any(|token| token.is(word))
+}
+
+/// What is inside the bracket that the tokens start with. It is empty if they start with none.
+pub fn bracketed<'t, 's>(tokens: &'t [Token<'s>]) -> &'t [Token<'s>] {
+    let mut depth = 0;
+    for (place, token) in tokens.iter().enumerate() {
+        depth += i32::from(token.is("(")) - i32::from(token.is(")"));
+        if depth <= 0 {
+            return tokens.get(1..place).unwrap_or_default();
+        }
+    }
+    &[]
+}
+
+/// Splits at each comma that is in no bracket.
+pub fn items<'t, 's>(tokens: &'t [Token<'s>]) -> Vec<&'t [Token<'s>]> {
+    let mut depth = 0;
+    let is_separator = |token: &Token<'_>| {
+        depth += i32::from(token.is("(")) - i32::from(token.is(")"));
+        depth == 0 && token.is(",")
+    };
+    tokens.split(is_separator).collect()
+}
+
+/// A table's definition, or a part of it, with `"size"` for each `notes.size` or `main.notes.size`.
+/// It means the same, and holds under any name of the table.
+pub fn unqualified(sql: &str, table: &str) -> String {
+    let all = tokens(sql);
+    let is_dot = |place: usize| all.get(place).is_some_and(|token| token.is("."));
+    let mut text = String::new();
+    let mut done = 0;
+    for (place, column) in all.iter().enumerate().skip(2) {
+        if !is_dot(place - 1) || is_dot(place + 1) || !same_name(&all[place - 2].name(), table) {
+            continue;
+        }
+        let has_schema = place >= 4 && is_dot(place - 3);
+        let first = if has_schema { all[place - 4] } else { all[place - 2] };
+        text += &sql[done..first.start.max(done)];
+        text += &quoted(&column.name());
+        done = column.end();
+    }
+    text + &sql[done..]
 }
 
 /// Each without its semicolon. Those in the body of a trigger end nothing.

@@ -4,6 +4,7 @@
 //! checked is what is stored, whichever way its version rounds.
 
 use super::Cell;
+use crate::sqlite::sql::{ColumnEntry, TableEntry, same_name};
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Affinity {
@@ -26,6 +27,14 @@ impl Affinity {
             () if has(&["real", "floa", "doub"]) => Self::Real,
             () => Self::Numeric,
         }
+    }
+
+    /// `ANY` converts nothing in a `STRICT` table, and is numeric in any other.
+    pub(in crate::sqlite) fn of_column(table: &TableEntry, column: &ColumnEntry) -> Self {
+        if same_name(&column.declared_type, "any") && table.is_strict() {
+            return Self::None;
+        }
+        Self::of(&column.declared_type)
     }
 
     /// `None` if the cell stays as it is.

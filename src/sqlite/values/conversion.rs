@@ -3,13 +3,15 @@
 use super::affinity::Affinity;
 use super::cell::{Cell, Misfit};
 use super::codec::{Codec, Source, Target};
+use super::json_checks::demands_json;
 use super::times::{in_rails_form, spellings};
 use crate::schema::{ColumnInfo, Datum, EqualFn, Kind, Role, cast, cast_mut, parse_time};
 use crate::sqlite::fault::{Fault, Outcome};
+use crate::sqlite::sql::{ColumnEntry, Connection, TableEntry};
 use std::any::Any;
 use std::time::SystemTime;
 
-/// What a column's declared type asks of its values.
+/// What a column asks of its values.
 #[derive(Clone, Copy, Default)]
 pub struct Form {
     affinity: Affinity,
@@ -18,12 +20,27 @@ pub struct Form {
 }
 
 impl Form {
+    /// For a column that is yet to be made, and so has only a type.
     pub fn of(declared_type: &str) -> Self {
         let name = declared_type.to_ascii_lowercase();
         Self {
             affinity: Affinity::of(&name),
             is_datetime: name.starts_with("datetime") || name.starts_with("timestamp"),
             is_json: name.starts_with("json"),
+        }
+    }
+
+    /// For a column of the file, where its table has a say too.
+    pub(in crate::sqlite) fn of_column(
+        connection: &Connection,
+        table: &TableEntry,
+        column: &ColumnEntry,
+    ) -> Self {
+        let by_type = Self::of(&column.declared_type);
+        Self {
+            affinity: Affinity::of_column(table, column),
+            is_json: by_type.is_json || demands_json(connection, table, column),
+            ..by_type
         }
     }
 }
@@ -123,6 +140,9 @@ impl Conversion {
             Cell::Text(text) if self.column.holds::<Vec<u8>>() => {
                 self.hand_over(text.as_bytes().to_vec(), target)
             }
+            Cell::Text(text) if self.form.is_json && self.keeps_digits_as_text(text) => {
+                decode(Source::Cell(cell), target).or_else(|_| decode(Source::Json(text), target))
+            }
             Cell::Text(text) if self.form.is_json || looks_compound(text) => {
                 decode(Source::Json(text), target)
                     .or_else(|first| decode(Source::Cell(cell), target).or(Err(first)))
@@ -133,6 +153,20 @@ impl Conversion {
             }),
             _ => decode(Source::Cell(cell), target),
         }
+    }
+
+    /// Whether the JSON is a bare number, and the attribute's type is one that writes numbers as text,
+    /// as a decimal does. Such a type must get the digits, since JSON's float would round them.
+    fn keeps_digits_as_text(&self, json: &str) -> bool {
+        if !json.starts_with(|first: char| first == '-' || first.is_ascii_digit()) {
+            return false;
+        }
+        let mut is_text = false;
+        let mut look = |value: &dyn Any| {
+            let written = (self.codec.encode)(value, true);
+            is_text = matches!(written, Ok(Cell::Text(text)) if text.starts_with('"'));
+        };
+        (self.codec.decode)(Source::Json(json), &mut Target::Look(&mut look)).is_ok() && is_text
     }
 
     fn hand_over<V: Any>(&self, value: V, target: &mut Target<'_>) -> Result<(), Misfit> {

@@ -6,6 +6,7 @@ mod codec;
 mod conversion;
 mod decode;
 mod encode;
+mod json_checks;
 mod shape;
 mod times;
 
