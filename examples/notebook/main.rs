@@ -7,6 +7,7 @@ use lazy_record::Result;
 use lazy_record::sqlite::{Database, Migrator};
 use migrations::migrations;
 use models::{Note, Tag};
+use std::path::Path;
 use std::process::ExitCode;
 
 const HELP: &str = "\
@@ -33,6 +34,11 @@ fn run(path: &str, args: &[&str]) -> Result<ExitCode> {
     match args {
         ["add", text, tags @ ..] => {
             println!("Note {}", open()?.transaction(|| add(text, tags))?.id())
+        }
+        // `open` would make a file, and a mistyped path is not to get one.
+        ["list", ..] if !Path::new(path).exists() => eprintln!("note: there is no file {path}"),
+        ["remove", _] if !Path::new(path).exists() => {
+            return Err(lazy_record::Error::other(format!("there is no file {path}")));
         }
         ["list", tags @ ..] => open()?.enter(|| list(tags)),
         ["remove", id] => {

@@ -53,6 +53,10 @@ impl Migrator {
         match self.answer(&args.iter().map(AsRef::as_ref).collect::<Vec<_>>()) {
             Ok(text) => {
                 print(text.trim_end());
+                // Else a mistyped path would pass for a file that has run nothing.
+                if let Some(path) = self.place.vacant_path().filter(|_| text != HELP) {
+                    _ = writeln!(std::io::stderr(), "note: there is no file {}", path.display());
+                }
                 ExitCode::SUCCESS
             }
             Err(error) => {

@@ -25,7 +25,8 @@ impl Migrator {
     }
 
     fn draft_for(&self, schemas: &[&'static Schema]) -> Outcome<String> {
-        let (connection, layout) = (&self.connection, Layout::new(schemas)?);
+        let connection = self.place.for_reading()?;
+        let layout = Layout::new(schemas)?;
         if let Some(pending) = self.history.pending(connection)?.first() {
             return Err(pending
                 .failure(None, "it has not run yet: migrate before you draft the next".into()));

@@ -25,7 +25,7 @@ impl Migrator {
     /// # Errors
     /// If the file cannot be read.
     pub fn schema(&self) -> Result<String> {
-        let connection = &self.connection;
+        let connection = self.place.for_reading().map_err(Fault::error)?;
         let dump = || {
             let mut text = if connection.is_ours()? { "" } else { FOREIGN }.to_owned();
             for sql in definitions(connection)? {
@@ -47,7 +47,7 @@ impl Migrator {
     /// # Errors
     /// If the file has tables or versions, or SQLite refuses the text. Nothing has then changed.
     pub fn load_schema(&self, text: &str) -> Result<()> {
-        let connection = &self.connection;
+        let connection = self.place.for_writing().map_err(Fault::error)?;
         let load = || match definitions(connection)?.is_empty() && !connection.has_migrations()? {
             true if text.starts_with(FOREIGN.trim_end()) => {
                 connection.disown().and_then(|()| connection.execute_all(text))

@@ -3,10 +3,12 @@
 use super::dependents::Dependents;
 use super::keys::KeyWatch;
 use super::migration::Migration;
+use super::parents::{ParentWatch, links_of};
+use super::searches::SearchWatch;
 use crate::error::Error;
 use crate::sqlite::fault::{Fault, Outcome};
 use crate::sqlite::sql::{Connection, VERSIONS};
-use crate::sqlite::steps::Step;
+use crate::sqlite::steps::{Link, Step};
 use std::time::Instant;
 
 /// As Rails makes it.
@@ -85,6 +87,12 @@ impl History {
         }
     }
 
+    /// The keys that the migrations below this version make.
+    fn links_before(&self, version: u64) -> Vec<Link> {
+        let earlier = self.0.iter().take_while(|migration| migration.version < version);
+        links_of(earlier.flat_map(|migration| migration.steps(Direction::Up)))
+    }
+
     /// For a `Database` that is being opened.
     pub fn bring_up(&self, connection: &Connection) -> Outcome {
         self.check_known(connection, &applied(connection)?)?;
@@ -93,7 +101,7 @@ impl History {
                 return Err(migration
                     .failure(None, "it has not run yet, and the file is opened read-only".into()));
             }
-            migration.run(connection, Direction::Up, &|_| ())?;
+            migration.run(connection, self, Direction::Up, &|_| ())?;
         }
         Ok(())
     }
@@ -133,6 +141,7 @@ impl Migration {
     pub(super) fn run(
         &self,
         connection: &Connection,
+        history: &History,
         direction: Direction,
         report: Report<'_>,
     ) -> Outcome<bool> {
@@ -147,7 +156,7 @@ impl Migration {
                 return Ok(false);
             }
             report(&format!("== {version} {}: {doing}", self.name));
-            self.run_steps(connection, direction, report)?;
+            self.run_steps(connection, history, direction, report)?;
             connection.check_still_open()?;
             connection.script(VERSIONS_TABLE)?;
             let note = match direction {
@@ -166,37 +175,58 @@ impl Migration {
         Ok(has_run)
     }
 
+    /// As they are written, which for a `change` is forward.
+    fn steps(&self, direction: Direction) -> &[Step] {
+        let one_way = if direction == Direction::Up { &self.up } else { &self.down };
+        self.change.as_deref().or(one_way.as_deref()).unwrap_or_default()
+    }
+
     fn run_steps(
         &self,
         connection: &Connection,
+        history: &History,
         direction: Direction,
         report: Report<'_>,
     ) -> Outcome {
         let is_undone = direction == Direction::Down && self.change.is_some();
-        let written =
-            self.change
-                .as_ref()
-                .or(if direction == Direction::Up { &self.up } else { &self.down }.as_ref());
-        let (mut steps, mut keys): (Vec<_>, _) =
-            (written.into_iter().flatten().collect(), KeyWatch::default());
+        let mut steps: Vec<_> = self.steps(direction).iter().collect();
         if is_undone {
             steps.reverse();
         }
-        let dependents = Dependents::of(connection)?;
+        let mut keys = KeyWatch::default();
+        let mut parents = ParentWatch::new(match direction {
+            Direction::Up => Vec::new(),
+            Direction::Down => history.links_before(self.version),
+        });
+        let mut searches = SearchWatch::default();
+        let mut dependents = Dependents::of(connection)?;
         for step in steps {
-            let (started, label) =
-                (Instant::now(), format!("{}{step}", if is_undone { "undo " } else { "" }));
-            let outcome = keys.before(connection, step, is_undone).and_then(|()| match is_undone {
-                true => step.undo(connection, self.version),
-                false => step.apply(connection, self.change.as_ref().map(|_| self.version)),
-            });
-            outcome.map_err(|fault| self.failure(Some(label.clone()), fault))?;
+            let started = Instant::now();
+            let label = format!("{}{step}", if is_undone { "undo " } else { "" });
+            let mut take_step = || {
+                keys.before(connection, step, is_undone)?;
+                parents.before(connection, step, is_undone)?;
+                searches.before(connection, step)?;
+                connection.check_still_open()?;
+                if is_undone {
+                    step.undo(connection, self.version)?;
+                } else {
+                    step.apply(connection, self.change.as_ref().map(|_| self.version))?;
+                }
+                dependents.after(connection, &label)
+            };
+            take_step().map_err(|fault| self.failure(Some(label.clone()), fault))?;
             report(&match step {
                 Step::Say(text) => format!("   {text}"),
                 _ => format!("   {label} ({:.1?})", started.elapsed()),
             });
         }
+        connection.check_still_open()?;
         keys.check(connection)?;
-        dependents.check(connection)
+        parents.check(connection)?;
+        if let Some(breakage) = dependents.first_broken() {
+            return Err(self.failure(Some(breakage.step.clone()), breakage.message().into()));
+        }
+        searches.check(connection)
     }
 }

@@ -41,6 +41,14 @@ fn dangling(connection: &Connection) -> Outcome<Vec<Dangling>> {
     Ok(found)
 }
 
+/// ` of "parent"`, taken from SQLite's complaint, which alone knows the key that it cannot check.
+fn mismatched_parent(connection: &Connection, table: &str) -> String {
+    let check = format!("PRAGMA foreign_key_check({})", quoted(table));
+    let complaint = connection.raw.prepare(&check).err().map(|error| error.to_string());
+    let parent = complaint.as_deref().and_then(|text| text.split_once("\" referencing "));
+    parent.map_or(String::new(), |(_, parent)| format!(" of {parent}"))
+}
+
 fn is_in_a_key(connection: &Connection, table: &str, column: &str) -> Outcome<bool> {
     let sql = "SELECT EXISTS (SELECT 1 FROM sqlite_schema s, pragma_foreign_key_list(s.name) k WHERE s.type = 'table' AND (
                    s.name = ?1 COLLATE NOCASE AND k.\"from\" = ?2 COLLATE NOCASE
@@ -96,8 +104,10 @@ impl KeyWatch {
                 (Some(count @ 1..), _) => *count -= 1,
                 (_, Dangling { table, parent, .. }) if parent.is_empty() => {
                     return Err(format!(
-                        "a foreign key of {} would no longer refer to a unique column",
-                        quoted(&table)
+                        "a foreign key of {} would no longer refer to a unique column{}: keep that \
+                         column and its unique index, or first remove the column that refers to it",
+                        quoted(&table),
+                        mismatched_parent(connection, &table)
                     )
                     .into());
                 }

@@ -2,19 +2,18 @@
 
 use super::history::{Direction, History, applied};
 use super::migration::Migration;
+use super::place::Place;
 use crate::error::Result;
 use crate::sqlite::fault::{Fault, Outcome};
-use crate::sqlite::sql::{Connection, Settings};
 use std::cell::RefCell;
 use std::path::Path;
-use std::time::Duration;
 
 /// Takes a file through its [`Migration`]s.
 ///
 /// Each migration is one transaction. If one fails, the file is as it was before that one, and the
 /// error names it and its step. The methods that run migrations return the versions that they ran.
 pub struct Migrator {
-    pub(super) connection: Connection,
+    pub(super) place: Place,
     pub(super) history: History,
     progress: Option<RefCell<Listener>>,
 }
@@ -45,7 +44,8 @@ pub(super) enum Goal {
 }
 
 impl Migrator {
-    /// Opens or makes the file. It runs nothing yet.
+    /// Opens the file, and runs nothing yet. If none is there, it reads as an empty one until
+    /// `migrate` or `load_schema` makes it.
     ///
     /// # Errors
     /// If the file cannot be opened, or two migrations have one version.
@@ -53,13 +53,9 @@ impl Migrator {
         path: impl AsRef<Path>,
         migrations: impl IntoIterator<Item = Migration>,
     ) -> Result<Self> {
-        let (path, history) =
-            (path.as_ref(), History::new(migrations.into_iter().collect()).map_err(Fault::error)?);
-        // Another process may be in the middle of a long migration.
-        let settings = Settings { busy_timeout: Duration::from_secs(30), ..Settings::default() };
-        let connection = Connection::open(path, settings)
-            .map_err(|fault| fault.within(path.display()).error())?;
-        Ok(Self { connection, history, progress: None })
+        let history = History::new(migrations.into_iter().collect()).map_err(Fault::error)?;
+        let place = Place::new(path.as_ref()).map_err(Fault::error)?;
+        Ok(Self { place, history, progress: None })
     }
 
     /// Calls the closure with a line for each migration, and for each step with its time.
@@ -121,7 +117,7 @@ impl Migrator {
     /// # Errors
     /// If the file cannot be read.
     pub fn version(&self) -> Result<u64> {
-        Ok(applied(&self.connection).map_err(Fault::error)?.pop().unwrap_or(0))
+        Ok(self.place.for_reading().and_then(applied).map_err(Fault::error)?.pop().unwrap_or(0))
     }
 
     /// Each migration that the program knows or the file has run, by version.
@@ -129,7 +125,7 @@ impl Migrator {
     /// # Errors
     /// If the file cannot be read.
     pub fn status(&self) -> Result<Vec<Status>> {
-        let applied = applied(&self.connection).map_err(Fault::error)?;
+        let applied = self.place.for_reading().and_then(applied).map_err(Fault::error)?;
         let mut versions: Vec<_> = self
             .history
             .0
@@ -154,10 +150,17 @@ impl Migrator {
             Some(Ok(mut listener)) => listener(line),
             _ => report(line),
         };
+        let plan = self.plan(goal).map_err(Fault::error)?;
         let mut versions = Vec::new();
-        for (migration, direction) in self.plan(goal).map_err(Fault::error)? {
-            let has_run =
-                migration.run(&self.connection, direction, &report).map_err(Fault::error)?;
+        // `migrate` leaves a file even if the list is empty.
+        if plan.is_empty() && !matches!(goal, Goal::To(u64::MAX)) {
+            return Ok(versions);
+        }
+        let connection = self.place.for_writing().map_err(Fault::error)?;
+        for (migration, direction) in plan {
+            let has_run = migration
+                .run(connection, &self.history, direction, &report)
+                .map_err(Fault::error)?;
             // A redo names each version once.
             if has_run && !matches!((goal, direction), (Goal::Redo(_), Direction::Down)) {
                 versions.push(migration.version);
@@ -167,7 +170,8 @@ impl Migrator {
     }
 
     fn plan(&self, goal: Goal) -> Outcome<Plan<'_>> {
-        let (history, connection) = (&self.history, &self.connection);
+        let history = &self.history;
+        let connection = self.place.for_reading()?;
         let (mut newest_first, mut forward) = (applied(connection)?, history.pending(connection)?);
         newest_first.reverse();
         match goal {

@@ -19,6 +19,9 @@ mod history;
 mod keys;
 mod migration;
 mod migrator;
+mod parents;
+mod place;
+mod searches;
 mod table;
 
 pub use history::History;

@@ -180,19 +180,41 @@ settings!(Column Reference => {
     not_null() is_not_null = Some(true);
     /// Takes NULL.
     nullable() is_not_null = Some(false);
+});
+
+settings!(Column => {
     /// The value of the rows that are there, and of those that other programs add without one.
     default(value: impl Into<Value>) default = Some(Some(value.into()));
     /// Takes its default away.
     no_default() default = Some(None);
-});
-
-settings!(Column => {
     /// The length in its type, as in `varchar(80)`. SQLite does not enforce it.
     limit(length: u32) limit = Some(length);
 });
 
+impl Reference<'_> {
+    /// The value of the rows that are there, and of those that other programs add without one.
+    /// For a polymorphic reference a text is the type and a number the id: call it twice for both.
+    pub fn default(self, value: impl Into<Value>) -> Self {
+        let value = value.into();
+        for part in self.0.iter_mut() {
+            part.settings.default = Some(Some(value.clone()));
+            part.settings.reference_defaults.push(value.clone());
+        }
+        self
+    }
+
+    /// Takes its default away.
+    pub fn no_default(self) -> Self {
+        for part in self.0.iter_mut() {
+            part.settings.default = Some(None);
+            part.settings.reference_defaults.clear();
+        }
+        self
+    }
+}
+
 settings!(Reference => {
-    /// The table that it refers to.
+    /// The table that it refers to. A polymorphic reference has no foreign key, and so no use for this.
     to(table: &str) parent = Some(table.to_owned());
     /// It refers to any table, and gets a column `…_type` that says which.
     polymorphic() is_polymorphic = true;

@@ -1,9 +1,10 @@
 //! Changes a column, and keeps all that the step does not mention.
 
-use super::create::{default_of, with_limit};
+use super::create::{default_of, type_in};
 use super::definition::Definition;
 use super::parts::Part;
 use super::rebuild::{Rebuild, column_in, rowid_name};
+use super::virtual_tables::VirtualTable;
 use crate::sqlite::fault::Outcome;
 use crate::sqlite::sql::{ColumnEntry, Connection, TableEntry, quoted, same_name};
 use crate::sqlite::values::Affinity;
@@ -19,8 +20,9 @@ pub fn column(
     let mut text = definition.column(place, &old.name)?;
     // `varchar(50)` keeps its limit when the step says `varchar`.
     let bare = old.declared_type.split('(').next().unwrap_or_default().trim();
-    if settings.limit.is_some() || !same_name(bare, column_type) {
-        text.set_type(&with_limit(column_type, settings.limit));
+    let new_type = type_in(connection, Some(table), part, column_type)?;
+    if !same_name(bare, &new_type) {
+        text.set_type(&new_type);
     }
     if settings.default.is_some() {
         text.set_default(default.as_deref().unwrap_or_default());
@@ -44,12 +46,27 @@ pub fn column(
     if !is_as_asked {
         return Err("the column cannot be given this definition".into());
     }
-    check_values(connection, table, old, &new)?;
+    // In a `STRICT` table, only the step tells that an `integer` is meant for flags.
+    let purpose = Purpose::of(if table.is_strict() { column_type } else { &new.declared_type });
+    if let Some(loss) = loss(table, old, &new, purpose) {
+        check_values(connection, table, old, &new, &loss)?;
+    }
+    let mut searches = VirtualTable::all(connection)?;
+    searches.retain(|search| {
+        search.may_index(connection, &table.name) && search.is_in_step(connection)
+    });
     let filler = new.default.filter(|_| default.is_some() && settings.is_not_null == Some(true));
     rebuild.finish(&|column| match &filler {
         Some(filler) if column == old => format!("coalesce({}, {filler})", quoted(&column.name)),
         _ => quoted(&column.name),
-    })
+    })?;
+    // The copy fires no trigger, so a full-text index has not heard of the values that changed.
+    for search in searches {
+        if !search.is_in_step(connection) {
+            search.rebuild(connection)?;
+        }
+    }
+    Ok(())
 }
 
 /// What a type is for, where its affinity does not tell: dates and JSON have that of numbers too.
@@ -62,8 +79,8 @@ enum Purpose {
 }
 
 impl Purpose {
-    fn of(column: &ColumnEntry) -> Self {
-        let name = column.declared_type.to_ascii_lowercase();
+    fn of(declared_type: &str) -> Self {
+        let name = declared_type.to_ascii_lowercase();
         let is = |starts: &[&str]| starts.iter().any(|start| name.starts_with(start));
         match Affinity::of(&name) {
             _ if is(&["int", "bigint", "smallint", "tinyint"]) => Self::Integers,
@@ -75,10 +92,15 @@ impl Purpose {
 }
 
 /// SQL that is true of a value which the new type would lose or spoil.
-fn loss(old: &ColumnEntry, new: &ColumnEntry) -> Option<String> {
-    let (value, affinity, purpose) =
-        (quoted(&old.name), Affinity::of(&new.declared_type), Purpose::of(new));
-    if (affinity, purpose) == (Affinity::of(&old.declared_type), Purpose::of(old)) {
+fn loss(
+    table: &TableEntry,
+    old: &ColumnEntry,
+    new: &ColumnEntry,
+    purpose: Purpose,
+) -> Option<String> {
+    let value = quoted(&old.name);
+    let affinity = Affinity::of_column(table, new);
+    if affinity == Affinity::of_column(table, old) && purpose == Purpose::of(&old.declared_type) {
         return None;
     }
     let spoilt_as =
@@ -113,8 +135,8 @@ fn check_values(
     table: &TableEntry,
     old: &ColumnEntry,
     new: &ColumnEntry,
+    loss: &str,
 ) -> Outcome {
-    let Some(loss) = loss(old, new) else { return Ok(()) };
     if let Some(kept) =
         new.default.as_ref().filter(|sql| sql.starts_with('\'') && old.default == new.default)
     {

@@ -1,18 +1,33 @@
 //! New tables and columns.
 
-use super::indexes;
 use super::parts::{Action, Part, PartSettings, foreign_key};
+use super::{indexes, strict};
 use crate::sqlite::fault::Outcome;
-use crate::sqlite::sql::{Connection, quoted, same_name};
+use crate::sqlite::sql::{Connection, TableEntry, quoted, same_name};
 use crate::sqlite::values::{Affinity, Cell};
 
 /// With `AUTOINCREMENT`, the id of a destroyed row is never given again.
 const ID: &str = "integer PRIMARY KEY AUTOINCREMENT NOT NULL";
 
-pub fn with_limit(column_type: &str, limit: Option<u32>) -> String {
+fn with_limit(column_type: &str, limit: Option<u32>) -> String {
     let Some(limit) = limit else { return column_type.to_owned() };
     let (bare, rest) = column_type.split_once('(').unwrap_or((column_type, ")"));
     format!("{bare}({limit}){}", rest.split_once(')').map_or("", |parts| parts.1))
+}
+
+/// The type as it is to be written. `table` is `None` for one that is being created.
+pub fn type_in(
+    connection: &Connection,
+    table: Option<&TableEntry>,
+    part: &Part,
+    column_type: &str,
+) -> Outcome<String> {
+    match table {
+        Some(table) if table.is_strict() => {
+            strict::column_type(connection, table, &part.name, column_type)
+        }
+        _ => Ok(with_limit(column_type, part.settings.limit)),
+    }
 }
 
 /// The clause of a default that the part gives.
@@ -21,16 +36,19 @@ pub fn default_of(connection: &Connection, part: &Part) -> Outcome<Option<String
     Ok(Some(format!("DEFAULT {}", Cell::of_value(value)?.as_default(connection.is_utf16)?)))
 }
 
-pub fn column(connection: &Connection, part: &Part, column_type: &str) -> Outcome<String> {
+pub fn column(
+    connection: &Connection,
+    table: Option<&TableEntry>,
+    part: &Part,
+    column_type: &str,
+) -> Outcome<String> {
     let parent =
         part.settings.parent.as_ref().map(|name| connection.table(name)).transpose()?.flatten();
     let key =
         parent.iter().flat_map(|table| &table.columns).find(|column| column.is_in_primary_key);
     let refers_to_text = key.is_some_and(|key| Affinity::of(&key.declared_type) == Affinity::Text);
-    let mut words = vec![
-        quoted(&part.name),
-        with_limit(if refers_to_text { "varchar" } else { column_type }, part.settings.limit),
-    ];
+    let column_type = if refers_to_text { "varchar" } else { column_type };
+    let mut words = vec![quoted(&part.name), type_in(connection, table, part, column_type)?];
     words.extend(default_of(connection, part)?);
     words.extend((part.settings.is_not_null == Some(true)).then(|| "NOT NULL".to_owned()));
     words.retain(|word| !word.is_empty());
@@ -62,10 +80,10 @@ fn definition(connection: &Connection, parts: &[Part]) -> Outcome<String> {
                     settings: PartSettings { is_not_null: Some(true), ..part.settings.clone() },
                     ..part.clone()
                 };
-                columns.push(column(connection, &key, column_type)? + " PRIMARY KEY");
+                columns.push(column(connection, None, &key, column_type)? + " PRIMARY KEY");
                 missing_key = None;
             }
-            Action::Add(column_type) => columns.push(column(connection, part, column_type)?),
+            Action::Add(column_type) => columns.push(column(connection, None, part, column_type)?),
             Action::Index(_) | Action::PrimaryKey | Action::NoId => {}
             _ => {
                 return Err(

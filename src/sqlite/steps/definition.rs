@@ -37,6 +37,13 @@ const AFTER_TYPE: [&str; 12] = [
     "DEFERRABLE",
 ];
 
+/// A type as a step gives it, apart from any constraints that follow it.
+pub fn split_type(sql: &str) -> (&str, &str) {
+    let ends_type = |token: &Token<'_>| AFTER_TYPE.iter().any(|word| token.is(word));
+    let end = tokens(sql).into_iter().find(ends_type).map_or(sql.len(), |token| token.start);
+    (sql[..end].trim(), &sql[end..])
+}
+
 fn starts_with(units: &[Unit<'_>], words: &[&str]) -> bool {
     units.len() >= words.len() && units.iter().zip(words).all(|(unit, word)| unit.first.is(word))
 }

@@ -9,6 +9,9 @@ mod parts;
 mod rebuild;
 mod remove;
 mod run;
+mod strict;
+mod virtual_tables;
 
 pub use code::Sql;
-pub use parts::{Action, Part, PartSettings, Step, foreign_key, join_parts};
+pub use parts::{Action, Link, Part, PartSettings, Step, foreign_key, join_parts};
+pub use virtual_tables::VirtualTable;

@@ -3,6 +3,7 @@
 use super::code::Sql;
 use crate::error::Result;
 use crate::sqlite::names;
+use crate::sqlite::sql::tokens::tokens;
 use crate::sqlite::sql::{quoted, quoted_list};
 use crate::value::Value;
 use std::fmt;
@@ -24,6 +25,13 @@ pub enum Step {
     Execute(String),
     Run(Code),
     Say(String),
+}
+
+/// A foreign key, by its two tables.
+pub struct Link {
+    /// The one that has the key. It is `None` if SQL has made it, where we only look for `REFERENCES`.
+    pub child: Option<String>,
+    pub parent: String,
 }
 
 /// A column or an index of a table, or a change to one.
@@ -54,6 +62,8 @@ pub enum Action {
 pub struct PartSettings {
     pub is_not_null: Option<bool>,
     pub default: Option<Option<Value>>,
+    /// Each default that a reference was given. A polymorphic one has two columns to share them.
+    pub reference_defaults: Vec<Value>,
     pub limit: Option<u32>,
     /// The table that a column refers to.
     pub parent: Option<String>,
@@ -112,14 +122,45 @@ impl Part {
             return vec![key.clone(), Self::index(vec![key.name])];
         }
         key.settings.parent = None;
-        let kind =
-            Self::column(&format!("{name}_type"), "varchar", settings.is_not_null == Some(true));
+        let mut kind = Self {
+            settings: key.settings.clone(),
+            ..Self::column(&format!("{name}_type"), "varchar", false)
+        };
+        kind.settings.default = None;
+        key.settings.default = None;
+        for value in &settings.reference_defaults {
+            let column = if matches!(value, Value::Text(_)) { &mut kind } else { &mut key };
+            column.settings.default = Some(Some(value.clone()));
+        }
         let index = Self::index(vec![kind.name.clone(), key.name.clone()]);
         vec![kind, key, index]
     }
 }
 
 impl Step {
+    /// The keys that it makes, as far as that shows without running it.
+    pub fn references(&self) -> Vec<Link> {
+        let (table, parts) = match self {
+            Self::CreateTable { name, parts, .. } => (name, &parts[..]),
+            Self::Alter(table, part) => (table, std::slice::from_ref(part)),
+            Self::Execute(sql) => {
+                return parents_in(sql)
+                    .into_iter()
+                    .map(|parent| Link { child: None, parent })
+                    .collect();
+            }
+            _ => return Vec::new(),
+        };
+        let mut parents = Vec::new();
+        for part in parts.iter().flat_map(Part::expanded) {
+            if let Action::Add(sql) | Action::Change(sql) = &part.action {
+                parents.extend(parents_in(sql));
+            }
+            parents.extend(part.settings.parent);
+        }
+        parents.into_iter().map(|parent| Link { child: Some(table.clone()), parent }).collect()
+    }
+
     pub fn is_reversible(&self) -> bool {
         match self {
             Self::Alter(_, part) => !matches!(part.action, Action::Change(_) | Action::Remove),
@@ -127,6 +168,11 @@ impl Step {
             Self::CreateTable { .. } | Self::RenameTable(..) | Self::Say(_) => true,
         }
     }
+}
+
+fn parents_in(sql: &str) -> Vec<String> {
+    let words = tokens(sql);
+    words.windows(2).filter(|pair| pair[0].is("REFERENCES")).map(|pair| pair[1].name()).collect()
 }
 
 impl fmt::Display for Step {

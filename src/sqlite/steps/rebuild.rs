@@ -3,6 +3,7 @@
 
 use super::definition::Definition;
 use crate::sqlite::fault::{Fault, Outcome};
+use crate::sqlite::sql::tokens::unqualified;
 use crate::sqlite::sql::{ColumnEntry, Connection, TableEntry, no_column, quoted, quoted_list};
 
 const INTERIM: &str = "lazy_record_rebuild";
@@ -23,7 +24,9 @@ impl<'r> Rebuild<'r> {
         definition: Definition<'_>,
         changed: usize,
     ) -> Outcome<Self> {
-        connection.execute(&definition.written_as(INTERIM), &[])?;
+        // A `CHECK` that names its table would hold neither under the interim name nor after it.
+        let sql = unqualified(&definition.written_as(INTERIM), &old.name);
+        connection.execute(&sql, &[]).map_err(|fault| under_own_name(fault, old))?;
         let new = connection.existing_table(INTERIM)?;
         let is_kept = |(place, (old, new)): (usize, (&ColumnEntry, &ColumnEntry))| {
             old == new
@@ -49,9 +52,7 @@ impl<'r> Rebuild<'r> {
             "SELECT sql FROM sqlite_schema WHERE type IN ('index', 'trigger') AND sql NOT NULL
                         AND tbl_name = ? COLLATE NOCASE ORDER BY rowid";
         let attached: Vec<String> = connection.all(attached, [&self.old.name], |row| row.get(0))?;
-        self.copy_rows(source).map_err(|fault| {
-            Fault::from(fault.error().to_string().replace(INTERIM, &self.old.name))
-        })?;
+        self.copy_rows(source).map_err(|fault| under_own_name(fault, self.old))?;
         // The counter of ids and the planner's statistics would go with the old table.
         self.move_rows_of("sqlite_sequence", "name", &self.old.name, INTERIM)?;
         STATISTICS
@@ -97,6 +98,10 @@ impl<'r> Rebuild<'r> {
             quoted(&self.old.name)
         ))
     }
+}
+
+fn under_own_name(fault: Fault, table: &TableEntry) -> Fault {
+    fault.error().to_string().replace(INTERIM, &table.name).into()
 }
 
 pub fn rowid_name(table: &TableEntry) -> Option<&'static str> {

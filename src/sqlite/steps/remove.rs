@@ -44,7 +44,12 @@ pub fn column(connection: &Connection, table: &TableEntry, name: &str) -> Outcom
     let is_another = |word: &Token<'_>| {
         names_it(word, &|name| table.column(name).is_some_and(|other| other != column))
     };
-    if text.checks().any(|check| tokens(&table.sql[check]).iter().any(is_another)) {
+    let is_about_others = |condition: &str| {
+        // What stands before a dot is a table, and before a bracket a function.
+        let may_be_column = |pair: &&[Token<'_>]| !pair[1].is(".") && !pair[1].is("(");
+        tokens(condition).windows(2).filter(may_be_column).any(|pair| is_another(&pair[0]))
+    };
+    if text.checks().any(|check| is_about_others(&table.sql[check])) {
         return Err("its `CHECK` is about other columns too, and would go with it".into());
     }
     text.remove_unique();

@@ -2,9 +2,11 @@
 
 use super::code::Sql;
 use super::parts::{Action, Part, Step};
-use super::{change, create, indexes, remove};
+use super::{change, create, indexes, remove, virtual_tables};
 use crate::sqlite::fault::Outcome;
-use crate::sqlite::sql::{Connection, quoted};
+use crate::sqlite::sql::{Connection, quoted, same_name};
+
+const INTERIM: &str = "lazy_record_rename";
 
 impl Step {
     /// `undone_by` is the version of the migration, if that can be run backward.
@@ -19,7 +21,10 @@ impl Step {
                 .iter()
                 .try_for_each(|part| alter(connection, table, part, undone_by)),
             Self::RenameTable(from, to) => rename_table(connection, from, to),
-            Self::DropTable(name) => connection.script(&format!("DROP TABLE {}", quoted(name))),
+            Self::DropTable(name) => {
+                virtual_tables::check_is_no_shadow(connection, name)?;
+                connection.script(&format!("DROP TABLE {}", quoted(name)))
+            }
             Self::Execute(sql) => connection.execute_all(sql),
             Self::Run(code) => Ok(code(&Sql(connection))?),
             Self::Say(_) => Ok(()),
@@ -45,15 +50,23 @@ impl Step {
 
 fn alter(connection: &Connection, table: &str, part: &Part, undone_by: Option<u64>) -> Outcome {
     let entry = connection.existing_table(table)?;
+    if !matches!(part.action, Action::Index(_) | Action::RemoveIndex(_)) {
+        virtual_tables::check_is_no_shadow(connection, table)?;
+    }
     match &part.action {
         Action::Add(column_type) => {
             if part.settings.is_not_null == Some(true)
                 && !matches!(part.settings.default, Some(Some(_)))
                 && connection.has_rows(table)?
             {
-                return Err("the table has rows, so a `not_null` column needs a `default`".into());
+                let mut message =
+                    "the table has rows, so a `not_null` column needs a `default`".to_owned();
+                if part.settings.is_polymorphic {
+                    message += ": give a text for the type, and in another `default` an id";
+                }
+                return Err(message.into());
             }
-            let column = create::column(connection, part, column_type)?;
+            let column = create::column(connection, Some(&entry), part, column_type)?;
             connection
                 .execute(&format!("ALTER TABLE {} ADD COLUMN {column}", quoted(table)), &[])
                 .map(drop)
@@ -87,7 +100,14 @@ fn unalter(connection: &Connection, table: &str, part: &Part, version: u64) -> O
 }
 
 fn rename_table(connection: &Connection, from: &str, to: &str) -> Outcome {
-    let rename = format!("ALTER TABLE {} RENAME TO {}", quoted(from), quoted(to));
+    virtual_tables::check_is_no_shadow(connection, from)?;
+    let statement = |from, to| format!("ALTER TABLE {} RENAME TO {};", quoted(from), quoted(to));
+    // To SQLite, a name that differs only in case is taken.
+    let rename = if same_name(from, to) {
+        statement(from, INTERIM) + &statement(INTERIM, to)
+    } else {
+        statement(from, to)
+    };
     indexes::renaming(connection, [from, to], &rename)
 }
 

@@ -14,3 +14,4 @@ pub use affinity::Affinity;
 pub use cell::Cell;
 pub use codec::{Codec, NotEqual, NotStorable};
 pub use conversion::{Conversion, Form};
+pub use json_checks::demands_json;
