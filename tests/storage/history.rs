@@ -211,3 +211,29 @@ fn going_back_leaves_a_table_that_was_there_before() -> Result<()> {
     assert!(!fresh.contents().contains("t1"));
     Ok(())
 }
+
+#[test]
+fn a_look_at_a_mistyped_path_makes_no_file() -> Result<()> {
+    let file = Scratch::new();
+    let folder = file.as_ref().parent().unwrap();
+    let migrator = Migrator::open(&file, [creating(1)])?;
+    for look in ["status", "version", "schema", "help", "rollback", "redo"] {
+        assert_eq!(migrator.command([look]), ExitCode::SUCCESS);
+    }
+    for mistake in [&["staus"][..], &["migrate", "9"], &["load-schema", "no such file"]] {
+        assert_eq!(migrator.command(mistake), ExitCode::FAILURE);
+    }
+    assert!(!migrator.status()?[0].applied);
+    assert!(Migrator::open(&file, [])?.draft::<Item>()?.contains("create_table"));
+    assert_eq!(std::fs::read_dir(folder).unwrap().count(), 0);
+    assert_refused(Migrator::open(folder.join("no/such.db"), []), "unable to open");
+
+    // It sees the file as soon as another has made it.
+    assert_eq!(Migrator::open(&file, [creating(1)])?.migrate()?, [1]);
+    assert_eq!((migrator.version()?, migrator.rollback(1)?), (1, vec![1]));
+
+    let other = Scratch::new();
+    Migrator::open(&other, [])?.migrate()?;
+    assert!(other.as_ref().exists());
+    Ok(())
+}

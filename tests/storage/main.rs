@@ -3,6 +3,8 @@
 
 mod batches;
 mod catching_up;
+mod definitions;
+mod dependents;
 mod drafts;
 mod failures;
 mod foreign_files;

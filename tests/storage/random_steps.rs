@@ -1,7 +1,14 @@
-//! Random reversible steps go up and down again, to the same schema and rows.
+//! Random steps: reversible ones go up and down again to the same schema and rows, and those on
+//! other programs' tables do what plain SQL does.
+
+mod changes;
+mod inspection;
+mod schemas;
 
 use crate::Scratch;
+use changes::{Change, KINDS, Kind};
 use fastrand::Rng;
+use inspection::meaning;
 use lazy_record::Result;
 use lazy_record::sqlite::{Migration, Migrator, Steps};
 
@@ -76,4 +83,50 @@ fn up_and_down_again_changes_nothing() -> Result<()> {
         }
     }
     Ok(())
+}
+
+fn copy_of(file: &Scratch) -> Scratch {
+    let copy = Scratch::new();
+    std::fs::copy(file, &copy).unwrap();
+    copy
+}
+
+#[test]
+fn a_step_does_what_plain_sql_does_or_is_refused_for_a_reason() {
+    let mut taken = Vec::new();
+    let mut refused = Vec::new();
+    for seed in 0..24 {
+        let mut random = Rng::with_seed(seed);
+        let file = Scratch::new().sql(&schemas::generate(&mut random));
+        let mut twin = copy_of(&file);
+        for _ in 0..8 {
+            let Some(change) = Change::choose(&mut random, &twin.raw()) else { continue };
+            let next = copy_of(&twin);
+            let by_hand = change.make_by_hand(&next.raw()).and_then(|()| meaning(&next.raw()));
+            let before = std::fs::read(&file).unwrap();
+            let context = format!("seed {seed}, {change:?}");
+            let Err(error) = file.migrate(|s| change.describe(s, &twin.raw())) else {
+                let ours = meaning(&file.raw()).expect(&context);
+                let theirs = by_hand.expect(&context);
+                let difference = ours.iter().zip(&theirs).find(|(one, other)| one != other);
+                assert_eq!((difference, ours.len()), (None, theirs.len()), "{context}");
+                taken.push(change.kind);
+                twin = next;
+                continue;
+            };
+            let message = error.to_string();
+            let names_table =
+                message.to_lowercase().contains(&format!("\"{}\"", change.table.to_lowercase()));
+            assert!(names_table, "{context}: {message}");
+            assert!(std::fs::read(&file).unwrap() == before, "{context}");
+            // `remove` is more careful than SQLite, which can take a name that has gone for a text.
+            let is_careful = change.kind == Kind::Remove && message.contains("that first");
+            assert!(by_hand.is_err() || is_careful, "{context}: {message}");
+            refused.push(change.kind);
+        }
+    }
+    assert!(KINDS.iter().all(|kind| taken.contains(kind)), "{taken:?}");
+    for kind in [Kind::Rename, Kind::Remove, Kind::RenameTable, Kind::DropTable] {
+        assert!(refused.contains(&kind), "{kind:?}");
+    }
 }

@@ -183,3 +183,127 @@ fn what_is_written_alike_is_still_told_apart() -> Result<()> {
     }
     Ok(())
 }
+
+#[test]
+fn a_column_that_checks_json_valid_holds_json() -> Result<()> {
+    lazy_record! { struct Item { attrs { data: serde_json::Value } table {} } }
+
+    let definitions = [
+        "data text CHECK (json_valid(data))",
+        "data text NULL CHECK ((JSON_VALID(\"data\") OR \"data\" IS NULL))",
+        "data CHECK (json_valid ( [DATA], 1 ) = 1)",
+        "data text, CONSTRAINT c CHECK (kind != 'bad' AND json_valid(main.items.data))",
+        "data text CHECK (CASE WHEN data IS NULL THEN 1 ELSE json_valid(data) IS TRUE END)",
+        "data text CHECK (json_valid(coalesce(data, 'null')) AND json_type(data) != 'real')",
+    ];
+    for definition in definitions {
+        let file = Scratch::new().sql(&format!(
+            "CREATE TABLE items (id integer PRIMARY KEY, kind, {definition});
+             INSERT INTO items (data) VALUES ('5'), ('\"word\"'), ('true')"
+        ));
+        file.open::<Item>()?;
+        let values = [json!(5), json!("word"), json!(true), json!("5"), json!("[1]"), json!(null)];
+        for value in &values[3..] {
+            Item::new(|i| i.data = value.clone())?;
+        }
+        assert_eq!(file.rows("SELECT data FROM items WHERE id > 3"), "\"5\";\"[1]\";null");
+        file.open::<Item>()?;
+        assert_eq!(Item::all().pluck(Item::DATA), values, "{definition}");
+    }
+
+    let lookalikes = [
+        "kind IS 'text' OR json_valid(data)",
+        "json_valid(kind) AND data != ''",
+        "NOT json_valid(data)",
+        "json_valid('\"' || data || '\"')",
+        "data != 'json_valid(data)'",
+    ];
+    for condition in lookalikes {
+        let file = Scratch::new().sql(&format!(
+            "CREATE TABLE items (id integer PRIMARY KEY, kind DEFAULT 'text', data text CHECK ({condition}));
+             PRAGMA ignore_check_constraints = ON; INSERT INTO items (data) VALUES ('5')"
+        ));
+        file.open::<Item>()?;
+        assert_eq!(Item::fetch(1)?.data, json!("5"), "{condition}");
+    }
+    Ok(())
+}
+
+/// The first row is as a release wrote it that went by the declared types alone.
+#[test]
+fn what_was_stored_without_regard_to_the_table_keeps_its_meaning() -> Result<()> {
+    lazy_record! { struct Item { attrs { price: Decimal, raw: String, code: String } table {} } }
+
+    let file = Scratch::new().sql(
+        "CREATE TABLE items (id integer PRIMARY KEY, price text CHECK (json_valid(price)),
+             raw text CHECK (json_valid(raw)), code ANY) STRICT;
+         INSERT INTO items VALUES (1, '1234567890123456789.012340', '\"word\"', 123)",
+    );
+    file.open::<Item>()?;
+    let old = Item::fetch(1)?;
+    assert_eq!(old.price.to_string(), "1234567890123456789.012340");
+    assert_eq!([&old.raw, &old.code], ["\"word\"", "123"]);
+
+    for code in ["123", "007"] {
+        Item::new(|i| _ = i.price(old.price).raw("[]").code(code))?;
+    }
+    assert_eq!(file.rows("SELECT quote(code) FROM items"), "123;'123';'007'");
+    file.open::<Item>()?;
+    assert_eq!(Item::all().pluck(Item::PRICE), [old.price; 3]);
+    Ok(())
+}
+
+#[test]
+fn timestamps_in_a_file_have_six_digits_unless_the_clock_is_frozen() -> Result<()> {
+    mod earlier {
+        lazy_record::lazy_record! { pub struct Item { table {} } }
+    }
+    lazy_record! { struct Item { options { timestamps } table {} } }
+
+    let file = Scratch::new();
+    file.open::<earlier::Item>()?;
+    earlier::Item::new(|_| {})?;
+    file.open::<Item>()?;
+    for _ in 0..5 {
+        Item::new(|_| {})?.update(|_| {})?;
+        assert_eq!(lazy_record::now().duration_since(UNIX_EPOCH).unwrap().subsec_nanos() % 1000, 0);
+    }
+    let longest = "SELECT max(length(created_at)), max(length(updated_at)) FROM items";
+    assert_eq!(file.rows(longest), "26|26");
+
+    lazy_record::testing::freeze_time(UNIX_EPOCH + Duration::new(32_503_680_000, 123_456_700));
+    let mut ahead = Item::new(|_| {})?;
+    lazy_record::testing::unfreeze_time();
+    ahead.update(|_| {})?;
+    assert_eq!(
+        file.rows("SELECT created_at, updated_at FROM items WHERE id = 7"),
+        "3000-01-01 00:00:00.123456700|3000-01-01 00:00:00.123457"
+    );
+    Ok(())
+}
+
+#[test]
+fn the_guide_s_ways_round_sql_s_surprises_work() -> Result<()> {
+    lazy_record! { struct Item { attrs { price: Decimal, sold_at: DateTime<Utc> } table {} } }
+
+    let file = Scratch::new();
+    let db = file.open::<Item>()?;
+    for (price, millis) in [(9, 0), (10, 500)] {
+        let time = DateTime::from_timestamp_millis(millis).unwrap();
+        Item::new(|i| _ = i.price(Decimal::from(price)).sold_at(time))?;
+    }
+    let ids = |rest: &str| {
+        db.find_by_sql::<Item>(&format!("SELECT id FROM items {rest}"), &[])
+            .map(|found| found.ids())
+    };
+    assert_eq!(ids("ORDER BY price")?, [2, 1]);
+    assert_eq!(ids("ORDER BY CAST(price AS real)")?, [1, 2]);
+    assert_eq!(ids("ORDER BY sold_at")?, [2, 1]);
+    assert_eq!(ids("ORDER BY julianday(sold_at)")?, [1, 2]);
+
+    assert_eq!(ids("WHERE \"prise\" != '9'")?, [1, 2]);
+    for name in ["prise", "[prise]", "items.\"prise\""] {
+        assert_refused(ids(&format!("WHERE {name} != '9'")), "no such column");
+    }
+    Ok(())
+}

@@ -34,7 +34,7 @@ pub fn column(
     }
 
     if !definition.is_edited() {
-        return Ok(());
+        return check_values(connection, table, old, old, column_type);
     }
     let rebuild = Rebuild::start(connection, table, definition, place)?;
     let new = rebuild.new.columns[place].clone();
@@ -46,11 +46,7 @@ pub fn column(
     if !is_as_asked {
         return Err("the column cannot be given this definition".into());
     }
-    // In a `STRICT` table, only the step tells that an `integer` is meant for flags.
-    let purpose = Purpose::of(if table.is_strict() { column_type } else { &new.declared_type });
-    if let Some(loss) = loss(table, old, &new, purpose) {
-        check_values(connection, table, old, &new, &loss)?;
-    }
+    check_values(connection, table, old, &new, column_type)?;
     let mut searches = VirtualTable::all(connection)?;
     searches.retain(|search| {
         search.may_index(connection, &table.name) && search.is_in_step(connection)
@@ -135,8 +131,11 @@ fn check_values(
     table: &TableEntry,
     old: &ColumnEntry,
     new: &ColumnEntry,
-    loss: &str,
+    asked_type: &str,
 ) -> Outcome {
+    // In a `STRICT` table, only the step tells that an `integer` is meant for flags.
+    let purpose = Purpose::of(if table.is_strict() { asked_type } else { &new.declared_type });
+    let Some(loss) = loss(table, old, new, purpose) else { return Ok(()) };
     if let Some(kept) =
         new.default.as_ref().filter(|sql| sql.starts_with('\'') && old.default == new.default)
     {
