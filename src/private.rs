@@ -4,7 +4,7 @@
 pub use crate::json::support::*;
 pub use crate::model::support::*;
 pub use crate::query::{Query, TextAccess};
-pub use crate::registry::{DraftSource, DraftState, Handle, Slotted};
+pub use crate::registry::{DraftSource, DraftState, Handle, Slotted, note_key};
 pub use crate::rules::support::{Subject, check, end_section, names, note_condition};
 pub use crate::schema::{
     AssociationSpec, Declaration, Dependent, Feature, Field, Hook, Kinds, Role, Schema, SchemaCell,

@@ -6,9 +6,10 @@ macro_rules! __lazy_record_attributes {
     (
         [$($vis:tt)*] $Model:ident $Attrs:ident $Builder:ident derives $derives:tt [$($derive:tt)*]
         // The last group is filled for a `required` attribute, which the builder holds as an `Option`.
+        // A foreign key ends in the name of its association.
         attributes [$({
             [$([$($doc:tt)*])*] ($($field_vis:tt)*) $name:ident $type:ty
-            [$($Option:ident $close:tt $required:ident)?]
+            [$($Option:ident $close:tt $required:ident)?] $($owner:ident)?
         })*]
         associations [$({ [$($link_doc:tt)*] ($($link_vis:tt)*) $Field:ident $link:ident $Target:ty })*]
     ) => {
@@ -66,6 +67,7 @@ macro_rules! __lazy_record_attributes {
                 /// Sets the attribute with this name.
                 $($field_vis)* fn $name(&mut self, value: impl $crate::IntoAttr<$type>) -> &mut Self {
                     $crate::__private::$($required::)? set(&mut self.$name, value);
+                    $($crate::__private::note_key(&mut self.$owner.__pending, self.$name);)?
                     self
                 }
             )*
@@ -77,10 +79,10 @@ macro_rules! __lazy_record_attributes {
                 self
             }
 
-            /// Validates a copy, with the validation hooks, and saves nothing.
+            /// Tells whether `save` would pass. It runs the validation hooks on a copy, and saves nothing.
             ///
             /// # Errors
-            /// If the record is invalid, or a hook refuses.
+            /// If a record is invalid or cannot be linked, a hook refuses, or the record has changed.
             #[inline]
             pub fn validate(&self) -> $crate::Result<()> {
                 $crate::__private::validate_builder::<$Model>(self)

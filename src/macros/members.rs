@@ -1,6 +1,7 @@
 //! Gathers the attributes and the associations of the sorted sections in two lists.
 //!
-//! An attribute is `{ [docs] Role (field's visibility) (column's) name NAME type, [default] options }`.
+//! An attribute is `{ [docs] Role (field's visibility) (column's) name NAME type, [default] options }`. A foreign
+//! key has `key_of association` in place of the options.
 //! An association is `{ [docs] kind (field's visibility) Field name NAME (partners) type [options] }`,
 //! where the partners are the key and type of a `belongs_to`, or the `create_name` of a `has_one`.
 //!
@@ -77,6 +78,7 @@ macro_rules! __lazy_record_members {
                     {
                         [[doc = "The foreign key of a `belongs_to`."]] ForeignKey (pub) (pub)
                         [<$owner _id>] [<$owner:upper _ID>] $crate::__private::Option<u64>, []
+                        key_of $owner
                     }
                     $($($({
                         [[doc = "The model of a polymorphic `belongs_to`." $($polymorphic)?]] ForeignType (pub) (pub)

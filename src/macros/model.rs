@@ -8,7 +8,7 @@ macro_rules! __lazy_record_model {
         docs $docs:tt visibility $vis:tt family [$($Family:ident)?] order $order:tt derives $derives:tt
         attributes [$({
             $doc:tt $Role:ident $field_vis:tt ($($column_vis:tt)*) $name:ident $NAME:ident $type:ty,
-            $default:tt $(options { required [$($required:tt)*] $options:tt })?
+            $default:tt $(key_of $owner:ident)? $(options { required [$($required:tt)*] $options:tt })?
         })*]
         associations [$({
             $link_doc:tt $kind:ident $link_vis:tt $Field:ident
@@ -21,7 +21,7 @@ macro_rules! __lazy_record_model {
                 $crate::__lazy_record_record! { $docs $vis $Model $Builder $Relation }
         $crate::__lazy_record_attributes! {
             $vis $Model $Attrs $Builder derives $derives $derives
-            attributes [$({ $doc $field_vis $name $type [$($($required)*)?] })*]
+            attributes [$({ $doc $field_vis $name $type [$($($required)*)?] $($owner)? })*]
             associations [$({ $link_doc $link_vis $Field $link $Target })*]
         }
         $crate::__lazy_record_relation! { $vis $Model $Relation }

@@ -2,7 +2,7 @@
 
 use super::builder::blank;
 use super::{Model, OptionalRecord};
-use crate::registry::{Member, Pending};
+use crate::registry::{LastSeen, Member, Pending};
 use crate::schema::cast_mut;
 use std::borrow::Borrow;
 use std::fmt;
@@ -33,7 +33,7 @@ pub(super) fn replacement<M: Model>(records: impl IntoIterator<Item: Borrow<M>>)
     for record in records {
         members.push(Member::Saved(record.borrow().untyped().identity()));
     }
-    Pending { replaces: true, members }
+    Pending::replacing(members)
 }
 
 pub fn assign_many<M: Model>(
@@ -48,11 +48,11 @@ pub fn assign_one<M: Model>(
     field: &mut PendingOne<M>,
     record: impl OptionalRecord<M>,
 ) -> Option<u64> {
-    field.__pending = Pending { replaces: true, members: Vec::new() };
-    let record = record.record()?.untyped().identity();
-    let id = record.id;
-    field.__pending.members.push(Member::Saved(record));
-    Some(id)
+    let record = record.record().map(|record| record.untyped().identity());
+    let id = record.as_ref().map(|record| record.id);
+    field.__pending = Pending::replacing(record.into_iter().map(Member::Saved).collect());
+    field.__pending.last_seen = LastSeen::Key(id);
+    id
 }
 
 impl<M: Model> PendingMany<M> {
@@ -72,7 +72,7 @@ impl<M: Model> PendingMany<M> {
 impl<M: Model> PendingOne<M> {
     /// Puts a new record in place of the present one. It is validated and saved with this one.
     pub fn build(&mut self, assign: impl FnOnce(&mut M::Builder)) {
-        self.__pending = Pending { replaces: true, members: vec![nested::<M>(assign)] };
+        self.__pending.nest(nested::<M>(assign));
     }
 }
 
@@ -81,12 +81,12 @@ macro_rules! common_traits {
         impl<M> $name<M> {
             #[doc(hidden)]
             pub const __EMPTY: Self =
-                Self { __pending: Pending { replaces: false, members: Vec::new() }, model: PhantomData };
+                Self { __pending: Pending::EMPTY, model: PhantomData };
         }
 
         impl<M> fmt::Debug for $name<M> {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                let Pending { replaces, members } = &self.__pending;
+                let Pending { replaces, members, .. } = &self.__pending;
                 f.debug_struct(stringify!($name))
                     .field("replaces", replaces)
                     .field("records", &members.len())

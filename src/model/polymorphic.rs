@@ -146,10 +146,8 @@ pub fn assign_polymorphic<E>(
     record: impl OptionalOneOf<E>,
 ) -> (Option<u64>, Option<String>) {
     let row = record.__optional_handle().map(Handle::row);
-    field.__pending = Pending {
-        replaces: true,
-        members: row.iter().map(|row| Member::Saved(row.identity())).collect(),
-    };
+    field.__pending =
+        Pending::replacing(row.iter().map(|row| Member::Saved(row.identity())).collect());
     row.map(|row| (row.id(), row.schema().type_name().to_owned())).unzip()
 }
 

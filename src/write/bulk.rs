@@ -2,18 +2,47 @@
 
 use super::destroy::destroy;
 use super::{Change, Checks, Saving, Side};
+use crate::collections::sort_distinct;
 use crate::error::{Error, Result};
 use crate::failures::Errors;
 use crate::query::{Leaf, Lookup, Query, Source, Target};
 use crate::registry::{
-    AnyDraft, AnyRow, DraftState, Handle, Identity, Member, Pending, Serial, Work,
+    AnyDraft, AnyRow, DraftState, Handle, Identity, Listed, Member, Pending, Registry, Serial, Work,
 };
 use crate::schema::{ID_SLOT, mismatch};
 
 impl Side {
     pub fn members(owner: &AnyRow, association: usize) -> Query<'static> {
         let side = Self::new(owner, association);
-        Query::new(owner.header.registry(), side.spec().target(), Source::Members(side))
+        let registry = owner.header.registry();
+        let former_members = side.members_if_gone(owner, &registry);
+        let mut query = Query::new(registry, side.spec().target(), Source::Members(side));
+        if let Some(serials) = former_members {
+            query.source = Source::Listed(Listed::new(serials));
+        }
+        query
+    }
+
+    /// A record that is gone has lost its children and its lists, but keeps its foreign keys. For such
+    /// a record, and an association that starts with one of them, this gives where it leads.
+    fn members_if_gone(self, row: &AnyRow, registry: &Registry) -> Option<Vec<Serial>> {
+        let (first, rest) = self.holder.route(self.association).split_first()?;
+        if first.backward || first.spec.key_slot().is_none() {
+            return None;
+        }
+        registry.peek(|store| {
+            if store.row(self.holder, self.owner).is_some() {
+                return None;
+            }
+            let owner = store.former_owner(row, first.spec)?;
+            if rest.is_empty() {
+                return Some(vec![owner]);
+            }
+            let mut members = store.members(rest, owner);
+            // A `through` is in the order of creation, even if it ends in a list.
+            sort_distinct(&mut members);
+            Some(members)
+        })
     }
 }
 
@@ -53,6 +82,8 @@ impl Query<'_> {
         if let Some((key, side)) = self.side.and_then(|side| Some((side.child_key()?, side))) {
             draft.set_owner(key, Some(side.owner_id));
         }
+        // Whatever the closure sets comes later. Nothing is nested yet, so this cannot fail.
+        _ = draft.settle_owners();
     }
 
     #[inline]
@@ -64,7 +95,7 @@ impl Query<'_> {
             let saving = Saving::new(work, Checks::All);
             let Some(side) = self.side else { return saving.save(draft) };
             if side.spec().single {
-                side.keep_only(work, Default::default())?;
+                side.keep_only(saving, Default::default())?;
             }
             side.create(saving, draft)
         })?;
@@ -109,7 +140,7 @@ impl Query<'_> {
             for serial in serials {
                 // The hooks of an earlier record may have destroyed this one.
                 let Some(row) = work.store().share(self.schema, serial) else { continue };
-                work.update(&row, checks, &mut |draft| change(draft.builder()))?;
+                Saving::new(work, checks).update(&row, &mut |draft| change(draft.builder()))?;
                 updated += 1;
             }
             Ok(updated)
@@ -132,14 +163,14 @@ impl Query<'_> {
 
     #[inline]
     pub fn push(&self, record: &Identity) -> Result<()> {
-        self.change_members(|work, side| side.attach_record(work, record))
+        self.change_members(|work, side| side.attach_record(Saving::new(work, Checks::All), record))
     }
 
     #[inline]
     pub fn remove(&self, record: &Identity) -> Result<()> {
         self.change_members(|work, side| {
             let member = record.locate(work.registry, &work.store())?;
-            side.detach(work, &[member])
+            side.detach(Saving::new(work, Checks::All), &[member])
         })
     }
 
@@ -156,7 +187,7 @@ impl Query<'_> {
                 None => Err(Error::NotFound { model: self.schema.name, id: Some(id) }),
             };
             let members = ids.iter().map(member).collect::<Result<_>>()?;
-            self.replace(Pending { replaces: true, members })
+            self.replace(Pending::replacing(members))
         })
     }
 }

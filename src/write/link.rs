@@ -1,11 +1,11 @@
 //! Adds records to an association, and takes them out of it.
 
-use super::destroy::{destroy, orphaned, set_key};
-use super::{Checks, Saving};
+use super::Saving;
+use super::destroy::{orphaned, set_key};
 use crate::collections::{retain, sort_distinct};
 use crate::error::{Error, Result};
 use crate::query::Side;
-use crate::registry::{AnyRow, Draft, DraftState, Identity, RowRef, Serial, Store, Work};
+use crate::registry::{AnyDraft, AnyRow, Draft, DraftState, Identity, RowRef, Serial, Store, Work};
 use crate::schema::{AssociationSpec, Dependent, Hop, Via};
 
 /// The three kinds of association that can be changed.
@@ -79,18 +79,25 @@ impl Side {
         self.holder.child_key(self.association)
     }
 
+    /// Gives a member its foreign key to the owner.
+    fn adopt(self, member: &mut dyn AnyDraft, hop: Hop) {
+        member.set_owner(hop.spec, Some(self.owner_id));
+        member.state_mut().fixed_key = Some(hop.spec);
+    }
+
     /// Saves a new record as a member.
     pub fn create(self, saving: Saving<'_>, mut draft: Draft) -> Result<RowRef> {
         if let Shape::Children(hop) = self.shape(saving.work)? {
-            draft.set_owner(hop.spec, Some(self.owner_id));
+            self.adopt(&mut *draft, hop);
             return saving.save(draft);
         }
         let row = saving.save(draft)?;
-        self.attach_record(saving.work, &row.identity()).map(|()| row)
+        self.attach_record(saving, &row.identity()).map(|()| row)
     }
 
     /// Does nothing if the record is a member already.
-    pub fn attach_record(self, work: &Work<'_>, record: &Identity) -> Result<()> {
+    pub fn attach_record(self, saving: Saving<'_>, record: &Identity) -> Result<()> {
+        let work = saving.work;
         let shape = self.shape(work)?;
         let member = record.locate(work.registry, &work.store())?;
         match shape {
@@ -99,9 +106,7 @@ impl Side {
             Shape::Children(hop) => {
                 let row = work.store().share(record.schema, member);
                 if let Some(row) = row {
-                    work.update(&row, Checks::All, &mut |draft| {
-                        draft.set_owner(hop.spec, Some(self.owner_id))
-                    })?;
+                    saving.with_all_checks().update(&row, &mut |draft| self.adopt(draft, hop))?;
                 }
             }
             Shape::List(hop) => {
@@ -114,7 +119,7 @@ impl Side {
                 if self.joins_to(&work.store(), to_joins, to_member, member).is_empty() {
                     let mut join = DraftState::blank(to_joins.end(), work.registry.clone());
                     join.set_owner(to_member.spec, Some(record.id));
-                    joins.create(Saving::new(work, Checks::All), join)?;
+                    joins.create(saving.with_all_checks(), join)?;
                 }
             }
         }
@@ -155,7 +160,8 @@ impl Side {
     }
 
     /// Does nothing for a record that is not a member.
-    pub fn detach(self, work: &Work<'_>, members: &[Serial]) -> Result<()> {
+    pub fn detach(self, saving: Saving<'_>, members: &[Serial]) -> Result<()> {
+        let work = saving.work;
         let shape = self.shape(work)?;
         let (hop, key) = match shape {
             Shape::Children(hop) => (hop, hop.spec.key_slot()),
@@ -165,14 +171,14 @@ impl Side {
                 for &member in members {
                     joins.append(&mut self.joins_to(&work.store(), to_joins, to_member, member));
                 }
-                return destroy(work, to_joins.end(), &joins, true);
+                return saving.destroy(to_joins.end(), &joins);
             }
         };
         let mut members = members.to_vec();
         retain(&mut members, &mut |member| work.store().connects(hop, self.owner, member));
         let dependent: Option<Dependent> = self.spec().dependent;
         if dependent == Some(Dependent::Destroy) {
-            return destroy(work, hop.end(), &members, true);
+            return saving.destroy(hop.end(), &members);
         }
         for &member in &members {
             match (key, dependent) {
@@ -200,7 +206,8 @@ impl Side {
 
     /// Lets go of every other member. A stored list loses the kept ones too, so that the caller
     /// can put them back in their new order.
-    pub fn keep_only(self, work: &Work<'_>, mut kept: Vec<Serial>) -> Result<()> {
+    pub fn keep_only(self, saving: Saving<'_>, mut kept: Vec<Serial>) -> Result<()> {
+        let work = saving.work;
         sort_distinct(&mut kept);
         let members: Vec<Serial> =
             work.store().members(self.holder.route(self.association), self.owner);
@@ -209,7 +216,7 @@ impl Side {
             if kept.binary_search(&member).is_ok() { &mut staying } else { &mut leaving }
                 .push(member);
         }
-        self.detach(work, &leaving)?;
+        self.detach(saving, &leaving)?;
         if let Shape::List(hop @ Hop { backward: false, .. }) = self.shape(work)? {
             for &member in &staying {
                 work.set_link(hop, self.owner, member, false);

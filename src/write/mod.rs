@@ -5,12 +5,14 @@ mod constraints;
 mod destroy;
 mod link;
 mod record;
+mod rehearsal;
 mod save;
 mod validate;
 
 #[cfg(feature = "json")]
 pub use constraints::enforce_late;
-pub use record::{initialize, member_of_draft, save_draft, validate_copy};
+pub use record::{initialize, member_of_draft, save_draft};
+pub use rehearsal::validate_copy;
 pub use save::{Checks, Saving};
 
 use crate::query::Side;

@@ -1,14 +1,15 @@
 //! The writes that start from one builder or one record.
 
 use super::destroy::destroy;
-use super::validate::{Occasion, ensure_initialized, validate};
+use super::validate::ensure_initialized;
 use super::{Change, Checks, Saving, Side};
 use crate::error::Result;
-use crate::registry::{AnyDraft, Draft, DraftState, Handle, Level, Member, Pending, RowRef, Work};
+use crate::registry::{AnyDraft, Draft, DraftState, Handle, Member, RowRef};
 
 /// Runs after_initialize now, for a builder that the user gets to see.
 pub fn initialize(draft: &mut dyn AnyDraft) {
-    // If hooks are nested too deep for it, saving tries again and can report that.
+    // Saving tries both again, and can report what fails here.
+    _ = draft.settle_owners();
     _ = ensure_initialized(&draft.state().registry.clone(), draft);
 }
 
@@ -16,41 +17,6 @@ pub fn save_draft(draft: Draft, checks: Checks) -> Result<Handle> {
     let (schema, registry) = (draft.state().schema(), draft.state().registry.clone());
     let row = registry.write(schema.name, |work| Saving::new(work, checks).save(draft))?;
     Ok(Handle::new(row, registry))
-}
-
-/// Validates a copy, so that hooks leave the builder itself as it is.
-#[inline]
-pub fn validate_copy(builder: &dyn AnyDraft) -> Result<()> {
-    let mut copy = duplicate(builder)?;
-    let registry = copy.state().registry.clone();
-    registry.rehearse(&mut |work| validate(work, &mut *copy, Occasion::Asking))
-}
-
-#[inline]
-fn duplicate(source: &dyn AnyDraft) -> Result<Draft> {
-    let state = source.state();
-    let schema = state.schema();
-
-    let copied_state = DraftState {
-        id: state.id,
-        base: state.base.clone(),
-        initialized: state.initialized,
-        ..DraftState::new(schema, state.registry.clone())
-    };
-    let mut copy = copied_state.into_draft(Some(&source));
-    for spec in schema.associations {
-        let Pending { replaces, members } = source.pending(spec.slot);
-        let members = members.iter().map(|member| match member {
-            Member::Saved(record) => Ok(Member::Saved(record.clone())),
-            Member::New(nested) => {
-                let _level = Level::of_nested_record(nested.state().schema())?;
-                duplicate(&**nested).map(Member::New)
-            }
-        });
-        *copy.pending_mut(spec.slot) =
-            Pending { replaces: *replaces, members: members.collect::<Result<_>>()? };
-    }
-    Ok(copy)
 }
 
 /// The first saved record of an association, as it would be if the builder were saved now.
@@ -61,10 +27,7 @@ pub fn member_of_draft(draft: &dyn AnyDraft, association: usize) -> Option<Handl
     let (first, rest) = route.split_first()?;
     let row = registry.read(|store| {
         let serial = if !first.backward && first.spec.key_slot().is_some() {
-            let is_replaced = matches!(
-                draft.pending(first.spec.declared_slot).members.last(),
-                Some(Member::New(_))
-            );
+            let is_replaced = draft.has_nested_owner(first.spec);
             let owner = store
                 .serial_of(first.end(), first.spec.key_in(&draft).filter(|_| !is_replaced)?)?;
             if rest.is_empty() { owner } else { *store.members(rest, owner).first()? }
@@ -85,17 +48,16 @@ pub fn member_of_draft(draft: &dyn AnyDraft, association: usize) -> Option<Handl
     Some(Handle::new(row?, registry.clone()))
 }
 
-impl Work<'_> {
+impl Saving<'_> {
     /// Changes and saves a version that is the current one.
     pub(super) fn update(
-        &self,
+        self,
         row: &RowRef,
-        checks: Checks,
         change: &mut dyn FnMut(&mut dyn AnyDraft),
     ) -> Result<RowRef> {
-        let mut draft = DraftState::edit(row, self.registry.clone());
+        let mut draft = DraftState::edit(row, self.work.registry.clone());
         change(&mut *draft);
-        Saving::new(self, checks).save(draft)
+        self.save(draft)
     }
 }
 
@@ -105,7 +67,7 @@ impl Handle {
         let version = self.with_registry(|registry| {
             registry.write(row.schema().name, |work| {
                 let latest = row.latest(&work.store())?;
-                work.update(&latest, Checks::All, &mut |draft| change(draft.builder()))
+                Saving::new(work, Checks::All).update(&latest, &mut |draft| change(draft.builder()))
             })
         })?;
         self.move_to(version);
@@ -115,8 +77,10 @@ impl Handle {
     pub(crate) fn destroy(&self) -> Result<()> {
         let row = self.row();
         self.registry().write(row.schema().name, |work| {
-            row.latest(&work.store())?;
-            destroy(work, row.schema(), &[row.serial()], true)
+            let latest = row.latest(&work.store())?;
+            destroy(work, row.schema(), &[row.serial()], true)?;
+            row.inherit_former_owners(&latest);
+            Ok(())
         })
     }
 }

@@ -1,12 +1,15 @@
 //! Creating and updating, in Active Record's order.
 
 use super::Side;
-use super::constraints::{check_identity, enforce, refuse_if_any};
+use super::constraints::{Leeway, check_identity, enforce, refuse_if_any};
+use super::destroy::destroy;
+use super::rehearsal::Rehearsal;
 use super::validate::{Occasion, absorb, ensure_initialized, validate};
 use crate::error::{Error, Result};
 use crate::failures::Errors;
 use crate::registry::{
-    AnyDraft, Draft, Level, Member, Pending, RowRef, Work, run_draft_hooks, run_record_hooks,
+    AnyDraft, Draft, DraftState, Level, Member, Pending, RowRef, Serial, Work, run_draft_hooks,
+    run_record_hooks,
 };
 use crate::schema::{Schema, Stage, cast, cast_mut};
 use std::mem::take;
@@ -25,15 +28,46 @@ pub enum Checks {
 pub struct Saving<'w> {
     pub work: &'w Work<'w>,
     checks: Checks,
+    /// Set if all will be rolled back. Only the validation hooks run then.
+    rehearsal: Option<&'w Rehearsal>,
 }
 
 impl<'w> Saving<'w> {
     pub fn new(work: &'w Work<'w>, checks: Checks) -> Self {
-        Self { work, checks }
+        Self { work, checks, rehearsal: None }
+    }
+
+    pub(super) fn rehearsing(self, rehearsal: &'w Rehearsal) -> Self {
+        Self { rehearsal: Some(rehearsal), ..self }
+    }
+
+    /// For the records that linking writes, which are validated even if their owner is not.
+    pub(super) fn with_all_checks(self) -> Self {
+        Self { checks: Checks::All, ..self }
+    }
+
+    fn runs_hooks(self) -> bool {
+        self.checks != Checks::Bare && self.rehearsal.is_none()
     }
 
     pub fn save(self, draft: Draft) -> Result<RowRef> {
         self.save_with(draft, &mut |_| Ok(()))
+    }
+
+    /// Whether a rehearsal skips hooks that may give this new record its real unique values. Those
+    /// that it has may then be placeholders, which are free to clash.
+    fn has_placeholders(self, state: &DraftState) -> bool {
+        let hooks = Stage::BeforeSave.bit() | Stage::BeforeCreate.bit();
+        self.rehearsal.is_some() && state.base.is_none() && state.schema().has_any_hook(hooks)
+    }
+
+    /// Destroys the records that an association lets go.
+    pub(super) fn destroy(self, schema: &'static Schema, records: &[Serial]) -> Result<()> {
+        let outcome = destroy(self.work, schema, records, self.rehearsal.is_none());
+        if let (Err(_), Some(rehearsal)) = (&outcome, self.rehearsal) {
+            rehearsal.note_refused_destroy(schema);
+        }
+        outcome
     }
 
     /// `after_write` runs where nested records are saved: before after_create and after_update.
@@ -52,11 +86,18 @@ impl<'w> Saving<'w> {
         // No rule or hook should run for what is sure to be refused.
         check_identity(work, state)?;
         if self.checks == Checks::All && state.validated.is_none() {
-            validate(work, &mut *draft, Occasion::Saving)?;
+            let occasion = if self.has_placeholders(state) {
+                let leeway = Leeway { may_clash: true, ..Leeway::default() };
+                Occasion::Nested { leeway, future_parent: None }
+            } else {
+                Occasion::Saving
+            };
+            validate(work, &mut *draft, occasion)?;
         }
-        let has_hooks = self.checks != Checks::Bare && !schema.hooks.is_empty();
+        let has_hooks = self.runs_hooks() && !schema.hooks.is_empty();
         let mut old = if has_hooks { draft.state().base.clone() } else { None };
         if has_hooks {
+            draft.settle_owners()?;
             ensure_initialized(work.registry, &mut *draft)?;
             run_draft_hooks(work.registry, schema, Stage::BeforeSave, &mut *draft, &mut old)?;
             run_draft_hooks(work.registry, schema, before, &mut *draft, &mut old)?;
@@ -84,7 +125,10 @@ impl<'w> Saving<'w> {
         schema: &'static Schema,
         draft: &mut dyn AnyDraft,
     ) -> Result<Vec<(usize, Pending)>> {
-        let (mut changes, mut errors) = (Vec::new(), Errors::default());
+        draft.settle_owners()?;
+        let fixed_slot = draft.state().fixed_key.map(|key| key.declared_slot);
+        let mut changes = Vec::new();
+        let mut errors = Errors::default();
         for spec in schema.associations {
             let pending = draft.pending_mut(spec.slot);
             if !pending.replaces && pending.members.is_empty() {
@@ -96,6 +140,11 @@ impl<'w> Saving<'w> {
             }
             let members = &mut pending.members;
             match members.pop() {
+                Some(Member::New(_)) if fixed_slot == Some(spec.slot) => errors.add(
+                    spec.name(),
+                    "cannot be a new record, since this one is being added to another: leave it \
+                     out, or save this record by itself",
+                ),
                 Some(Member::New(owner)) => {
                     let _level = Level::of_nested_record(owner.state().schema())?;
                     match self.save(owner) {
@@ -111,7 +160,12 @@ impl<'w> Saving<'w> {
     }
 
     fn write(self, schema: &'static Schema, mut draft: Draft) -> Result<RowRef> {
-        let contested = enforce(self.work, &mut *draft)?;
+        let contested = if self.has_placeholders(draft.state()) {
+            check_identity(self.work, draft.state())?;
+            None
+        } else {
+            enforce(self.work, &mut *draft)?
+        };
         let state = draft.state();
         let header = match &state.base {
             Some(base) => base.header.of_next_version(),
@@ -129,7 +183,7 @@ impl<'w> Saving<'w> {
             self.stamp(&mut *draft, slots);
         }
         let row = draft.finish(header);
-        self.work.put(schema, serial, Some(row.clone()), self.checks != Checks::Bare)?;
+        self.work.put(schema, serial, Some(row.clone()), self.runs_hooks())?;
         Ok(row)
     }
 
@@ -171,7 +225,7 @@ impl<'w> Saving<'w> {
             {
                 return Ok(());
             }
-            side.keep_only(self.work, kept)?;
+            side.keep_only(self, kept)?;
         }
         let mut errors = Errors::default();
         for (index, member) in take(&mut pending.members).into_iter().enumerate() {
@@ -180,7 +234,7 @@ impl<'w> Saving<'w> {
                     let _level = Level::of_nested_record(draft.state().schema())?;
                     side.create(self, draft).map(drop)
                 }
-                Member::Saved(record) => side.attach_record(self.work, &record),
+                Member::Saved(record) => side.attach_record(self, &record),
             };
             if let Err(error) = outcome {
                 absorb(error, side.spec(), index, &mut errors)?;

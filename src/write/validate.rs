@@ -4,7 +4,8 @@ use super::constraints::{Leeway, refuse_if_any, report, run_rules};
 use crate::error::{Error, Result};
 use crate::failures::Errors;
 use crate::registry::{AnyDraft, Level, Member, Pending, Registry, Work, run_draft_hooks};
-use crate::schema::{AssociationSpec, Stage};
+use crate::schema::{AssociationSpec, Stage, cast_mut};
+use std::mem::replace;
 
 /// What a validation is for.
 #[derive(Clone, Copy)]
@@ -43,15 +44,18 @@ pub fn absorb(
 
 pub fn validate(work: &Work<'_>, draft: &mut dyn AnyDraft, occasion: Occasion) -> Result<()> {
     let schema = draft.state().schema();
+    draft.settle_owners()?;
     if !schema.hooks.is_empty() {
         ensure_initialized(work.registry, draft)?;
         run_draft_hooks(work.registry, schema, Stage::BeforeValidation, draft, &mut ())?;
+        draft.settle_owners()?;
     }
     let (leeway, future_parent) = match occasion {
         Occasion::Nested { leeway, future_parent } => (leeway, future_parent),
         _ => (Leeway::default(), None),
     };
     let future_key = future_parent.and(leeway.trusted_key);
+    let present_keys = lend_future_keys(work, draft);
     if let Some(key) = future_key {
         draft.set_owner(key, future_parent);
     }
@@ -64,6 +68,9 @@ pub fn validate(work: &Work<'_>, draft: &mut dyn AnyDraft, occasion: Occasion) -
     }
     let may_clash = leeway.may_clash || may_pass && work.may_clash(draft.state());
     report(work, draft, &context.findings, Leeway { may_clash, ..leeway }, &mut errors)?;
+    for PresentKey { slot, id } in present_keys {
+        *cast_mut(draft.field_mut(slot)) = id;
+    }
     if let Some(key) = future_key {
         draft.set_owner(key, None);
     }
@@ -76,6 +83,26 @@ pub fn validate(work: &Work<'_>, draft: &mut dyn AnyDraft, occasion: Occasion) -
     refuse_if_any(schema, errors)?;
     draft.state_mut().validated = Some(context.into_validated());
     Ok(())
+}
+
+/// What a foreign key held before `lend_future_keys`.
+struct PresentKey {
+    slot: usize,
+    id: Option<u64>,
+}
+
+/// Rules must judge a record under its nested owner, not under the one that it is leaving. So while
+/// they run, the key holds the id that the nested owner is about to get.
+fn lend_future_keys(work: &Work<'_>, draft: &mut dyn AnyDraft) -> Vec<PresentKey> {
+    let mut present_keys = Vec::new();
+    for spec in draft.state().schema().associations {
+        let Some(slot) = spec.key_slot() else { continue };
+        let Some(owner) = draft.pending(spec.slot).nested_owner() else { continue };
+        let future_id = owner.state().id.or_else(|| work.store().next_id(spec.target()));
+        let id = replace(cast_mut(draft.field_mut(slot)), future_id);
+        present_keys.push(PresentKey { slot, id });
+    }
+    present_keys
 }
 
 /// Whether there are hooks or nested records, which must not be reached if a constraint fails.
@@ -105,7 +132,7 @@ fn validate_nested(
     let future_parent =
         parent.state().id.or_else(|| work.store().next_id(schema)).filter(|_| parent_id.is_none());
     let trusted_key = schema.child_key(spec.slot);
-    let Pending { replaces, members } = parent.pending_mut(spec.slot);
+    let Pending { replaces, members, .. } = parent.pending_mut(spec.slot);
     let leeway = Leeway { trusted_key, may_clash: *replaces, all_optional: false };
     for (index, member) in members.iter_mut().enumerate() {
         let Member::New(nested) = member else { continue };

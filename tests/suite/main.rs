@@ -7,6 +7,7 @@ mod cascades;
 mod constraints;
 mod costs;
 mod depth;
+mod differences;
 mod events;
 mod families;
 mod faults;
@@ -26,6 +27,7 @@ mod json_requests;
 mod json_shapes;
 #[cfg(feature = "json")]
 mod json_values;
+mod owners;
 mod polymorphism;
 mod queries;
 mod query_additions;
@@ -42,6 +44,7 @@ mod text_queries;
 mod threads;
 mod transactions;
 mod user_code;
+mod validating;
 
 use std::fmt::Debug;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};

@@ -11,6 +11,7 @@ use crate::json::text::Node;
 use crate::query::Side;
 use crate::registry::{Serial, Store};
 use crate::schema::Via;
+use crate::write::{Checks, Saving};
 
 /// A child of a `has_many` keeps its key meanwhile, and so stays valid. Any other is in the way.
 fn waits_unlinked(side: Side) -> bool {
@@ -78,7 +79,7 @@ impl<'t> Writer<'_, '_, 't> {
                 }
             }
         }
-        side.keep_only(self.work, kept.into_iter().collect())
+        side.keep_only(Saving::new(self.work, Checks::All), kept.into_iter().collect())
     }
 
     /// Returns whether the member exists yet. A child needs no linking: it was saved with its key.
@@ -103,7 +104,9 @@ impl<'t> Writer<'_, '_, 't> {
                     self.lists.crowded.push((side, member, node));
                 }
             }
-            _ => self.at(side, node, side.attach_record(work, &record))?,
+            _ => {
+                self.at(side, node, side.attach_record(Saving::new(work, Checks::All), &record))?
+            }
         }
         Ok(true)
     }
@@ -130,7 +133,7 @@ impl<'t> Writer<'_, '_, 't> {
             }) {
                 let overruled: Vec<Serial> =
                     self.listed(side, links).difference(&seen).copied().collect();
-                self.at(side, last.node, side.detach(work, &overruled))?;
+                self.at(side, last.node, side.detach(Saving::new(work, Checks::All), &overruled))?;
             }
         }
         for (side, member, node) in std::mem::take(&mut self.lists.leaving) {
@@ -140,7 +143,11 @@ impl<'t> Writer<'_, '_, 't> {
             }
             let relinked =
                 if waits_unlinked(side) { side.force(work, member, true) } else { Ok(()) };
-            self.at(side, node, relinked.and_then(|()| side.detach(work, &[member])))?;
+            self.at(
+                side,
+                node,
+                relinked.and_then(|()| side.detach(Saving::new(work, Checks::All), &[member])),
+            )?;
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use crate::json::model::Object;
 use crate::json::text::{Source, decode, documents};
-use crate::registry::{AnyDraft, Pending};
+use crate::registry::{AnyDraft, Pending, note_key};
 use serde::de::DeserializeOwned;
 
 /// The builder of a model with a `json` section.
@@ -51,7 +51,10 @@ pub fn assign(draft: &mut dyn AnyDraft, body: &[u8], names: &[&str]) -> Result<(
             spec.key_slot()
                 .is_some_and(|key| key == entry.slot || spec.polymorphic && key + 1 == entry.slot)
         }) {
-            *draft.pending_mut(spec.slot) = Pending::default();
+            let key = spec.key_in(&&*draft);
+            let pending = draft.pending_mut(spec.slot);
+            *pending = Pending::default();
+            note_key(pending, key);
         }
     }
     Ok(())

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::json::model::{Entry, Holder, JsonModel, Mapping, Object};
 use crate::json::text::{Shape, Source, documents};
 use crate::model::blank_builder;
-use crate::registry::{AnyDraft, DraftState, Member, Pending};
+use crate::registry::{AnyDraft, DraftState, Member};
 use crate::schema::{ID_SLOT, Kind};
 use crate::write::initialize;
 use serde::de::{
@@ -256,6 +256,8 @@ fn nest<'t>(
             format!("`{}` and its foreign key name different records", spec.name()),
         ));
     }
-    *draft.pending_mut(spec.slot) = Pending { replaces: !spec.polymorphic, members };
+    let pending = draft.pending_mut(spec.slot);
+    pending.replaces = !spec.polymorphic;
+    pending.members = members;
     Ok(())
 }

@@ -1,5 +1,9 @@
 //! An unsaved record or a pending edit, without its type.
 
+mod owners;
+
+pub use owners::{LastSeen, note_key};
+
 use crate::registry::{AnySlots, Header, Identity, Registry, Row, RowRef};
 use crate::schema::{
     AssociationSpec, Fields, Finding, HiddenSchema, ID_SLOT, Schema, cast, cast_mut, mismatch,
@@ -51,6 +55,8 @@ pub struct DraftState {
     /// The input of a load had an `updated_at`, which the write must keep.
     pub(crate) gives_updated_at: bool,
     pub(crate) validated: Option<Validated>,
+    /// The `belongs_to` whose other side the record is being saved into. It can have no other owner.
+    pub(crate) fixed_key: Option<&'static AssociationSpec>,
 }
 
 /// What a validation that passed leaves for the write to check.
@@ -67,6 +73,17 @@ pub struct Pending {
     /// Whether `members` take the place of the present ones, rather than join them.
     pub(crate) replaces: bool,
     pub(crate) members: Vec<Member>,
+    /// Only a `belongs_to` uses it.
+    pub(crate) last_seen: LastSeen,
+}
+
+impl Pending {
+    pub(crate) const EMPTY: Self =
+        Self { replaces: false, members: Vec::new(), last_seen: LastSeen::Nothing };
+
+    pub(crate) fn replacing(members: Vec<Member>) -> Self {
+        Self { replaces: true, members, last_seen: LastSeen::Nothing }
+    }
 }
 
 impl Drop for Pending {
@@ -170,6 +187,7 @@ impl DraftState {
             is_loaded: false,
             gives_updated_at: false,
             validated: None,
+            fixed_key: None,
         }
     }
 
@@ -228,15 +246,6 @@ impl dyn AnyDraft + '_ {
 
     pub fn pending_mut(&mut self, slot: usize) -> &mut Pending {
         cast_mut(self.field_mut(slot))
-    }
-
-    /// Sets the foreign key of a `belongs_to`, and for a polymorphic one the type too.
-    pub fn set_owner(&mut self, spec: &AssociationSpec, id: Option<u64>) {
-        let Some(slot) = spec.key_slot() else { return };
-        *cast_mut(self.field_mut(slot)) = id;
-        if spec.polymorphic {
-            *cast_mut(self.field_mut(slot + 1)) = id.map(|_| spec.target().type_name().to_owned());
-        }
     }
 }
 

@@ -90,6 +90,9 @@ impl Work<'_> {
         new: Option<RowRef>,
         with_hooks: bool,
     ) {
+        if new.is_none() {
+            self.store().remember_owners(schema, serial);
+        }
         let old = self.table_mut(schema).put(serial, new);
         self.record(schema, Before::Row { serial, old: old.clone(), with_hooks });
         if let Some(table) = self.store().table(schema) {
@@ -141,6 +144,9 @@ impl Work<'_> {
         let mut restored = Vec::new();
         for place in (0..entries.len()).rev() {
             let schema = entries[place].schema;
+            if let Before::Row { serial, .. } = entries[place].before {
+                self.store().remember_owners(schema, serial);
+            }
             let mut table = self.table_mut(schema);
             match &mut entries[place].before {
                 Before::Row { serial, old, .. } => {

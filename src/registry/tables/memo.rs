@@ -1,4 +1,4 @@
-//! The results of a row's `lazy` methods.
+//! The results of a row's `lazy` methods. A row that is gone also keeps its former owners here.
 
 use once_cell::race::OnceBox;
 use std::any::Any;

@@ -1,6 +1,7 @@
 //! Rows, the pages and tables that hold them, and the links between them.
 
 mod blocks;
+mod former_owners;
 mod handle;
 mod links;
 mod memo;

@@ -1,6 +1,7 @@
 //! Random writes, transactions and queries, against a model made of plain `Vec`s.
 #![allow(clippy::duplicate_mod, reason = "the same steps run on each variant of the models")]
 
+mod builders;
 mod kinds;
 mod plain;
 
