@@ -2,7 +2,7 @@
 
 use super::fault::Outcome;
 use super::file::File;
-use super::sql::{Selected, quoted, same_name};
+use super::sql::{Selected, WalMover, quoted, same_name};
 use crate::collections::FastSet;
 use crate::error::{Error, Result};
 use crate::model::Model;
@@ -16,12 +16,15 @@ use std::sync::Arc;
 
 /// An SQLite file, and the registry that holds its records.
 ///
-/// Reads stay in memory. Each write is in the file when it returns. The file stays open for as long
-/// as the registry lives, with or without this handle. See [the guide](crate::guide::storage).
+/// Reads stay in memory. Each write is on the disk when it returns. The file stays open until
+/// [`close`](Self::close), or else for as long as the registry lives, with or without this handle.
+/// See [the guide](crate::guide::storage).
 #[derive(Clone)]
 pub struct Database {
     pub(super) registry: Registry,
     pub(super) file: Arc<File>,
+    /// Dropped with the last clone. It comes last, since it has nothing to do if the file has closed.
+    pub(super) _wal_mover: Arc<Option<WalMover>>,
 }
 
 impl Database {
@@ -61,17 +64,10 @@ impl Database {
     ) -> Result<Query<'static>> {
         let serials = self.registry.caught_up(|work| {
             self.file.with(|state| {
-                state.send_batch()?;
-                let table = state
-                    .layout
-                    .table_of(schema)
-                    .ok_or_else(|| format!("{} has no table here", schema.name))?;
-                serials_in(
-                    &work.store(),
-                    schema,
-                    &table.columns[0],
-                    state.connection.select(sql, values)?,
-                )
+                let place = state.file.layout.place_of(schema)?;
+                let selected = state.select(sql, values)?;
+                let id = &state.file.layout.tables[place.table].columns[0];
+                serials_in(&work.store(), schema, id, selected)
             })
         })?;
         Ok(Query::new(self.registry(), schema, Source::Listed(Listed::new(serials))))
@@ -84,49 +80,99 @@ impl Database {
     pub fn select(&self, sql: &str, values: &[Value]) -> Result<Vec<Vec<Value>>> {
         let work = self.registry.open();
         work.flush_storage()?;
-        self.file.with(|state| {
-            state.send_batch()?;
-            Ok(state.connection.select(sql, values)?.rows)
-        })
+        self.file.with(|state| Ok(state.select(sql, values)?.rows))
     }
 
     /// Runs one statement that writes, brings memory up to date, and returns how many rows it changed.
     /// No rule or hook runs.
     ///
+    /// It also runs if another program has stored a value that the models cannot load, so it can
+    /// mend that. Memory keeps its last good state until the last such value is mended.
+    ///
     /// # Errors
-    /// If SQLite refuses it, or the file would no longer fit the models; inside a transaction; or if it
-    /// controls transactions, attaches a file or sets a pragma.
+    /// If SQLite refuses it, or the models could not load what it has changed; inside a transaction;
+    /// or if it controls transactions, attaches a file or sets a pragma.
     pub fn execute(&self, sql: &str, values: &[Value]) -> Result<usize> {
         self.file.check_writable()?;
-        self.registry.write("the database", |work| {
+        let mut has_caught_up = false;
+        let outcome = self.registry.write("the database", |work| {
+            has_caught_up = true;
             if work.depth() > 1 {
                 return Err(Error::storage("`execute` cannot run inside a transaction or a hook"));
             }
             self.file.with(|state| {
-                let rows = state.connection.execute(sql, values)?;
-                state.read_afresh(work).map(|()| rows)
+                let executed = state.execute(sql, values)?;
+                state.read_back(work, &executed)?;
+                Ok(executed.rows)
             })
-        })
+        });
+        if has_caught_up || !self.is_unloadable() {
+            return outcome;
+        }
+        self.repair(sql, values)
     }
 
-    /// Writes a consistent copy of the file to a new one.
+    fn is_unloadable(&self) -> bool {
+        let _work = self.registry.open();
+        self.file.with(|state| Ok(state.is_unloadable())).unwrap_or(false)
+    }
+
+    /// `execute`, on a file that memory cannot catch up with.
+    fn repair(&self, sql: &str, values: &[Value]) -> Result<usize> {
+        let rows = self.registry.without_catching_up(|_| {
+            let executed = self.file.with(|state| state.execute(sql, values))?;
+            // The rows that it has changed must load. But with them alone, memory would have a state
+            // that the file never had.
+            self.registry
+                .rehearse(&mut |work| self.file.with(|state| state.read_back(work, &executed)))?;
+            Ok(executed.rows)
+        })?;
+        // If more is wrong with the file, the next write or `refresh` names it.
+        _ = self.refresh();
+        Ok(rows)
+    }
+
+    /// Writes a consistent copy of the file to a new one, which is whole by itself.
     ///
     /// # Errors
     /// If something is at that path already, or it cannot be written; or inside a transaction.
     pub fn backup(&self, path: impl AsRef<Path>) -> Result<()> {
-        let (path, _work) = (path.as_ref(), self.registry.open());
-        let copy = |raw: &rusqlite::Connection| -> Outcome {
-            let name = path
-                .to_str()
-                .filter(|name| !["", ":memory:"].contains(name))
-                .ok_or("the path names no file, or is not UTF-8")?;
-            raw.execute("VACUUM INTO ?", [name])?;
-            Ok(())
-        };
+        let path = path.as_ref();
+        let _work = self.registry.open();
         self.file.with(|state| {
-            copy(&state.connection.raw)
-                .map_err(|fault| fault.within(format_args!("backup to {}", path.display())))
+            let copied = state.file.connection.back_up(path);
+            copied.map_err(|fault| fault.within(format_args!("backup to {}", path.display())))
         })
+    }
+
+    /// Moves the latest commits from the WAL into the file, and lets go of it. The file alone then
+    /// has all records, and can be copied or replaced.
+    ///
+    /// Afterwards reads go on in memory. Writes, SQL and `refresh` are an `Err`, and a second `close`
+    /// is `Ok`.
+    ///
+    /// ```
+    /// use lazy_record::{lazy_record, sqlite::Database};
+    ///
+    /// lazy_record! { pub struct Note { table {} } }
+    ///
+    /// let db = Database::open::<Note>(":memory:")?;
+    /// db.registry().make_current();
+    /// Note::new(|_| {})?;
+    /// db.close()?;
+    /// assert_eq!(Note::count(), 1);
+    /// assert!(Note::new(|_| {}).is_err());
+    /// # Ok::<(), lazy_record::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Inside a transaction, or if the WAL cannot be moved in. The file then stays open.
+    pub fn close(&self) -> Result<()> {
+        let work = self.registry.open();
+        if work.depth() > 0 {
+            return Err(Error::storage("`close` cannot run inside a transaction or a hook"));
+        }
+        self.file.close()
     }
 }
 

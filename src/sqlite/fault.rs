@@ -1,6 +1,7 @@
 //! This module's errors on their way out. A type of its own lets `?` take rusqlite's, which no
 //! public impl may name.
 
+use super::names::quoted;
 use crate::error::Error;
 
 /// Boxed, since each value on its way to the file comes in a `Result`.
@@ -15,6 +16,35 @@ impl Fault {
             *message = format!("{place}: {message}");
         }
         self
+    }
+
+    pub fn within_table(self, table: &str) -> Self {
+        self.within(format_args!("table {}", quoted(table)))
+    }
+
+    pub fn within_row(self, table: &str, id: u64) -> Self {
+        self.within(format_args!("table {}, id {id}", quoted(table)))
+    }
+
+    pub fn within_column(self, column: &str) -> Self {
+        self.within(format_args!("column {}", quoted(column)))
+    }
+
+    fn of_sqlite(&self) -> Option<&rusqlite::Error> {
+        let Error::Storage { source: Some(source), .. } = &*self.0 else { return None };
+        source.downcast_ref()
+    }
+
+    pub fn code(&self) -> Option<rusqlite::ErrorCode> {
+        self.of_sqlite()?.sqlite_error_code()
+    }
+
+    /// Only the text tells, since `RESTRICT` has the code of a trigger's `RAISE`.
+    pub fn is_about_foreign_key(&self) -> bool {
+        matches!(
+            self.of_sqlite(),
+            Some(rusqlite::Error::SqliteFailure(_, Some(text))) if text == "FOREIGN KEY constraint failed"
+        )
     }
 
     pub fn error(self) -> Error {

@@ -57,3 +57,8 @@ pub fn join_table(one: &str, other: &str) -> String {
 pub fn index(table: &str, columns: &[String]) -> String {
     format!("index_{table}_on_{}", columns.join("_and_"))
 }
+
+/// A name as SQL.
+pub fn quoted(name: &str) -> String {
+    format!("\"{}\"", name.replace('"', "\"\""))
+}

@@ -1,11 +1,11 @@
-//! Opens a file for a set of models, and adds what is missing where that is safe.
+//! Opens a file for a set of models.
 
 use super::database::Database;
 use super::fault::Outcome;
 use super::file::File;
-use super::mapping::{Difference, Gravity, Layout};
+use super::mapping::Layout;
 use super::migrations::{History, Migration};
-use super::sql::{Connection, Settings};
+use super::sql::{Connection, Settings, WalMover};
 use crate::error::Result;
 use crate::model::{Models, with_associated};
 use crate::registry::Registry;
@@ -82,60 +82,14 @@ impl Options {
         let history = self.migrations.clone().map(History::new).transpose()?;
         let connection = Connection::open(path, self.settings)?;
         history.map_or(Ok(()), |history| history.bring_up(&connection))?;
-        registry.enter(|| fit(&connection, &layout))?;
-        let file = Arc::new(File::new(connection, layout));
+        registry.enter(|| layout.fit(&connection))?;
+        let wal_mover = match &connection.location {
+            Some(location) if !self.settings.is_read_only => Some(WalMover::new(location)),
+            _ => None,
+        };
+        let file = Arc::new(File::new(connection, layout)?);
         registry.attach(file.clone());
         registry.caught_up(|_| Ok(()))?;
-        Ok(Database { registry, file })
+        Ok(Database { registry, file, _wal_mover: Arc::new(wal_mover) })
     }
-}
-
-fn fit(connection: &Connection, layout: &Layout) -> Outcome {
-    // Most often nothing is missing, and the write lock is not needed.
-    if connection.transaction(false, || additions(connection, layout))?.is_empty() {
-        return Ok(());
-    }
-    connection.without_key_checks(|| {
-        connection.transaction(true, || {
-            for Difference { mend, varies, text, .. } in additions(connection, layout)? {
-                mend.iter()
-                    .try_for_each(|step| step.apply(connection, None))
-                    .map_err(|fault| fault.within(text))?;
-                varies.map_or(Ok(()), |(table, place)| {
-                    layout.tables[table].fill_one_by_one(connection, place)
-                })?;
-            }
-            Ok(())
-        })
-    })
-}
-
-/// What to add; or an error that lists all that keeps the models from opening.
-fn additions(connection: &Connection, layout: &Layout) -> Outcome<Vec<Difference>> {
-    let is_read_only = connection.settings.is_read_only;
-    let follows_models = connection.is_ours()? && !connection.has_migrations()?;
-    let may_add = follows_models && !is_read_only;
-    let mut found = layout.differences(connection)?;
-    found.retain(|difference| match difference.gravity {
-        Gravity::Harmless => may_add && !difference.mend.is_empty(),
-        Gravity::Retyped => follows_models,
-        Gravity::BlocksWrites => !is_read_only,
-        Gravity::Addable | Gravity::Blocks => true,
-    });
-    let is_addable = |difference: &Difference| {
-        may_add && matches!(difference.gravity, Gravity::Harmless | Gravity::Addable)
-    };
-    if found.iter().all(is_addable) {
-        return Ok(found);
-    }
-    let mut message = "the file does not fit the models:\n".to_owned();
-    for Difference { text, advice, .. } in
-        found.iter().filter(|difference| difference.gravity != Gravity::Harmless)
-    {
-        message += format!("- {text}. {}", advice.as_deref().unwrap_or_default()).trim_end();
-        message += "\n";
-    }
-    Err((message
-        + "Correct the models, or migrate the file: `Migrator::draft` writes that migration.")
-        .into())
 }

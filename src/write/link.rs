@@ -204,24 +204,26 @@ impl Side {
         Ok(())
     }
 
-    /// Lets go of every other member. A stored list loses the kept ones too, so that the caller
-    /// can put them back in their new order.
+    /// Lets go of every other member.
     pub fn keep_only(self, saving: Saving<'_>, mut kept: Vec<Serial>) -> Result<()> {
         let work = saving.work;
         sort_distinct(&mut kept);
-        let members: Vec<Serial> =
-            work.store().members(self.holder.route(self.association), self.owner);
-        let (mut staying, mut leaving) = (Vec::new(), Vec::new());
-        for &member in &members {
-            if kept.binary_search(&member).is_ok() { &mut staying } else { &mut leaving }
-                .push(member);
-        }
-        self.detach(saving, &leaving)?;
+        let mut leaving = work.store().members(self.holder.route(self.association), self.owner);
+        retain(&mut leaving, &mut |member| kept.binary_search(&member).is_err());
+        self.detach(saving, &leaving)
+    }
+
+    /// Like `attach_record`, but a member of the owner's own stored list moves to its end. It keeps
+    /// its link, which in a database may have more to it than we know.
+    pub fn attach_last(self, saving: Saving<'_>, record: &Identity) -> Result<()> {
+        let work = saving.work;
         if let Shape::List(hop @ Hop { backward: false, .. }) = self.shape(work)? {
-            for &member in &staying {
-                work.set_link(hop, self.owner, member, false);
+            let member = record.locate(work.registry, &work.store())?;
+            if work.store().connects(hop, self.owner, member) {
+                work.set_link(hop, self.owner, member, true);
+                return Ok(());
             }
         }
-        Ok(())
+        self.attach_record(saving, record)
     }
 }

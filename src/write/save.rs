@@ -5,6 +5,7 @@ use super::constraints::{Leeway, check_identity, enforce, refuse_if_any};
 use super::destroy::destroy;
 use super::rehearsal::Rehearsal;
 use super::validate::{Occasion, absorb, ensure_initialized, validate};
+use crate::collections::Map;
 use crate::error::{Error, Result};
 use crate::failures::Errors;
 use crate::registry::{
@@ -228,11 +229,16 @@ impl<'w> Saving<'w> {
             side.keep_only(self, kept)?;
         }
         let mut errors = Errors::default();
+        let mut placed = Map::default();
         for (index, member) in take(&mut pending.members).into_iter().enumerate() {
             let outcome = match member {
                 Member::New(draft) => {
                     let _level = Level::of_nested_record(draft.state().schema())?;
                     side.create(self, draft).map(drop)
+                }
+                // A record that is given twice stays where it was first put.
+                Member::Saved(record) if pending.replaces && placed.insert(record.serial, 1) => {
+                    side.attach_last(self, &record)
                 }
                 Member::Saved(record) => side.attach_record(self, &record),
             };

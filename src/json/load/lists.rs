@@ -51,9 +51,12 @@ impl<'t> Writer<'_, '_, 't> {
         let outcome = self.make_room(side, links);
         self.at(side, links.node, outcome)?;
         let mut is_unfinished = self.mentions_of(owner).nth(1).is_some();
+        let mut seen = FastSet::default();
         for &member in &links.members {
             self.write_nested(member)?;
-            is_unfinished |= !self.link(side, member, false)?;
+            let is_first = self.is_member(side, member)
+                && self.serial_of(member).is_some_and(|serial| seen.insert(serial));
+            is_unfinished |= !self.link(side, member, is_first)?;
         }
         if is_unfinished {
             self.lists.unfinished.push((side, owner));

@@ -32,5 +32,5 @@ pub use queue::CommitQueue;
 pub use session::Load;
 pub use session::{Birth, Work};
 #[cfg(feature = "sqlite")]
-pub use storage::{Change, Storage};
+pub use storage::{Access, Change, Link, LinkChange, Storage};
 pub use transaction::{transaction, transaction_with, try_transaction};

@@ -14,18 +14,34 @@ use std::sync::Arc;
 
 pub enum Change {
     Insert(RowRef),
-    Update {
-        old: RowRef,
-        new: RowRef,
-    },
+    Update { old: RowRef, new: RowRef },
     Delete(RowRef),
-    /// By the ids of the two. A new link goes to the end of the list.
-    Link {
-        holder: &'static Schema,
-        association: usize,
-        ids: (u64, u64),
-        linked: bool,
-    },
+    Link(Link, LinkChange),
+}
+
+/// One member of one stored list, by the ids of the two.
+pub struct Link {
+    pub holder: &'static Schema,
+    pub association: usize,
+    pub owner: u64,
+    pub member: u64,
+}
+
+#[derive(Clone, Copy)]
+pub enum LinkChange {
+    /// At the end of the list.
+    Added,
+    Removed,
+    MovedToEnd,
+}
+
+/// What an outermost transaction needs of a database.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Access {
+    Read,
+    Write,
+    /// It writes without catching up first, to mend what keeps memory from that.
+    Repair,
 }
 
 /// A database. `depth` counts the open transactions, from 1. Each call is made under the registry's lock.
@@ -33,7 +49,7 @@ pub trait Storage: Send + Sync {
     /// Whether this model may be written.
     fn accepts(&self, schema: &'static Schema) -> Result<()>;
     /// Starts an outermost transaction, and brings memory up to date.
-    fn begin(&self, work: &Work<'_>, will_write: bool) -> Result<()>;
+    fn begin(&self, work: &Work<'_>, access: Access) -> Result<()>;
     /// Takes the changes that it has written off the queue.
     fn write(&self, work: &Work<'_>, changes: &mut VecDeque<Change>, depth: usize) -> Result<()>;
     /// Writes the transaction's last changes, and ends it. If this fails, `roll_back` follows.
@@ -63,6 +79,15 @@ impl Registry {
     pub(crate) fn caught_up<T>(&self, body: impl FnOnce(&Work<'_>) -> Result<T>) -> Result<T> {
         self.check_writable("the registry")?;
         self.atomically(Intent::Read, Some(|error| error), body)
+    }
+
+    /// Runs the closure with the database's write lock, whatever memory may have missed.
+    pub(crate) fn without_catching_up<T>(
+        &self,
+        body: impl FnOnce(&Work<'_>) -> Result<T>,
+    ) -> Result<T> {
+        self.check_writable("the registry")?;
+        self.atomically(Intent::Repair, Some(|error| error), body)
     }
 }
 
@@ -116,7 +141,12 @@ impl Work<'_> {
         match (self.depth(), scope.intent) {
             (1, Intent::Unreported) => self.session.unsaved.refusal.set(Some(UNREPORTED)),
             (1, intent) => {
-                storage.begin(self, intent == Intent::Write)?;
+                let access = match intent {
+                    Intent::Read => Access::Read,
+                    Intent::Repair => Access::Repair,
+                    Intent::Write | Intent::Unreported => Access::Write,
+                };
+                storage.begin(self, access)?;
                 // What other processes have done stands, whatever becomes of this transaction.
                 scope.caught_up = (self.journal_len() > 0).then(|| self.settle(0, true));
             }
@@ -183,17 +213,18 @@ impl Work<'_> {
         if hop.holder.declared.table.is_none() || self.storage().is_none() {
             return;
         }
-        let (store, holder, association) = (self.store(), hop.holder, hop.spec.slot);
+        let store = self.store();
         let id = |schema, serial| store.row(schema, serial).map(AnyRow::id);
-        let Some(ids) = id(holder, owner).zip(id(hop.spec.target(), member)) else { return };
+        let Some(ids) = id(hop.holder, owner).zip(id(hop.spec.target(), member)) else { return };
         let was_linked = store.connects(Hop { backward: false, ..hop }, owner, member);
-        let mut changes = self.session.unsaved.changes.borrow_mut();
-        changes.extend(was_linked.then_some(Change::Link {
-            holder,
-            association,
-            ids,
-            linked: false,
-        }));
-        changes.extend(linked.then_some(Change::Link { holder, association, ids, linked }));
+        let change = match (was_linked, linked) {
+            (false, true) => LinkChange::Added,
+            (true, true) => LinkChange::MovedToEnd,
+            (true, false) => LinkChange::Removed,
+            (false, false) => return,
+        };
+        let link =
+            Link { holder: hop.holder, association: hop.spec.slot, owner: ids.0, member: ids.1 };
+        self.session.unsaved.changes.borrow_mut().push_back(Change::Link(link, change));
     }
 }

@@ -41,6 +41,8 @@ pub(super) enum Intent {
     Unreported,
     #[cfg(feature = "sqlite")]
     Read,
+    #[cfg(feature = "sqlite")]
+    Repair,
 }
 
 /// An open transaction.

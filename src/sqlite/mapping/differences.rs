@@ -1,63 +1,40 @@
 //! How a file differs from what the models need, and the step that would mend each difference.
 
+use super::difference::{Difference, Gravity};
 use super::layout::{Layout, List, Table};
+use super::meanings::Meanings;
 use crate::schema::Role;
 use crate::sqlite::fault::Outcome;
 use crate::sqlite::sql::{Connection, TableEntry, no_column, quoted, quoted_list, same_name};
 use crate::sqlite::steps::{Action, Part, Step};
 use crate::sqlite::values::Affinity;
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Gravity {
-    /// The models work all the same.
-    Harmless,
-    /// Missing, and safe to add without being asked.
-    Addable,
-    /// The model has changed, if the file's tables came from it. In any other file the values decide.
-    Retyped,
-    /// Reading works, and creating a record does not.
-    BlocksWrites,
-    Blocks,
-}
-
-pub struct Difference {
-    pub gravity: Gravity,
-    pub text: String,
-    pub mend: Vec<Step>,
-    /// What a person must decide.
-    pub advice: Option<String>,
-    /// The places of a table and a column to be added, whose default is another for each record.
-    pub varies: Option<(usize, usize)>,
-}
-
-impl Difference {
-    pub(super) fn new(gravity: Gravity, text: String, mend: Option<Step>) -> Self {
-        Self { gravity, text, mend: Vec::from_iter(mend), advice: None, varies: None }
-    }
-
-    pub(super) fn in_doubt(self, advice: String) -> Self {
-        let advice =
-            Some(self.advice.map_or(advice.clone(), |earlier| format!("{earlier} {advice}")));
-        Self { gravity: Gravity::Blocks, advice, ..self }
-    }
-}
-
 impl Layout {
     pub fn differences(&self, connection: &Connection) -> Outcome<Vec<Difference>> {
         let mut spare = connection.table_names()?;
         spare.retain(|name| !self.has_table(name));
+        let keys = connection.foreign_keys()?;
+        let meanings = Meanings { layout: self, connection, keys: &keys };
         let mut found = Vec::new();
         for (place, table) in self.tables.iter().enumerate() {
-            match connection.table(&table.name)? {
-                Some(entry) => self.compare_table(connection, place, &entry, &mut found)?,
-                None => found.push(missing_table(&table.name, self.wanted_table(table), &spare)),
+            let Some(entry) = connection.table(&table.name)? else {
+                found.push(missing_table(&table.name, self.wanted_table(table), &spare));
+                continue;
+            };
+            if entry.column(&table.columns[0]).is_none() {
+                found.push(missing_id(connection, table, &entry)?);
+                continue;
             }
+            self.compare_table(connection, place, &entry, &mut found)?;
+            meanings.compare_table(table, &entry, &mut found)?;
         }
         for list in &self.lists {
-            match connection.table(&list.table)? {
-                Some(entry) => compare_list(connection, list, &entry, &mut found)?,
-                None => found.push(missing_table(&list.table, self.wanted_list(list), &spare)),
-            }
+            let Some(entry) = connection.table(&list.table)? else {
+                found.push(missing_table(&list.table, self.wanted_list(list), &spare));
+                continue;
+            };
+            compare_list(connection, list, &entry, &mut found)?;
+            meanings.compare_list(list, &entry, &mut found)?;
         }
         Ok(found)
     }
@@ -70,7 +47,8 @@ impl Layout {
         found: &mut Vec<Difference>,
     ) -> Outcome {
         let table = &self.tables[number];
-        let spare = spare_columns(connection, entry, &table.columns, found)?;
+        let way_out = "Give the model an attribute for it, or open the file read-only.";
+        let spare = spare_columns(connection, entry, &table.columns, way_out, found)?;
         let mut new = Vec::new();
         for (place, name) in table.columns.iter().enumerate() {
             if entry.column(name).is_some() {
@@ -81,7 +59,7 @@ impl Layout {
             if !spare.is_empty() {
                 let renames: Vec<_> =
                     spare.iter().map(|old| format!("`t.rename({old:?}, {name:?})`")).collect();
-                missing = missing.in_doubt(format!(
+                missing = missing.in_doubt(&format!(
                     "If it was renamed, {} replaces the steps for both names.",
                     renames.join(" or ")
                 ));
@@ -145,21 +123,47 @@ fn missing_table(name: &str, parts: Vec<Part>, spare: &[String]) -> Difference {
     );
     match spare {
         [] => missing,
-        _ => missing.in_doubt(format!(
+        _ => missing.in_doubt(&format!(
             "If it is a new name for one of {}, use `rename_table` instead.",
             quoted_list(spare)
         )),
     }
 }
 
-/// The columns that nothing names.
+/// Its other columns are not compared, since the table may be no model's at all.
+fn missing_id(connection: &Connection, table: &Table, entry: &TableEntry) -> Outcome<Difference> {
+    const BY_SQL: &str = "leave it out of the models, and reach it with `select` and `execute`.";
+    let holds_integers = |name: &str| {
+        entry.column(name).is_some_and(|column| column.declared_type.to_lowercase().contains("int"))
+    };
+    let advice = match &connection.primary_key(&entry.name)?[..] {
+        [key] if holds_integers(key) => format!("Give its name with `table {{ id: {key:?} }}`."),
+        [] => "Give its name with `table { id: \"name\" }`, or use `rename`.".to_owned(),
+        [one, other] if holds_integers(one) && holds_integers(other) => format!(
+            "Its primary key has two columns, and a model needs one. If it links two models, make \
+             it the table of a `has_many`, as in `table {{ members: {:?}({one:?}, {other:?}) }}`. \
+             Or {BY_SQL}",
+            entry.name
+        ),
+        key => format!("Its primary key, {}, is not one integer. So {BY_SQL}", quoted_list(key)),
+    };
+    let text = no_column(&entry.name, &table.columns[0]);
+    Ok(Difference::new(Gravity::Blocks, text, None).with_advice(&advice))
+}
+
+/// The columns that nothing names. `way_out` is the advice for one that takes no new row, in a file
+/// of another program's. There, a column is not the user's to remove.
 fn spare_columns(
     connection: &Connection,
     entry: &TableEntry,
     used: &[String],
+    way_out: &str,
     found: &mut Vec<Difference>,
 ) -> Outcome<Vec<String>> {
-    let (alias, mut spare) = (connection.rowid_alias(entry)?, Vec::new());
+    const KEPT: &str = "Its values are kept: `remove` it if they are of no more use.";
+    let is_ours = connection.is_ours()?;
+    let alias = connection.rowid_alias(entry)?;
+    let mut spare = Vec::new();
     if !entry.is_ordinary {
         let text = format!(
             "{} is a view or a virtual table, so the file must be opened read-only",
@@ -186,13 +190,15 @@ fn spare_columns(
                 text + ", which is NOT NULL and has no default",
                 Some(Step::Alter(entry.name.clone(), part)),
             )
+            .with_advice(if is_ours { KEPT } else { way_out })
         } else {
-            Difference::new(Gravity::Harmless, text, None)
+            Difference::new(Gravity::Harmless, text, None).with_advice(if is_ours {
+                KEPT
+            } else {
+                "It stays as it is."
+            })
         };
-        found.push(Difference {
-            advice: Some("Its values are kept: `remove` it if they are of no more use.".to_owned()),
-            ..difference
-        });
+        found.push(difference);
     }
     Ok(spare)
 }
@@ -203,12 +209,10 @@ fn compare_list(
     entry: &TableEntry,
     found: &mut Vec<Difference>,
 ) -> Outcome {
-    spare_columns(
-        connection,
-        entry,
-        &[list.owner.clone(), list.member.clone(), "position".to_owned()],
-        found,
-    )?;
+    let used = [list.owner.clone(), list.member.clone(), "position".to_owned()];
+    let way_out = "A list cannot fill it in: open the file read-only, or give the table a model \
+                   and use `through`.";
+    spare_columns(connection, entry, &used, way_out, found)?;
     for name in [&list.owner, &list.member].into_iter().filter(|name| entry.column(name).is_none())
     {
         let text = no_column(&entry.name, name);
@@ -216,7 +220,7 @@ fn compare_list(
             "Give its name with `table {{ {}: \"table\"(\"owner\", \"member\") }}`, or use `rename`.",
             list.hops[0].spec.name()
         );
-        found.push(Difference::new(Gravity::Blocks, text, None).in_doubt(advice));
+        found.push(Difference::new(Gravity::Blocks, text, None).with_advice(&advice));
     }
     Ok(())
 }

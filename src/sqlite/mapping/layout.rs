@@ -43,6 +43,21 @@ pub struct List {
     pub member: String,
 }
 
+/// Where a model is in the layout.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct ModelPlace {
+    pub table: usize,
+    /// Among the models of that table.
+    pub model: usize,
+}
+
+impl List {
+    /// The owner's column and the member's, each with the model whose ids it holds.
+    pub fn sides(&self) -> [(&str, &'static Schema); 2] {
+        [(&self.owner, self.hops[0].holder), (&self.member, self.hops[0].end())]
+    }
+}
+
 impl Layout {
     pub fn new(schemas: &[&'static Schema]) -> Outcome<Self> {
         let mut layout = Self { tables: Vec::new(), lists: Vec::new() };
@@ -67,7 +82,23 @@ impl Layout {
     }
 
     pub fn table_of(&self, schema: &Schema) -> Option<&Table> {
-        self.tables.iter().find(|table| table.models.iter().any(|model| model.schema == schema))
+        self.tables.iter().find(|table| table.has_model(schema))
+    }
+
+    pub fn place_of(&self, schema: &Schema) -> Outcome<ModelPlace> {
+        for (number, table) in self.tables.iter().enumerate() {
+            if let Some(model) = table.models.iter().position(|model| model.schema == schema) {
+                return Ok(ModelPlace { table: number, model });
+            }
+        }
+        Err(format!("{} has no table here", schema.name).into())
+    }
+
+    /// The place in `lists` of the stored list in this slot.
+    pub fn list_of(&self, holder: &Schema, association: usize) -> Outcome<usize> {
+        let is_it = |hop: &Hop| hop.holder == holder && hop.spec.slot == association;
+        let number = self.lists.iter().position(|list| list.hops.iter().any(is_it));
+        Ok(number.ok_or("the list has no table here")?)
     }
 
     fn stored_table(&self, schema: &Schema, hop: Hop) -> Outcome<&Table> {
@@ -165,6 +196,10 @@ impl Layout {
 }
 
 impl Table {
+    pub fn has_model(&self, schema: &Schema) -> bool {
+        self.models.iter().any(|model| model.schema == schema)
+    }
+
     /// How many columns belong to no attribute.
     pub fn fixed_columns(&self) -> usize {
         1 + usize::from(self.is_family)

@@ -1,6 +1,6 @@
 //! What the rows that are there get for a new attribute.
 
-use super::differences::{Difference, Gravity};
+use super::difference::{Difference, Gravity};
 use super::layout::{Field, Layout, Model, Table};
 use crate::registry::{DraftState, Registry, in_microseconds};
 use crate::schema::Role;
@@ -30,7 +30,7 @@ fn first_value(model: &Model, field: &Field) -> Option<Value> {
 
 impl Table {
     /// The condition for the rows of one model.
-    fn rows_of(&self, model: &Model) -> String {
+    pub(super) fn rows_of(&self, model: &Model) -> String {
         if self.is_family {
             format!("\"type\" = '{}'", model.schema.name)
         } else {
@@ -38,7 +38,7 @@ impl Table {
         }
     }
 
-    fn has_rows(&self, connection: &Connection, condition: &str) -> Outcome<bool> {
+    pub(super) fn has_rows(&self, connection: &Connection, condition: &str) -> Outcome<bool> {
         connection.one(
             &format!("SELECT EXISTS (SELECT 1 FROM {} WHERE {condition})", quoted(&self.name)),
             [],
@@ -91,11 +91,6 @@ impl Layout {
             (&self.tables[number], self.wanted_column(&self.tables[number], place));
         let text = no_column(&table.name, &table.columns[place]);
         let mut missing = Difference::new(Gravity::Addable, text, None);
-        if place == 0 {
-            return Ok(missing.in_doubt(
-                "Give its name with `table { id: \"name\" }`, or use `rename`.".to_owned(),
-            ));
-        }
         let values: Vec<_> =
             table.fields_at(place).map(|(model, field)| first_value(model, field)).collect();
         let is_shared =
@@ -140,7 +135,7 @@ impl Layout {
                 _ => lacks_values = true,
             }
         }
-        Ok(if lacks_values { missing.in_doubt(NEEDS_VALUES.to_owned()) } else { missing })
+        Ok(if lacks_values { missing.in_doubt(NEEDS_VALUES) } else { missing })
     }
 
     /// The NULLs that would not load. Finding them reads every row, so `open` leaves that to the load.
@@ -172,9 +167,7 @@ impl Layout {
                     } else {
                         NEEDS_VALUES
                     };
-                    found.push(
-                        Difference::new(Gravity::Blocks, text, mend).in_doubt(advice.to_owned()),
-                    );
+                    found.push(Difference::new(Gravity::Blocks, text, mend).in_doubt(advice));
                 }
             }
         }

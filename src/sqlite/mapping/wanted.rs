@@ -32,7 +32,7 @@ impl Layout {
     }
 
     /// The one table that a foreign key leads to.
-    fn parent(&self, model: &Model, field: &Field) -> Option<&Table> {
+    pub(super) fn parent(&self, model: &Model, field: &Field) -> Option<&Table> {
         let spec =
             model.schema.associations.iter().find(|spec| spec.key_slot() == Some(field.slot))?;
         self.table_of(spec.target()).filter(|_| !spec.polymorphic || spec.is_to_family)

@@ -9,7 +9,7 @@ use crate::registry::{Registry, now};
 use crate::schema::{Civil, Schema};
 use crate::sqlite::fault::{Fault, Outcome};
 use crate::sqlite::mapping::{Difference, Layout};
-use crate::sqlite::sql::same_name;
+use crate::sqlite::sql::{Lock, same_name};
 use crate::sqlite::steps::{Action, Part, Step};
 use crate::value::Value;
 
@@ -39,7 +39,7 @@ impl Migrator {
             clock.max(applied(connection)?.pop().map_or(0, |newest| newest.saturating_add(1)));
         // Defaults are evaluated, and must not touch the caller's records.
         let differences = Registry::new().enter(|| {
-            connection.transaction(false, || {
+            connection.transaction(Lock::Read, || {
                 Ok([layout.gaps(connection)?, layout.differences(connection)?])
             })
         })?;
@@ -68,6 +68,7 @@ fn lines_of(Difference { text, advice, mend, .. }: &Difference) -> Vec<String> {
         .map(|advice| format!("// Check: {text}. {advice}").replace(char::is_control, " "));
     let steps = mend.iter().flat_map(|step| match step {
         Step::Execute(sql) => vec![format!("s.execute({sql:?});")],
+        Step::RenameTable(from, to) => vec![format!("s.rename_table({from:?}, {to:?});")],
         Step::CreateTable { name, parts, .. } => {
             let parts = parts.iter().filter_map(source_of).map(|part| format!("    {part}"));
             let parameter = if parts.clone().next().is_some() { "t" } else { "_" };
@@ -98,6 +99,7 @@ fn source_of(Part { action, name, settings }: &Part) -> Option<String> {
         },
         Action::Reference => format!("t.references({name:?}).to({:?})", settings.parent.as_ref()?),
         Action::Change(sql) => format!("t.change({name:?}, {})", type_of(sql)),
+        Action::Rename(to) => format!("t.rename({name:?}, {to:?})"),
         Action::Index(columns) => format!("t.index(&{columns:?})"),
         Action::PrimaryKey if name != "id" => format!("t.primary_key({name:?})"),
         Action::NoId => "t.no_id()".to_owned(),

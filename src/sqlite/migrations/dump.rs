@@ -5,7 +5,7 @@ use super::migrator::Migrator;
 use crate::error::Result;
 use crate::sqlite::fault::{Fault, Outcome};
 use crate::sqlite::sql::tokens::{span, tokens};
-use crate::sqlite::sql::{Connection, METADATA, VERSIONS};
+use crate::sqlite::sql::{Connection, Lock, METADATA, VERSIONS};
 
 /// In a file of ours, versions that a program does not know would count as too new.
 const FOREIGN: &str = "-- Another program made this file, and may have migrations of its own.\n";
@@ -39,7 +39,7 @@ impl Migrator {
             }
             Ok(text)
         };
-        connection.transaction(false, dump).map_err(Fault::error)
+        connection.transaction(Lock::Read, dump).map_err(Fault::error)
     }
 
     /// Runs the text of [`schema`](Self::schema) on an empty file, in place of its migrations.
@@ -55,6 +55,6 @@ impl Migrator {
             true => connection.execute_all(text),
             false => Err("a schema can be loaded only into an empty file".into()),
         };
-        connection.transaction(true, load).map_err(Fault::error)
+        connection.transaction(Lock::Write, load).map_err(Fault::error)
     }
 }

@@ -7,7 +7,7 @@ use super::parents::{ParentWatch, links_of};
 use super::searches::SearchWatch;
 use crate::error::Error;
 use crate::sqlite::fault::{Fault, Outcome};
-use crate::sqlite::sql::{Connection, VERSIONS};
+use crate::sqlite::sql::{Connection, Lock, VERSIONS};
 use crate::sqlite::steps::{Link, Step};
 use std::time::Instant;
 
@@ -167,7 +167,7 @@ impl Migration {
             Ok(true)
         };
         let has_run = connection
-            .without_key_checks(|| connection.transaction(true, body))
+            .without_key_checks(|| connection.transaction(Lock::Write, body))
             .map_err(|fault| self.failure(None, fault))?;
         if has_run {
             report(&format!("== {version} {}: {done} ({:.1?})", self.name, started.elapsed()));

@@ -3,6 +3,9 @@
 use super::{Connection, METADATA, VERSIONS, quoted, same_name};
 use crate::sqlite::fault::Outcome;
 
+/// How the names of our own temporary triggers start.
+pub const WATCH_PREFIX: &str = "lazy_record_watch_";
+
 pub struct TableEntry {
     /// As the file spells it.
     pub name: String,
@@ -37,9 +40,13 @@ impl TableEntry {
     pub fn column(&self, name: &str) -> Option<&ColumnEntry> {
         self.columns.iter().find(|column| same_name(&column.name, name))
     }
-}
 
-impl TableEntry {
+    /// A name for its rowid that no column has taken.
+    pub fn rowid_name(&self) -> Option<&'static str> {
+        let mut names = ["rowid", "_rowid_", "oid"].into_iter();
+        names.find(|name| self.has_rowid && self.column(name).is_none())
+    }
+
     /// Whether its definition ends in the option `STRICT`.
     pub fn is_strict(&self) -> bool {
         let words = super::tokens::tokens(&self.sql);
@@ -72,7 +79,7 @@ impl Connection {
             .all(kind, [&name], |row| Ok((row.get(0)?, row.get(1)?)))?
             .pop()
             .unwrap_or_default();
-        let columns = "SELECT name, type, \"notnull\", dflt_value, pk > 0, hidden > 0 FROM pragma_table_xinfo(?)";
+        let columns = "SELECT name, type, \"notnull\", dflt_value, pk > 0, hidden > 0 FROM pragma_table_xinfo(?, 'main')";
         let columns = self.all(columns, [&name], |row| {
             Ok(ColumnEntry {
                 name: row.get(0)?,
@@ -98,7 +105,7 @@ impl Connection {
 
     /// The column that is the table's rowid under another name.
     pub fn rowid_alias<'t>(&self, table: &'t TableEntry) -> Outcome<Option<&'t ColumnEntry>> {
-        let sql = "SELECT EXISTS (SELECT 1 FROM pragma_index_list(?) WHERE origin = 'pk')";
+        let sql = "SELECT EXISTS (SELECT 1 FROM pragma_index_list(?, 'main') WHERE origin = 'pk')";
         let is_apart = !table.has_rowid || self.one(sql, [&table.name])?;
         Ok(table.columns.iter().find(|column| column.is_in_primary_key && !is_apart))
     }
@@ -116,7 +123,7 @@ impl Connection {
 
     pub fn indexes(&self, table: &str) -> Outcome<Vec<IndexEntry>> {
         let sql = "SELECT name, (SELECT sql FROM sqlite_schema s WHERE type = 'index' AND s.name = i.name), \"unique\"
-                   FROM pragma_index_list(?) i ORDER BY name";
+                   FROM pragma_index_list(?, 'main') i ORDER BY name";
         let mut indexes = self.all(sql, [table], |row| {
             Ok(IndexEntry {
                 name: row.get(0)?,
@@ -132,17 +139,18 @@ impl Connection {
         Ok(indexes)
     }
 
-    /// The SQL of every trigger.
-    pub fn triggers(&self) -> Outcome<Vec<String>> {
-        let sql = "SELECT sql FROM sqlite_schema WHERE type = 'trigger'
-                   UNION ALL SELECT sql FROM sqlite_temp_schema WHERE type = 'trigger'";
-        self.all(sql, [], |row| row.get(0))
+    /// The tables and views that have a trigger, but for our own temporary ones.
+    pub fn tables_with_triggers(&self) -> Outcome<Vec<String>> {
+        let sql = "SELECT tbl_name FROM sqlite_schema WHERE type = 'trigger' UNION
+                   SELECT tbl_name FROM sqlite_temp_schema WHERE type = 'trigger' AND name NOT GLOB ? || '*'";
+        self.all(sql, [WATCH_PREFIX], |row| row.get(0))
     }
 
-    /// Whether a change to one row can change others, as by `ON DELETE CASCADE`.
-    pub fn has_key_actions(&self) -> Outcome<bool> {
-        let sql = "SELECT EXISTS (SELECT 1 FROM sqlite_schema s, pragma_foreign_key_list(s.name) k WHERE s.type = 'table'
-                   AND (k.on_delete NOT IN ('NO ACTION', 'RESTRICT') OR k.on_update NOT IN ('NO ACTION', 'RESTRICT')))";
-        self.one(sql, [])
+    /// The columns that name one row, as SQL: the rowid, or else the primary key. A view has none.
+    pub fn row_key(&self, table: &TableEntry) -> Outcome<Vec<String>> {
+        if let Some(rowid) = table.rowid_name() {
+            return Ok(vec![rowid.to_owned()]);
+        }
+        Ok(self.primary_key(&table.name)?.iter().map(|column| quoted(column)).collect())
     }
 }

@@ -1,12 +1,11 @@
-//! Opens a file, chooses its settings, and takes its lock.
+//! Statements and transactions on an open file.
 
-use crate::sqlite::fault::Outcome;
-use rusqlite::hooks::{AuthAction, AuthContext, Authorization};
+use super::location::{Location, Stamp};
+use crate::sqlite::fault::{Fault, Outcome};
 use rusqlite::types::FromSql;
-use rusqlite::{ErrorCode, OpenFlags, Params};
-use std::path::Path;
+use rusqlite::{ErrorCode, Params, Statement};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 #[derive(Clone, Copy, Debug)]
@@ -26,83 +25,23 @@ pub struct Connection {
     pub raw: rusqlite::Connection,
     pub settings: Settings,
     pub is_utf16: bool,
+    /// `None` for a database in memory.
+    pub location: Option<Arc<Location>>,
+    /// For a connection that takes no locks: how its file was when it was opened. It is of use only
+    /// for as long as that holds.
+    pub(super) snapshot: Option<Stamp>,
     /// Set while a statement of the user's is being run.
     pub(super) is_guarded: Arc<AtomicBool>,
 }
 
-/// The pragmas whose argument asks a question, where that of any other sets something.
-const QUESTIONS: [&str; 10] = [
-    "table_info",
-    "table_xinfo",
-    "table_list",
-    "index_list",
-    "index_info",
-    "index_xinfo",
-    "foreign_key_list",
-    "foreign_key_check",
-    "integrity_check",
-    "quick_check",
-];
-
-fn authorize(context: &AuthContext<'_>, is_guarded: bool) -> Authorization {
-    match context.action {
-        // It makes a trigger delete row by row, so that the update hook hears of each.
-        AuthAction::Delete { .. } if context.accessor.is_some() => Authorization::Ignore,
-        _ if !is_guarded => Authorization::Allow,
-        AuthAction::Pragma { pragma_name, pragma_value }
-            if pragma_value.is_none() || QUESTIONS.iter().any(|name| name.eq_ignore_ascii_case(pragma_name)) =>
-        {
-            Authorization::Allow
-        }
-        AuthAction::Pragma { .. }
-        | AuthAction::Transaction { .. }
-        | AuthAction::Savepoint { .. }
-        | AuthAction::Attach { .. }
-        | AuthAction::Detach { .. }
-        // An `ATTACH` whose file is an expression.
-        | AuthAction::Unknown { .. } => Authorization::Deny,
-        _ => Authorization::Allow,
-    }
+/// The lock with which a transaction begins.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Lock {
+    Read,
+    Write,
 }
 
 impl Connection {
-    pub fn open(path: &Path, mut settings: Settings) -> Outcome<Self> {
-        if path.as_os_str().is_empty() {
-            return Err("the path is empty, so nothing would be kept".into());
-        }
-        let access = match settings.is_read_only {
-            true => OpenFlags::SQLITE_OPEN_READ_ONLY,
-            false => OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_CREATE,
-        };
-        #[allow(unused_mut, reason = "the newer versions of rusqlite need it")]
-        let mut raw =
-            rusqlite::Connection::open_with_flags(path, access | OpenFlags::SQLITE_OPEN_NO_MUTEX)?;
-        // SQLite counts it in milliseconds, in 32 bits.
-        settings.busy_timeout = settings.busy_timeout.min(Duration::from_secs(2_000_000));
-        raw.busy_timeout(settings.busy_timeout)?;
-        raw.set_prepared_statement_cache_capacity(256);
-        let is_guarded = Arc::new(AtomicBool::new(false));
-        let flag = is_guarded.clone();
-        // Only a borrowed connection can fail here, and the older versions return nothing.
-        _ = raw.authorizer(Some(move |context: AuthContext<'_>| {
-            authorize(&context, flag.load(Ordering::Relaxed))
-        }));
-
-        let mut connection = Self { raw, settings, is_utf16: false, is_guarded };
-        connection.claim()?;
-        connection.is_utf16 = connection.one::<String>("PRAGMA encoding", [])? != "UTF-8";
-        // With a rollback journal, anything less than FULL lets a power cut corrupt the file, and anything
-        // less than EXTRA lets it undo a commit. Under WAL the two are the same. `fullfsync` is for macOS.
-        let has_wal = connection.one::<String>("PRAGMA journal_mode", [])? == "wal";
-        connection.script(match (settings.is_fast, has_wal) {
-            (true, true) => "PRAGMA synchronous = NORMAL",
-            (true, false) => "PRAGMA synchronous = FULL",
-            (false, _) => "PRAGMA synchronous = EXTRA; PRAGMA fullfsync = ON",
-        })?;
-        connection.script("PRAGMA foreign_keys = ON")?;
-        Ok(connection)
-    }
-
     pub fn script(&self, sql: &str) -> Outcome {
         Ok(self.raw.execute_batch(sql)?)
     }
@@ -126,6 +65,26 @@ impl Connection {
         Ok(self.raw.prepare_cached(sql)?.query_map(values, read)?.collect::<Result<_, _>>()?)
     }
 
+    /// Runs a statement that changes records, and returns how many rows it has changed.
+    pub fn write_rows(&self, statement: &mut Statement<'_>) -> Outcome<usize> {
+        match statement.raw_execute().map_err(Fault::from) {
+            // The rest of the transaction may mend it, as in a cycle. So the commit will judge.
+            Err(fault) if fault.is_about_foreign_key() => {
+                self.check_still_open()?;
+                self.script("PRAGMA defer_foreign_keys = ON")?;
+                Ok(statement.raw_execute()?)
+            }
+            outcome => outcome,
+        }
+    }
+
+    pub fn write_one_row(&self, statement: &mut Statement<'_>) -> Outcome<usize> {
+        match self.write_rows(statement)? {
+            1 => Ok(1),
+            rows => Err(format!("the write reached {rows} rows instead of one").into()),
+        }
+    }
+
     /// Tries again and again until the timeout. SQLite's own waiting backs off so far that a busy
     /// writer can starve another, and it does not apply to a change of the journal mode.
     pub(super) fn insist(&self, attempt: &dyn Fn() -> rusqlite::Result<()>) -> Outcome {
@@ -145,8 +104,8 @@ impl Connection {
         Ok(outcome?)
     }
 
-    pub fn begin(&self, will_write: bool) -> Outcome {
-        if !will_write || self.settings.is_read_only {
+    pub fn begin(&self, lock: Lock) -> Outcome {
+        if lock == Lock::Read || self.settings.is_read_only {
             return self.run("BEGIN");
         }
         self.insist(&|| self.raw.prepare_cached("BEGIN IMMEDIATE")?.raw_execute().map(drop))
@@ -176,11 +135,7 @@ impl Connection {
         self.script("PRAGMA foreign_keys = ON").and(outcome)
     }
 
-    pub fn transaction<T>(
-        &self,
-        will_write: bool,
-        body: impl FnOnce() -> Outcome<T>,
-    ) -> Outcome<T> {
+    pub fn transaction<T>(&self, lock: Lock, body: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
         struct Open<'c>(&'c Connection);
 
         impl Drop for Open<'_> {
@@ -189,7 +144,7 @@ impl Connection {
             }
         }
 
-        self.begin(will_write)?;
+        self.begin(lock)?;
         let _open = Open(self);
         let value = body()?;
         self.check_still_open()?;

@@ -2,7 +2,7 @@
 //!
 //! The mark is a row and not a pragma, so that it survives a `.dump`.
 
-use super::Connection;
+use super::{Connection, Lock};
 use crate::sqlite::fault::Outcome;
 
 pub const METADATA: &str = "lazy_record_metadata";
@@ -67,7 +67,7 @@ impl Connection {
         }
         // Under WAL a commit is one sync, and readers and the writer do not wait for each other.
         self.insist(&|| self.raw.query_row("PRAGMA journal_mode = WAL", [], |_| Ok(())))?;
-        self.transaction(true, || match self.is_blank()? {
+        self.transaction(Lock::Write, || match self.is_blank()? {
             true => self.set_metadata("format", &FORMAT.to_string()),
             false => Ok(()),
         })

@@ -1,19 +1,27 @@
 //! SQLite itself: the connection, what a file holds, and the words of its SQL.
 
+mod authorizer;
+mod backup;
 mod catalog;
 mod connection;
 mod custom;
+mod foreign_keys;
+mod location;
 mod marker;
+mod opening;
 pub mod tokens;
 
-pub use catalog::{ColumnEntry, IndexEntry, TableEntry};
-pub use connection::{Connection, Settings};
+pub use super::names::quoted;
+pub use catalog::{ColumnEntry, IndexEntry, TableEntry, WATCH_PREFIX};
+pub use connection::{Connection, Lock, Settings};
 pub use custom::Selected;
+pub use foreign_keys::{ForeignKey, KeyAction};
+pub use location::WalMover;
 pub use marker::{METADATA, VERSIONS};
 
-/// A name as SQL.
-pub fn quoted(name: &str) -> String {
-    format!("\"{}\"", name.replace('"', "\"\""))
+/// A table's name as SQL, such that a temporary table of the same name cannot stand in for it.
+pub fn in_main(table: &str) -> String {
+    format!("main.{}", quoted(table))
 }
 
 pub fn quoted_list(names: impl IntoIterator<Item: AsRef<str>>) -> String {

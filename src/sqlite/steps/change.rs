@@ -3,7 +3,7 @@
 use super::create::{default_of, type_in};
 use super::definition::Definition;
 use super::parts::Part;
-use super::rebuild::{Rebuild, column_in, rowid_name};
+use super::rebuild::{Rebuild, column_in};
 use super::virtual_tables::VirtualTable;
 use crate::sqlite::fault::Outcome;
 use crate::sqlite::sql::{ColumnEntry, Connection, TableEntry, quoted, same_name};
@@ -154,7 +154,7 @@ fn check_values(
     }
     let sql = format!(
         "SELECT {} FROM {} WHERE {loss} LIMIT 1",
-        rowid_name(table).unwrap_or("NULL"),
+        table.rowid_name().unwrap_or("NULL"),
         quoted(&table.name)
     );
     let Some(rowid) = connection.all(&sql, [], |row| row.get::<_, Option<i64>>(0))?.pop() else {

@@ -87,7 +87,9 @@ impl<'r> Rebuild<'r> {
         let mut targets = quoted_list(columns().map(|column| &column.name));
         let mut sources = columns().map(source).collect::<Vec<_>>().join(", ");
         if self.old.has_rowid && self.connection.rowid_alias(self.old)?.is_none() {
-            let rowid = rowid_name(self.old)
+            let rowid = self
+                .old
+                .rowid_name()
                 .ok_or("its columns hide its rowids, which therefore cannot be kept")?;
             targets += &format!(", {rowid}");
             sources += &format!(", {rowid}");
@@ -102,12 +104,6 @@ impl<'r> Rebuild<'r> {
 
 fn under_own_name(fault: Fault, table: &TableEntry) -> Fault {
     fault.error().to_string().replace(INTERIM, &table.name).into()
-}
-
-pub fn rowid_name(table: &TableEntry) -> Option<&'static str> {
-    ["rowid", "_rowid_", "oid"]
-        .into_iter()
-        .find(|name| table.has_rowid && table.column(name).is_none())
 }
 
 /// The column with its place, in a table that can be rebuilt.

@@ -39,7 +39,11 @@ impl serde::de::Error for Misfit {
 
 impl<'a> Cell<'a> {
     pub(in crate::sqlite) fn of_row(row: &'a rusqlite::Row<'_>, place: usize) -> Outcome<Self> {
-        Ok(match row.get_ref(place)? {
+        Self::of_sql(row.get_ref(place)?)
+    }
+
+    pub(in crate::sqlite) fn of_sql(value: ValueRef<'a>) -> Outcome<Self> {
+        Ok(match value {
             ValueRef::Null => Self::Null,
             ValueRef::Integer(number) => Self::Integer(number),
             ValueRef::Real(number) => Self::Real(number),
