@@ -3,17 +3,21 @@
 
 mod batches;
 mod catching_up;
+mod closing;
 mod definitions;
 mod dependents;
 mod drafts;
 mod failures;
 mod foreign_files;
 mod history;
+mod lists;
+mod meanings;
 mod notebook;
 mod opening;
 mod processes;
 mod queries;
 mod random_steps;
+mod reactions;
 mod rebuilds;
 #[path = "../suite/scratch.rs"]
 mod scratch;

@@ -41,7 +41,9 @@ impl File {
 
     pub fn with<T>(&self, body: impl FnOnce(&mut State) -> Outcome<T>) -> Result<T> {
         match &mut *self.lock()? {
-            Some(state) => body(state).map_err(Fault::error),
+            Some(state) => {
+                body(state).map_err(|fault| state.file.connection.explain(fault).error())
+            }
             None => Err(Error::storage("the database is closed: open it again")),
         }
     }

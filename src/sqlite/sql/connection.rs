@@ -85,6 +85,16 @@ impl Connection {
         }
     }
 
+    /// With a rollback journal, SQLite itself notices that the file has gone, and calls it read-only.
+    pub fn explain(&self, fault: Fault) -> Fault {
+        match &self.location {
+            Some(location) if fault.code() == Some(ErrorCode::ReadOnly) => {
+                location.check_file().err().unwrap_or(fault)
+            }
+            _ => fault,
+        }
+    }
+
     /// Tries again and again until the timeout. SQLite's own waiting backs off so far that a busy
     /// writer can starve another, and it does not apply to a change of the journal mode.
     pub(super) fn insist(&self, attempt: &dyn Fn() -> rusqlite::Result<()>) -> Outcome {
