@@ -13,10 +13,12 @@ mod history;
 mod lists;
 mod meanings;
 mod notebook;
+mod odd_tables;
 mod opening;
 mod processes;
 mod queries;
 mod random_steps;
+mod random_writes;
 mod reactions;
 mod rebuilds;
 #[path = "../suite/scratch.rs"]

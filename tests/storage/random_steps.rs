@@ -2,8 +2,8 @@
 //! other programs' tables do what plain SQL does.
 
 mod changes;
-mod inspection;
-mod schemas;
+pub mod inspection;
+pub mod schemas;
 
 use crate::Scratch;
 use changes::{Change, KINDS, Kind};
@@ -85,7 +85,7 @@ fn up_and_down_again_changes_nothing() -> Result<()> {
     Ok(())
 }
 
-fn copy_of(file: &Scratch) -> Scratch {
+pub fn copy_of(file: &Scratch) -> Scratch {
     let copy = Scratch::new();
     std::fs::copy(file, &copy).unwrap();
     copy

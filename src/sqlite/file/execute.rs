@@ -4,6 +4,7 @@
 
 use super::changed::Changed;
 use super::state::{Standing, State};
+use super::watch::check_unreferred;
 use crate::registry::Work;
 use crate::sqlite::fault::Outcome;
 use crate::sqlite::sql::tokens::tokens;
@@ -19,6 +20,17 @@ pub struct Executed {
 fn only_changes_rows(sql: &str) -> bool {
     let starts = ["INSERT", "REPLACE", "UPDATE", "DELETE", "WITH", "SELECT", "VALUES"];
     tokens(sql).first().is_some_and(|first| starts.iter().any(|start| first.is(start)))
+}
+
+fn dropped_table(sql: &str) -> Option<String> {
+    let mut words = tokens(sql);
+    words.retain(|word| !word.is(";"));
+    match &words[..] {
+        [drop, table, .., name] if drop.is("DROP") && table.is("TABLE") => {
+            Some(name.name().to_string())
+        }
+        _ => None,
+    }
 }
 
 impl State {
@@ -42,6 +54,9 @@ impl State {
 
     fn change_tables(&mut self, sql: &str, values: &[Value]) -> Outcome<Executed> {
         let schema_version = self.file.schema_version()?;
+        if let Some(table) = dropped_table(sql) {
+            check_unreferred(&self.file, &table)?;
+        }
         // Our triggers name columns, and SQLite would not drop one of those.
         self.has_rebound = true;
         self.file.binding.schema_version = None;

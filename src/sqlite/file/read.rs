@@ -201,7 +201,7 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// It notes each link that names a missing record.
+    /// It notes each link that names a missing record, or has a NULL for one.
     fn members_by_owner(
         &self,
         number: usize,
@@ -214,7 +214,11 @@ impl Reader<'_> {
                 Cell::Null => Ok(None),
                 cell => id_in(&cell).map(Some).map_err(|fault| fault.within_table(&list.table)),
             };
-            let (Some(owner), Some(member)) = (id_at(0)?, id_at(1)?) else { continue };
+            let ids = [id_at(0)?, id_at(1)?];
+            let [Some(owner), Some(member)] = ids else {
+                self.file.stray_ids[number].borrow_mut().extend(ids.into_iter().flatten());
+                continue;
+            };
             members.entry(owner).or_default().push(member);
             let lacks_owner = self.note_if_orphan(list.hops[0].holder, owner);
             let lacks_member = self.note_if_orphan(list.hops[0].end(), member);

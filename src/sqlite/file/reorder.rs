@@ -20,6 +20,14 @@ struct LinkRow {
     position: Cell<'static>,
 }
 
+/// Among which links an index may forbid equal positions.
+#[derive(Clone, Copy, PartialEq)]
+enum Uniqueness {
+    None,
+    ForEachOwner,
+    AcrossOwners,
+}
+
 struct Reorder<'r> {
     file: &'r BoundFile,
     list: &'r List,
@@ -108,7 +116,15 @@ impl Reorder<'_> {
 
     /// The links trade their positions, so a list that counts from 0, or in tens, still does.
     fn by_position(&mut self) -> Outcome {
+        let uniqueness = self.uniqueness_of_positions()?;
         let mut highest = 0;
+        if uniqueness == Uniqueness::AcrossOwners {
+            let sql = format!(
+                "SELECT CAST(coalesce(max(position), 0) AS integer) FROM {} WHERE position < ''",
+                in_main(&self.list.table)
+            );
+            highest = self.file.connection.one(&sql, [])?;
+        }
         for row in &self.rows {
             match row.position {
                 Cell::Null => {}
@@ -139,7 +155,7 @@ impl Reorder<'_> {
         let mut moves: Vec<_> = self.new_order().into_iter().zip(positions).collect();
         moves.retain(|(place, position)| self.rows[*place].position != *position);
 
-        if self.has_unique_positions()? {
+        if uniqueness != Uniqueness::None {
             // SQLite checks after each row, so each must first get out of the others' way.
             for &(place, _) in &moves {
                 self.set(place, "position", unused()?)?;
@@ -151,10 +167,19 @@ impl Reorder<'_> {
         Ok(())
     }
 
-    fn has_unique_positions(&self) -> Outcome<bool> {
+    fn uniqueness_of_positions(&self) -> Outcome<Uniqueness> {
         let may_be_position = |name: &String| name.is_empty() || same_name(name, "position");
-        let indexes = self.file.connection.indexes(&self.list.table)?;
-        Ok(indexes.iter().any(|index| index.is_unique && index.columns.iter().any(may_be_position)))
+        let mut uniqueness = Uniqueness::None;
+        for index in self.file.connection.indexes(&self.list.table)? {
+            if !index.is_unique || !index.columns.iter().any(may_be_position) {
+                continue;
+            }
+            if !index.columns.iter().any(|name| same_name(name, &self.list.owner)) {
+                return Ok(Uniqueness::AcrossOwners);
+            }
+            uniqueness = Uniqueness::ForEachOwner;
+        }
+        Ok(uniqueness)
     }
 
     /// The links of all members but the first `in_place` get new rowids, at the table's end.

@@ -1,6 +1,6 @@
 //! Sends a transaction's changes to the file, and notes what must be read back because of them.
 
-use super::binding::{BoundFile, ConflictGuard};
+use super::binding::{BoundFile, ConflictGuard, ListOrder};
 use super::changed::{Changed, Place};
 use super::watch::{Touch, TouchKind, Watch};
 use crate::registry::{AnyRow, Change, Link, LinkChange, Work};
@@ -75,7 +75,11 @@ impl Sender<'_> {
         match change {
             LinkChange::Added => {
                 self.run(place, link.owner, &|| file.add_link(number, link))?;
-                if !file.binding.lists[number].appends_last {
+                let bound = &file.binding.lists[number];
+                if !bound.appends_last && bound.order == ListOrder::Position {
+                    // Among links without a position, it may have landed anywhere.
+                    self.unordered.insert((number, link.owner));
+                } else if !bound.appends_last {
                     self.unread.add(place, Some(link.owner));
                 }
             }

@@ -10,7 +10,7 @@ pub fn texts(file: &Connection, sql: &str) -> Attempt<Vec<String>> {
 }
 
 /// With each value's type, and in an order that no index decides.
-fn rows(file: &Connection, sql: &str) -> Attempt<Vec<String>> {
+pub fn rows(file: &Connection, sql: &str) -> Attempt<Vec<String>> {
     let mut statement = file.prepare(sql)?;
     let places = 0..statement.column_count();
     let line = |row: &rusqlite::Row<'_>| {

@@ -5,11 +5,11 @@
 
 use fastrand::Rng;
 
-fn one_of(random: &mut Rng, choices: &[&'static str]) -> &'static str {
+pub fn one_of(random: &mut Rng, choices: &[&'static str]) -> &'static str {
     random.choice(choices).unwrap()
 }
 
-fn conflict(random: &mut Rng) -> &'static str {
+pub fn conflict(random: &mut Rng) -> &'static str {
     one_of(random, &["", " ON CONFLICT REPLACE", " ON CONFLICT IGNORE", " ON CONFLICT FAIL"])
 }
 

@@ -84,13 +84,15 @@ impl BoundList {
         let order_by = order_by.join(", ");
         let always_has_position = order == ListOrder::Position
             && entry.column("position").is_some_and(|column| column.is_not_null);
+        let alias = connection.rowid_alias(&entry)?;
+        let is_member_rowid = alias.is_some_and(|alias| same_name(&alias.name, &list.member));
 
         let select = format!("SELECT {owner}, {member} FROM {name}");
         let link = format!("FROM {name} WHERE {owner} = ?1 AND {member} = ?2");
         Ok(Self {
             conflict_guard,
             order,
-            appends_last: has_rowid || always_has_position,
+            appends_last: (has_rowid && !is_member_rowid) || always_has_position,
             select_all: format!("{select} ORDER BY {owner}, {order_by}"),
             select_one: format!("{select} WHERE {owner} = ? ORDER BY {order_by}"),
             select_owners: format!(

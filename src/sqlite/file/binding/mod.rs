@@ -20,7 +20,7 @@ pub struct BoundFile {
     pub layout: Layout,
     pub binding: Binding,
     /// For each list of the layout: both ids of each *stray link*, which is a row that names a
-    /// missing record and so is not in memory. An id stays here when its link has gone.
+    /// missing record, or none, and so is not in memory. An id stays here when its link has gone.
     pub stray_ids: Vec<RefCell<FastSet<u64>>>,
 }
 

@@ -1,9 +1,12 @@
 //! The triggers that report each foreign key that a statement leaves without its row.
 
+use super::rivals::rivals;
 use super::triggers::Triggers;
 use crate::sqlite::fault::{Fault, Outcome};
 use crate::sqlite::file::binding::BoundFile;
-use crate::sqlite::sql::{ForeignKey, KeyAction, TableEntry, in_main, quoted, quoted_list};
+use crate::sqlite::sql::{
+    ForeignKey, KeyAction, TableEntry, in_main, quoted, quoted_list, same_name,
+};
 use crate::sqlite::values::Cell;
 use rusqlite::functions::Context;
 
@@ -35,6 +38,12 @@ fn lacks_parent(key: &ForeignKey, row: &str) -> String {
     format!("{is_set} AND NOT EXISTS (SELECT 1 FROM {parents} AS parent WHERE {is_named})")
 }
 
+/// The condition that a key names this row of the parent table.
+fn has_child(key: &ForeignKey, row: &str) -> String {
+    let is_child = for_each_column(key, &|parent, child| format!("{row}.{parent} = child.{child}"));
+    format!("EXISTS (SELECT 1 FROM {} AS child WHERE {is_child})", in_main(&key.child))
+}
+
 fn report(number: usize, row: &str, columns: &[String]) -> String {
     let values: Vec<_> = columns.iter().map(|column| format!("{row}.{}", quoted(column))).collect();
     format!("SELECT {FUNCTION}({number}, {})", values.join(", "))
@@ -47,13 +56,14 @@ fn is_changed(columns: &[String]) -> String {
 }
 
 pub fn watch(triggers: &mut Triggers<'_>, number: usize, key: &ForeignKey) -> Outcome {
-    let is_complete = |parent: TableEntry| {
+    let is_complete = |parent: &TableEntry| {
         parent.is_ordinary && key.parent_columns.iter().all(|name| parent.column(name).is_some())
     };
     // SQLite refuses each write that would need a key which leads nowhere.
-    if key.columns.len() != key.parent_columns.len()
-        || !triggers.connection.table(&key.parent)?.is_some_and(is_complete)
-    {
+    let Some(parent) = triggers.connection.table(&key.parent)?.filter(is_complete) else {
+        return Ok(());
+    };
+    if key.columns.len() != key.parent_columns.len() {
         return Ok(());
     }
 
@@ -64,18 +74,44 @@ pub fn watch(triggers: &mut Triggers<'_>, number: usize, key: &ForeignKey) -> Ou
     triggers.add("AFTER UPDATE", &key.child, &[changed_orphan])?;
 
     // These come before the change, since `RESTRICT` ends the statement before any later trigger.
-    let is_child = for_each_column(key, &|parent, child| format!("old.{parent} = child.{child}"));
-    let abandoned = format!(
-        "{} WHERE EXISTS (SELECT 1 FROM {} AS child WHERE {is_child})",
-        report(number, "old", &key.parent_columns),
-        in_main(&key.child)
-    );
+    let abandoned =
+        format!("{} WHERE {}", report(number, "old", &key.parent_columns), has_child(key, "old"));
     if key.on_update == KeyAction::Refuses {
         let statement = format!("{abandoned} AND {}", is_changed(&key.parent_columns));
         triggers.add("BEFORE UPDATE", &key.parent, &[statement])?;
     }
     if key.on_delete == KeyAction::Refuses {
         triggers.add("BEFORE DELETE", &key.parent, &[abandoned])?;
+        let replaced = report(number, "rival", &key.parent_columns);
+        let has_child = has_child(key, "rival");
+        let mut before_insert = Vec::new();
+        let mut before_update = Vec::new();
+        for rivals in rivals(triggers.connection, &parent, None)? {
+            before_insert.push(format!("{replaced} {} AND {has_child}", rivals.of_insert));
+            before_update.push(format!("{replaced} {} AND {has_child}", rivals.of_update));
+        }
+        triggers.add("BEFORE INSERT", &key.parent, &before_insert)?;
+        triggers.add("BEFORE UPDATE", &key.parent, &before_update)?;
+    }
+    Ok(())
+}
+
+/// Fails if dropping this table would leave a row of another without its parent. No trigger sees that.
+pub fn check_unreferred(file: &BoundFile, table: &str) -> Outcome {
+    for key in &file.binding.foreign_keys {
+        let is_from_outside = same_name(&key.parent, table) && !same_name(&key.child, table);
+        if !is_from_outside || key.on_delete != KeyAction::Refuses {
+            continue;
+        }
+        let parents = format!("{} AS parent WHERE {}", in_main(table), has_child(key, "parent"));
+        // If the table or a column is not there, SQLite judges the statement.
+        if file
+            .connection
+            .one(&format!("SELECT EXISTS (SELECT 1 FROM {parents})"), [])
+            .unwrap_or(false)
+        {
+            return Err(refusal(&[key]));
+        }
     }
     Ok(())
 }
@@ -137,7 +173,7 @@ pub fn explanation(file: &BoundFile, suspects: &[Suspect]) -> Option<Fault> {
     let mut keys = Vec::new();
     for (number, key) in file.binding.foreign_keys.iter().enumerate() {
         let is_broken = match suspects {
-            // No trigger has seen it, as when `REPLACE` removes a parent. Only a scan can tell.
+            // No trigger has seen it, as when a table is dropped. Only a scan can tell.
             [] => has_orphans(file, key),
             _ => suspects.iter().any(|suspect| suspect.key == number),
         };

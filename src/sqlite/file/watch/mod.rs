@@ -8,9 +8,11 @@
 //! until `execute` is called.
 
 mod keys;
+mod rivals;
 mod rows;
 mod triggers;
 
+pub use keys::check_unreferred;
 pub use rows::{Touch, TouchKind};
 
 use super::binding::BoundFile;

@@ -1,11 +1,11 @@
 //! The triggers that report which rows of the models' tables a statement touches.
 
+use super::rivals::rivals;
 use super::triggers::Triggers;
 use crate::sqlite::fault::Outcome;
 use crate::sqlite::file::binding::BoundFile;
 use crate::sqlite::file::changed::Place;
-use crate::sqlite::sql::tokens::{Token, bracketed, items, span, tokens, unqualified};
-use crate::sqlite::sql::{Connection, IndexEntry, TableEntry, in_main, quoted, same_name};
+use crate::sqlite::sql::quoted;
 use rusqlite::functions::Context;
 use rusqlite::types::ValueRef;
 
@@ -74,18 +74,12 @@ fn watch_table(triggers: &mut Triggers<'_>, place: Place, table: &str, id_column
     triggers.add("AFTER UPDATE", table, &[old_row.clone(), moved_row])?;
     triggers.add("AFTER DELETE", table, &[old_row])?;
 
-    let rivals = report(TouchKind::Conflict, place, &id);
-    let mut is_itself = Vec::new();
-    for column in connection.row_key(&entry)? {
-        is_itself.push(format!("rival.{column} = old.{column}"));
-    }
-    let is_itself = if is_itself.is_empty() { "0".to_owned() } else { is_itself.join(" AND ") };
+    let conflict = report(TouchKind::Conflict, place, &id);
     let mut before_insert = Vec::new();
     let mut before_update = Vec::new();
-    for condition in conflict_conditions(connection, &entry, id_column)? {
-        let statement = format!("{rivals} FROM {} AS rival WHERE {condition}", in_main(table));
-        before_update.push(format!("{statement} AND NOT ({is_itself})"));
-        before_insert.push(statement);
+    for rivals in rivals(connection, &entry, Some(id_column))? {
+        before_insert.push(format!("{conflict} {}", rivals.of_insert));
+        before_update.push(format!("{conflict} {}", rivals.of_update));
     }
     // `REPLACE` puts the default in place of a NULL, and that may have any rival.
     let alias = connection.rowid_alias(&entry)?;
@@ -99,75 +93,4 @@ fn watch_table(triggers: &mut Triggers<'_>, place: Place, table: &str, id_column
     }
     triggers.add("BEFORE INSERT", table, &before_insert)?;
     triggers.add("BEFORE UPDATE", table, &before_update)
-}
-
-/// For each thing that is unique in the table: the condition for a row that has it in common with `new`.
-fn conflict_conditions(
-    connection: &Connection,
-    entry: &TableEntry,
-    id_column: &str,
-) -> Outcome<Vec<String>> {
-    let mut conditions = Vec::new();
-    // A row that replaces another of the same id reports that id itself.
-    let alias = connection.rowid_alias(entry)?;
-    let is_id_rowid = alias.is_some_and(|alias| same_name(&alias.name, id_column));
-    if let (Some(rowid), false) = (entry.rowid_name(), is_id_rowid) {
-        conditions.push(format!("{rowid} = new.{rowid}"));
-    }
-    for index in connection.indexes(&entry.name)? {
-        if index.is_unique {
-            conditions.push(same_key_in(connection, entry, &index)?);
-        }
-    }
-    Ok(conditions)
-}
-
-/// The condition is in the index's own terms, so that SQLite can use the index for it.
-fn same_key_in(connection: &Connection, entry: &TableEntry, index: &IndexEntry) -> Outcome<String> {
-    let sql = unqualified(index.sql.as_deref().unwrap_or_default(), &entry.name);
-    let words = tokens(&sql);
-    let opening = words.iter().position(|word| word.is("(")).unwrap_or(words.len());
-    let inside = bracketed(&words[opening..]);
-    let terms = items(inside);
-    let collations = "SELECT coll FROM pragma_index_xinfo(?, 'main') WHERE key ORDER BY seqno";
-    let collations: Vec<String> = connection.all(collations, [&index.name], |row| row.get(0))?;
-
-    let mut parts = Vec::new();
-    for (place, (column, collation)) in index.columns.iter().zip(&collations).enumerate() {
-        let collation = quoted(collation);
-        if column.is_empty() {
-            let term = without_direction(terms.get(place).copied().unwrap_or_default());
-            let expression = &sql[span(term)];
-            let of_new = for_new_row(entry, expression);
-            parts.push(format!("({expression}) = {of_new} COLLATE {collation}"));
-        } else {
-            let column = quoted(column);
-            parts.push(format!("{column} = new.{column} COLLATE {collation}"));
-        }
-    }
-    // After the terms come their closing bracket and, in a partial index, `WHERE` and its condition.
-    if let Some([_, condition @ ..]) = words.get(opening + inside.len() + 2..) {
-        let condition = &sql[span(condition)];
-        parts.push(format!("({condition}) AND {}", for_new_row(entry, condition)));
-    }
-    Ok(parts.join(" AND "))
-}
-
-fn without_direction<'t, 's>(term: &'t [Token<'s>]) -> &'t [Token<'s>] {
-    match term {
-        [expression @ .., last] if last.is("ASC") || last.is("DESC") => expression,
-        _ => term,
-    }
-}
-
-/// The value that an expression on the table's columns has for the row `new`.
-fn for_new_row(entry: &TableEntry, expression: &str) -> String {
-    let words = tokens(expression);
-    let mut columns = vec!["NULL".to_owned()];
-    for column in &entry.columns {
-        if words.iter().any(|word| same_name(&word.name(), &column.name)) {
-            columns.push(format!("new.{0} AS {0}", quoted(&column.name)));
-        }
-    }
-    format!("(SELECT {expression} FROM (SELECT {}))", columns.join(", "))
 }
