@@ -112,6 +112,25 @@ fn a_table_is_not_dropped_while_rows_refer_to_it() -> Result<()> {
 }
 
 #[test]
+fn a_table_is_not_dropped_while_rows_refer_to_those_that_would_go_with_it() -> Result<()> {
+    for rule in ["", "ON DELETE RESTRICT", "DEFERRABLE INITIALLY DEFERRED"] {
+        let file = teams(&format!(
+            "CREATE TABLE players_teams (team_id integer, player_id integer);
+             CREATE TABLE cups (id integer PRIMARY KEY, team_id integer REFERENCES teams);
+             CREATE TABLE finals (id integer PRIMARY KEY, cup_id integer REFERENCES cups ON DELETE CASCADE);
+             CREATE TABLE goals (final_id integer REFERENCES finals {rule});
+             INSERT INTO cups VALUES (1, 7); INSERT INTO finals VALUES (1, 1); INSERT INTO goals VALUES (1)"
+        ));
+        let db = file.open::<Team>()?;
+        assert_refused(db.execute("DROP TABLE cups", &[]), "in table \"goals\"");
+        db.execute("DELETE FROM goals", &[])?;
+        db.execute("DROP TABLE cups", &[])?;
+        assert_eq!(file.rows("SELECT count(*) FROM finals"), "0");
+    }
+    Ok(())
+}
+
+#[test]
 fn a_row_that_replace_removes_for_a_generated_column_leaves_memory() -> Result<()> {
     let file = teams(
         "CREATE TABLE players_teams (team_id integer, player_id integer);

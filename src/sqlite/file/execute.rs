@@ -37,6 +37,10 @@ impl State {
     /// It leaves memory as it is.
     pub fn execute(&mut self, sql: &str, values: &[Value]) -> Outcome<Executed> {
         self.has_executed = true;
+        if dropped_table(sql).is_some() {
+            // It may be meant to mend a file that does not fit, and must then run unwatched.
+            _ = self.bind_if_changed();
+        }
         if !only_changes_rows(sql) {
             return self.change_tables(sql, values);
         }
@@ -54,14 +58,15 @@ impl State {
 
     fn change_tables(&mut self, sql: &str, values: &[Value]) -> Outcome<Executed> {
         let schema_version = self.file.schema_version()?;
-        if let Some(table) = dropped_table(sql) {
-            check_unreferred(&self.file, &table)?;
-        }
-        // Our triggers name columns, and SQLite would not drop one of those.
         self.has_rebound = true;
         self.file.binding.schema_version = None;
-        self.watch.stop(&self.file.connection)?;
-        let rows = self.file.connection.execute(sql, values)?;
+        let rows = if let Some(table) = dropped_table(sql) {
+            self.drop_table(&table, sql, values)?
+        } else {
+            // Our triggers name columns, and SQLite would not drop one of those.
+            self.watch.stop(&self.file.connection)?;
+            self.file.connection.execute(sql, values)?
+        };
         self.bind_if_changed()?;
         self.file.layout.check_would_open(&self.file.connection)?;
         let changed = if self.file.schema_version()? == schema_version {
@@ -70,6 +75,16 @@ impl State {
             Changed::everything(&self.file.layout)
         };
         Ok(Executed { rows, changed })
+    }
+
+    /// The watch stays on, since the table's rows may take others along by `ON DELETE`.
+    fn drop_table(&self, table: &str, sql: &str, values: &[Value]) -> Outcome<usize> {
+        check_unreferred(&self.file, table)?;
+        let outcome = self.file.connection.execute(sql, values);
+        let rows = outcome.map_err(|fault| self.watch.explain(&self.file, fault))?;
+        // Binding again will give the keys other numbers.
+        self.watch.check_keys(&self.file)?;
+        Ok(rows)
     }
 
     pub fn read_back(&self, work: &Work<'_>, executed: &Executed) -> Outcome {

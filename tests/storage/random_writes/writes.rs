@@ -91,19 +91,15 @@ impl Write {
             Self::CreateBook { title, author } => {
                 return Ok(Some(Book::new(|b| b.title(title).author_id = *author)?.id()));
             }
-            Self::RenameAuthor { id, name } => {
-                _ = Author::fetch(*id)?.update(|a| _ = a.name(name))?
-            }
-            Self::RenameTag { id, name } => _ = Tag::fetch(*id)?.update(|t| _ = t.name(name))?,
-            Self::RenameBook { id, title } => {
-                _ = Book::fetch(*id)?.update(|b| _ = b.title(title))?
-            }
+            Self::RenameAuthor { id, name } => Author::fetch(*id)?.update(|a| _ = a.name(name))?,
+            Self::RenameTag { id, name } => Tag::fetch(*id)?.update(|t| _ = t.name(name))?,
+            Self::RenameBook { id, title } => Book::fetch(*id)?.update(|b| _ = b.title(title))?,
             Self::GiveFilm { id, author } => {
-                _ = Film::fetch(*id)?.update(|f| f.author_id = Some(*author))?
+                Film::fetch(*id)?.update(|f| f.author_id = Some(*author))?
             }
-            Self::DestroyAuthor { id } => _ = Author::fetch(*id)?.destroy()?,
-            Self::DestroyTag { id } => _ = Tag::fetch(*id)?.destroy()?,
-            Self::DestroyBook { id } => _ = Book::fetch(*id)?.destroy()?,
+            Self::DestroyAuthor { id } => Author::fetch(*id)?.destroy()?,
+            Self::DestroyTag { id } => Tag::fetch(*id)?.destroy()?,
+            Self::DestroyBook { id } => Book::fetch(*id)?.destroy()?,
             Self::Push { author, tag } => {
                 Author::fetch(*author)?.tags().push(&Tag::fetch(*tag)?)?
             }

@@ -138,7 +138,10 @@ impl Suspect {
             for_each_column(key, &|_, child| format!("child.{child} = ?")),
             lacks_parent(key, "child")
         );
-        let mut statement = file.connection.raw.prepare_cached(&sql)?;
+        let mut statement = match file.connection.raw.prepare_cached(&sql) {
+            Err(_) if file.connection.table(&key.child)?.is_none() => return Ok(()),
+            prepared => prepared?,
+        };
         for (place, value) in (1..).zip(&self.values) {
             value.bind(&mut statement, place)?;
         }
@@ -173,7 +176,7 @@ pub fn explanation(file: &BoundFile, suspects: &[Suspect]) -> Option<Fault> {
     let mut keys = Vec::new();
     for (number, key) in file.binding.foreign_keys.iter().enumerate() {
         let is_broken = match suspects {
-            // No trigger has seen it, as when a table is dropped. Only a scan can tell.
+            // No trigger has seen it, as when the key is not watched. Only a scan can tell.
             [] => has_orphans(file, key),
             _ => suspects.iter().any(|suspect| suspect.key == number),
         };
