@@ -179,9 +179,16 @@ impl Trial<'_> {
     /// `depth` is the number of transactions around it.
     fn write(&mut self, write: &Write, twin: &Twin, depth: usize) -> bool {
         println!("{write:?}");
+        // A refused record has no id, and triggers may depend on the one that it would have had.
+        let rehearsed =
+            if depth == 0 { self.db.registry().fork().enter(|| write.make()) } else { Ok(None) };
         let ours = write.make();
+        let new_id = match &ours {
+            Ok(id) => *id,
+            Err(error) => id_named_by(error).or(rehearsed.ok().flatten()),
+        };
         twin.run("SAVEPOINT write; PRAGMA defer_foreign_keys = ON");
-        let mut theirs = by_hand(write, &ours, self.order, twin);
+        let mut theirs = by_hand(write, new_id, ours.is_ok(), self.order, twin);
         let excuse = ours.as_ref().err().is_some_and(|error| is_excused(write, error, twin));
         if depth == 0 {
             theirs = theirs.and_then(|()| twin.commit());
@@ -251,7 +258,7 @@ impl Trial<'_> {
     }
 }
 
-/// For a record that was refused, if the error does not tell its id.
+/// For a write that creates no record, or whose record's id cannot be told.
 const UNUSED_ID: u64 = 900;
 
 fn id_named_by(error: &Error) -> Option<u64> {
@@ -261,14 +268,11 @@ fn id_named_by(error: &Error) -> Option<u64> {
 /// It is an `Err` too if the file ignores a statement, or removes another row to make room.
 fn by_hand(
     write: &Write,
-    ours: &lazy_record::Result<Option<u64>>,
+    new_id: Option<u64>,
+    is_taken: bool,
     order: Order,
     twin: &Twin,
 ) -> Result<(), String> {
-    let new_id = match ours {
-        Ok(id) => *id,
-        Err(error) => id_named_by(error),
-    };
     for statement in write.as_sql(new_id.unwrap_or(UNUSED_ID), order) {
         let sql = &statement.sql;
         // `OR ABORT` gets round the table's `ON CONFLICT`, and so shows whether that would act.
@@ -280,7 +284,7 @@ fn by_hand(
         let table = sql.split(' ').find(|word| word.starts_with(char::is_lowercase)).unwrap();
         let conflict = probe.err().unwrap_or_default();
         // Only a trigger gives a row another's id. What comes of that may be taken or refused.
-        let is_triggers_affair = conflict.ends_with(&format!("{table}.id")) && ours.is_ok();
+        let is_triggers_affair = conflict.ends_with(&format!("{table}.id")) && is_taken;
         if conflict.contains(&format!("failed: {table}.")) && !is_triggers_affair {
             return Err(conflict);
         }
