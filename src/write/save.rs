@@ -171,6 +171,8 @@ impl<'w> Saving<'w> {
         let header = match &state.base {
             Some(base) => base.header.of_next_version(),
             None => {
+                #[cfg(feature = "sqlite")]
+                self.work.reserve_stored_ids()?;
                 let id = state.id.or_else(|| self.work.store().next_id(schema));
                 let Some(id) = id else { return Err(Error::IdsExhausted { model: schema.name }) };
                 self.work.new_header(schema, id)

@@ -202,3 +202,25 @@ fn a_file_opens_read_only_where_nothing_can_be_made_beside_it() -> Result<()> {
     assert_eq!(Person::count(), 2);
     db.close()
 }
+
+#[test]
+#[cfg(unix)]
+fn a_backup_that_is_moved_over_an_open_file_is_not_spoilt_by_its_wal() -> Result<()> {
+    for is_noticed_by_a_write in [true, false] {
+        let file = Scratch::new();
+        let backup = beside(&file, ".backup");
+        let db = file.open::<Person>()?;
+        person("early")?;
+        db.backup(&backup)?;
+        (0..60).try_for_each(|_| person(&"late".repeat(200)).map(drop))?;
+        std::fs::rename(&backup, &file).unwrap();
+
+        let noticed = if is_noticed_by_a_write { person("lost").map(drop) } else { db.close() };
+        assert_refused(noticed, "`close` the database before");
+        assert_eq!(std::fs::metadata(beside(&file, "-wal")).unwrap().len(), 0);
+        db.close()?;
+        assert_eq!(file.rows("PRAGMA integrity_check"), "ok");
+        assert_eq!(file.rows("SELECT name FROM people"), "early");
+    }
+    Ok(())
+}

@@ -156,3 +156,33 @@ fn a_load_keeps_the_links_that_stay() -> Result<()> {
     assert_eq!(Team::fetch(1)?.players().ids(), [2, 7, 1]);
     Ok(())
 }
+
+#[test]
+fn nor_do_ids_change_that_another_table_seems_to_keep() -> Result<()> {
+    let keepers = [
+        ("CREATE TABLE goals (link_id integer)", "\"goals\""),
+        (
+            "CREATE TABLE log (a); CREATE TRIGGER t AFTER INSERT ON links BEGIN INSERT INTO log VALUES (NEW.id); END",
+            "\"t\"",
+        ),
+    ];
+    for (keeper, name) in keepers {
+        let file = with_links(
+            ", id integer PRIMARY KEY)",
+            &format!("INSERT INTO links VALUES (1, 1, 1), (1, 2, 2); {keeper}"),
+        );
+        file.open::<Team>()?;
+        assert_refused(
+            Team::fetch(1)?.players().replace_ids([2, 1]),
+            &format!("while {name} refers"),
+        );
+    }
+    Ok(())
+}
+
+#[test]
+fn unique_positions_in_a_checked_range_can_be_swapped() {
+    let columns =
+        ", position integer CHECK (position BETWEEN 1 AND 2), UNIQUE (team_id, position))";
+    assert_reorders(&with_links(columns, "INSERT INTO links VALUES (1, 1, 1), (1, 2, 2)"), &[2, 1]);
+}

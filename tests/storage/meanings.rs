@@ -143,7 +143,13 @@ fn another_programs_key_must_lead_to_the_targets_id() -> Result<()> {
 
 #[test]
 fn a_column_that_would_not_give_an_id_back_is_refused_before_any_write() {
-    for (id, link) in [("TEXT", "integer"), ("real", "integer"), ("integer", "varchar(36)")] {
+    for (id, link) in [
+        ("TEXT", "integer"),
+        ("real", "integer"),
+        ("uuid", "integer"),
+        ("blob", "integer"),
+        ("integer", "varchar(36)"),
+    ] {
         let file = Scratch::new().sql(&format!(
             "CREATE TABLE cars (id {id} PRIMARY KEY); CREATE TABLE cars_drivers (car_id integer, person_id {link});
              CREATE TABLE people (id integer PRIMARY KEY); CREATE TABLE firms (id integer PRIMARY KEY)"

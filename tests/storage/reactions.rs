@@ -198,3 +198,47 @@ fn tables_can_change_under_the_watch() -> Result<()> {
     assert_eq!(file.rows("SELECT count(*) FROM sqlite_schema WHERE type = 'trigger'"), "0");
     Ok(())
 }
+
+#[test]
+fn a_column_with_another_programs_collation_hinders_no_other_update_and_no_backup() -> Result<()> {
+    let file = with_totals(
+        "(id integer PRIMARY KEY, name COLLATE NOCASE, sum)",
+        "CREATE UNIQUE INDEX u ON totals (name); CREATE TABLE logs (item REFERENCES items ON DELETE CASCADE);
+         PRAGMA writable_schema = ON; UPDATE sqlite_schema SET sql = replace(sql, 'NOCASE', 'unicase')",
+    );
+    let db = open(&file);
+    Total::fetch(1)?.update(|total| total.sum = Counted(4))?;
+    let copy = Scratch::new();
+    db.backup(&copy)?;
+    assert_eq!(copy.rows("SELECT sum FROM totals WHERE id = 1"), "4");
+    Ok(())
+}
+
+#[test]
+fn a_nested_record_does_not_take_the_id_of_a_triggers_row() -> Result<()> {
+    lazy_record! {
+        struct Item { has_many { parts: Part [inverse_of: item] } table {} }
+        struct Part { belongs_to { item: Item } table {} }
+    }
+
+    let trigger = "CREATE TRIGGER t AFTER INSERT ON items BEGIN INSERT INTO parts (item_id) VALUES (new.id); END";
+    let file = with_totals(TABLES[1].0, trigger);
+    file.open::<Item>()?;
+    assert_eq!(
+        Item::new(|item| _ = item.parts.build(|_| {}))?.parts().order(Part::ID).ids(),
+        [1, 2]
+    );
+    Ok(())
+}
+
+#[test]
+fn execute_drops_no_table_that_a_model_needs() {
+    let file = with_totals(
+        TABLES[1].0,
+        "CREATE TABLE makers (id integer PRIMARY KEY); ALTER TABLE parts ADD maker REFERENCES makers",
+    );
+    assert_refused(
+        open(&file).execute("DROP TABLE makers", &[]),
+        "table \"parts\" refers to \"makers\"",
+    );
+}

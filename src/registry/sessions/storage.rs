@@ -52,6 +52,14 @@ pub trait Storage: Send + Sync {
     fn begin(&self, work: &Work<'_>, access: Access) -> Result<()>;
     /// Takes the changes that it has written off the queue.
     fn write(&self, work: &Work<'_>, changes: &mut VecDeque<Change>, depth: usize) -> Result<()>;
+    /// Makes automatic ids go on above those that the database itself will give because of the
+    /// changes. It may write them for that.
+    fn reserve_ids(
+        &self,
+        work: &Work<'_>,
+        changes: &mut VecDeque<Change>,
+        depth: usize,
+    ) -> Result<()>;
     /// Writes the transaction's last changes, and ends it. If this fails, `roll_back` follows.
     fn commit(&self, work: &Work<'_>, changes: &mut VecDeque<Change>, depth: usize) -> Result<()>;
     fn roll_back(&self, depth: usize);
@@ -116,6 +124,16 @@ impl Work<'_> {
     fn flush(&self, depth: usize) -> Result<()> {
         let Some(storage) = self.storage().filter(|_| depth > 0) else { return Ok(()) };
         storage.write(self, &mut *self.queue()?, depth)
+    }
+
+    /// Call it before a new record is given an automatic id.
+    pub fn reserve_stored_ids(&self) -> Result<()> {
+        let Some(storage) = self.storage() else { return Ok(()) };
+        let mut changes = self.queue()?;
+        if changes.is_empty() {
+            return Ok(());
+        }
+        storage.reserve_ids(self, &mut changes, self.depth())
     }
 
     /// Lets SQL see all that the open transaction has done so far.

@@ -33,6 +33,13 @@ impl Ids {
         }
     }
 
+    pub fn highest(&self) -> Option<u64> {
+        match self {
+            Self::These(ids) => ids.last().copied(),
+            Self::All => None,
+        }
+    }
+
     fn is_empty(&self) -> bool {
         matches!(self, Self::These(ids) if ids.is_empty())
     }

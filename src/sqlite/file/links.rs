@@ -29,7 +29,10 @@ impl BoundFile {
         let rows = self.connection.write_rows(&mut *self.statement_for(&bound.delete, link)?)?;
         let ids = [signed(link.owner)?, signed(link.member)?];
         if self.binding.reacts && self.connection.one(&bound.exists, ids)? {
-            return Err("the file has kept the row".into());
+            return Err(
+                "the file has kept the row: see whether a trigger of the table ignores the delete"
+                    .into(),
+            );
         }
         Ok(rows)
     }

@@ -8,7 +8,8 @@ use super::write::signed;
 use crate::collections::{FastMap, FastSet};
 use crate::sqlite::fault::Outcome;
 use crate::sqlite::mapping::List;
-use crate::sqlite::sql::tokens::tokens;
+use crate::sqlite::names;
+use crate::sqlite::sql::tokens::{Token, tokens};
 use crate::sqlite::sql::{in_main, quoted, same_name};
 use crate::sqlite::values::Cell;
 
@@ -55,7 +56,8 @@ impl BoundFile {
     }
 }
 
-const NEEDS_POSITION: &str = "To keep an order, the table needs a column `position` of integers";
+const NEEDS_POSITION: &str = "To keep an order, the table needs a column `position` of integers: \
+                              add one, after renaming any other of that name";
 
 impl Reorder<'_> {
     fn read_rows(&mut self, owner: u64, members: &[u64]) -> Outcome {
@@ -157,8 +159,11 @@ impl Reorder<'_> {
 
         if uniqueness != Uniqueness::None {
             // SQLite checks after each row, so each must first get out of the others' way.
+            // NULL is equal to nothing, and passes any `CHECK` on the range.
+            let entry = self.file.connection.existing_table(&self.list.table)?;
+            let takes_null = entry.column("position").is_some_and(|column| !column.is_not_null);
             for &(place, _) in &moves {
-                self.set(place, "position", unused()?)?;
+                self.set(place, "position", if takes_null { Cell::Null } else { unused()? })?;
             }
         }
         for (place, position) in moves {
@@ -232,7 +237,16 @@ impl Reorder<'_> {
         }
 
         let entry = connection.existing_table(table)?;
-        let Some(alias) = connection.rowid_alias(&entry)? else { return Ok(()) };
+        let alias = connection.rowid_alias(&entry)?;
+        if let Some(trigger) =
+            self.trigger_that_reads(alias.map_or("rowid", |alias| &alias.name))?
+        {
+            return Err(refusal(&trigger).into());
+        }
+        let Some(alias) = alias else { return Ok(()) };
+        if let Some(other) = self.table_with_undeclared_key()? {
+            return Err(refusal(&other).into());
+        }
         if same_name(&alias.name, &self.list.member) {
             return Err(
                 format!("the list is in the order of its members' ids. {NEEDS_POSITION}").into()
@@ -256,6 +270,34 @@ impl Reorder<'_> {
             }
         }
         Ok(())
+    }
+
+    /// A trigger that reads a link's rowid may have stored it elsewhere.
+    fn trigger_that_reads(&self, rowid: &str) -> Outcome<Option<String>> {
+        let sql = "SELECT name, sql FROM sqlite_schema WHERE type = 'trigger' AND tbl_name = ? COLLATE NOCASE";
+        let triggers: Vec<(String, String)> =
+            self.file
+                .connection
+                .all(sql, [&self.list.table], |row| Ok((row.get(0)?, row.get(1)?)))?;
+        let is_read = |words: &[Token<'_>]| {
+            let is_rowid = [rowid, "rowid", "_rowid_", "oid"]
+                .iter()
+                .any(|name| same_name(&words[2].name(), name));
+            words[0].is("new") && words[1].is(".") && is_rowid
+        };
+        let mut readers =
+            triggers.into_iter().filter(|(_, sql)| tokens(sql).windows(3).any(is_read));
+        Ok(readers.next().map(|(name, _)| name))
+    }
+
+    /// Many programs declare no foreign keys. A column that is named after the table is taken for one.
+    fn table_with_undeclared_key(&self) -> Outcome<Option<String>> {
+        let table = &self.list.table;
+        let sql = "SELECT min(s.name) FROM sqlite_schema s, pragma_table_info(s.name) c
+                   WHERE s.type = 'table' AND s.sql NOT LIKE 'CREATE VIRTUAL%' AND s.name != ?1 COLLATE NOCASE
+                   AND replace(lower(c.name), '_', '') IN (replace(lower(?1), '_', '') || 'id', replace(lower(?2), '_', '') || 'id')
+                   AND c.name NOT IN (SELECT \"from\" FROM pragma_foreign_key_list(s.name))";
+        self.file.connection.one(sql, [table, &names::singular(table)])
     }
 
     /// `column` is as SQL. It may be a part of the link's own key.

@@ -137,6 +137,36 @@ impl State {
         changes: &mut VecDeque<Change>,
         depth: usize,
     ) -> Outcome {
+        self.send(work, changes, depth)?;
+        // While a predicate runs, memory cannot change. The commit then reads them back.
+        if !self.unread.is_empty() && work.can_write() {
+            self.read(work, self.unread.clone())?;
+            self.unread = Changed::nothing(&self.file.layout);
+        }
+        Ok(())
+    }
+
+    /// Triggers may insert rows for the changes that are waiting, and a new record must not get the id
+    /// of one. No row is read back yet, which would make the edits that are under way stale.
+    pub(super) fn reserve_ids(
+        &mut self,
+        work: &Work<'_>,
+        changes: &mut VecDeque<Change>,
+        depth: usize,
+    ) -> Outcome {
+        if !self.file.binding.reacts {
+            return Ok(());
+        }
+        self.send(work, changes, depth)?;
+        for (table, ids) in self.file.layout.tables.iter().zip(&self.unread.tables) {
+            if let Some(highest) = ids.highest() {
+                work.reserve_id(table.models[0].schema, highest);
+            }
+        }
+        Ok(())
+    }
+
+    fn send(&mut self, work: &Work<'_>, changes: &mut VecDeque<Change>, depth: usize) -> Outcome {
         self.file.connection.check_still_open()?;
         if !changes.is_empty() {
             self.batch.send(&self.file)?;
@@ -146,13 +176,7 @@ impl State {
             }
         }
         let Self { file, watch, unread, unordered, .. } = self;
-        Sender { file, watch, unread, unordered }.send_all(work, changes)?;
-        // While a predicate runs, memory cannot change. The commit then reads them back.
-        if !self.unread.is_empty() && work.can_write() {
-            self.read(work, self.unread.clone())?;
-            self.unread = Changed::nothing(&self.file.layout);
-        }
-        Ok(())
+        Sender { file, watch, unread, unordered }.send_all(work, changes)
     }
 
     /// Whether the changes are one statement that sets off nothing else. That is all or nothing by
@@ -234,6 +258,7 @@ impl State {
             self.levels.truncate(depth - 1);
         }
         if depth == 1 {
+            self.file.connection.empty_wal_if_lost();
             self.unread = Changed::nothing(&self.file.layout);
             if replace(&mut self.has_rebound, false) {
                 self.file.binding.schema_version = None;

@@ -85,6 +85,15 @@ impl Storage for File {
         self.with(|state| state.write(work, changes, depth))
     }
 
+    fn reserve_ids(
+        &self,
+        work: &Work<'_>,
+        changes: &mut VecDeque<Change>,
+        depth: usize,
+    ) -> Result<()> {
+        self.with(|state| state.reserve_ids(work, changes, depth))
+    }
+
     fn commit(&self, work: &Work<'_>, changes: &mut VecDeque<Change>, depth: usize) -> Result<()> {
         self.with(|state| state.commit(work, changes, depth))
     }

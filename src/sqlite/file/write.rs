@@ -80,7 +80,10 @@ impl BoundFile {
         let rows = self.connection.write_rows(&mut statement)?;
         // It may have gone with its owner. If it is still there, a trigger has kept it.
         if rows == 0 && self.connection.raw.prepare_cached(&bound.select_one)?.exists([id])? {
-            return Err("the file has kept the row".into());
+            return Err(
+                "the file has kept the row: see whether a trigger of the table ignores the delete"
+                    .into(),
+            );
         }
         Ok(rows)
     }

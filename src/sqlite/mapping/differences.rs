@@ -210,8 +210,8 @@ fn compare_list(
     found: &mut Vec<Difference>,
 ) -> Outcome {
     let used = [list.owner.clone(), list.member.clone(), "position".to_owned()];
-    let way_out = "A list cannot fill it in: open the file read-only, or give the table a model \
-                   and use `through`.";
+    let way_out = "A list cannot fill it in: give it a default or let it take NULL, in a migration, \
+                   or open the file read-only.";
     spare_columns(connection, entry, &used, way_out, found)?;
     for name in [&list.owner, &list.member].into_iter().filter(|name| entry.column(name).is_none())
     {

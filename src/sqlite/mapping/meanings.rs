@@ -44,23 +44,6 @@ impl KeyColumn<'_> {
     }
 }
 
-/// An id that we write would read back as something else, and the file would never open again.
-pub(super) fn unfit_for_ids(entry: &TableEntry, name: &str) -> Option<Difference> {
-    let column = entry.column(name)?;
-    if !matches!(Affinity::of_column(entry, column), Affinity::Text | Affinity::Real) {
-        return None;
-    }
-    let text = format!(
-        "{}.{} is `{}`, and must hold ids, which are integers",
-        quoted(&entry.name),
-        quoted(&column.name),
-        column.declared_type
-    );
-    let advice = "Name a column of integers in `table { … }`, or leave the table out of the models \
-                  and reach it with `select` and `execute`.";
-    Some(Difference::new(Gravity::BlocksWrites, text, None).with_advice(advice))
-}
-
 impl Layout {
     fn key_columns<'k>(&'k self, table: &'k Table) -> Vec<KeyColumn<'k>> {
         let mut columns = Vec::new();
@@ -113,13 +96,38 @@ impl Layout {
 }
 
 impl Meanings<'_> {
+    /// An id that we write would read back as something else, or stand among ids of another kind.
+    /// Either way the file would not open again.
+    fn unfit_for_ids(&self, entry: &TableEntry, name: &str) -> Outcome<Option<Difference>> {
+        let Some(column) = entry.column(name) else { return Ok(None) };
+        let is_converted =
+            matches!(Affinity::of_column(entry, column), Affinity::Text | Affinity::Real);
+        let declared_type = column.declared_type.to_lowercase();
+        let is_for_others = ["uuid", "guid", "blob", "binary", "string"]
+            .iter()
+            .any(|kind| declared_type.contains(kind));
+        // Where there are rows, their values decide.
+        if !is_converted && (!is_for_others || self.connection.has_rows(&entry.name)?) {
+            return Ok(None);
+        }
+        let text = format!(
+            "{}.{} is `{}`, and must hold ids, which are integers",
+            quoted(&entry.name),
+            quoted(&column.name),
+            column.declared_type
+        );
+        let advice = "Name a column of integers in `table { … }`, or leave the table out of the models \
+                      and reach it with `select` and `execute`.";
+        Ok(Some(Difference::new(Gravity::BlocksWrites, text, None).with_advice(advice)))
+    }
+
     pub fn compare_table(
         &self,
         table: &Table,
         entry: &TableEntry,
         found: &mut Vec<Difference>,
     ) -> Outcome {
-        found.extend(unfit_for_ids(entry, &table.columns[0]));
+        found.extend(self.unfit_for_ids(entry, &table.columns[0])?);
         let mut reported = Vec::new();
         for column in self.layout.key_columns(table) {
             if entry.column(column.name()).is_none() || reported.contains(&column.field.place) {
@@ -256,7 +264,7 @@ impl Meanings<'_> {
         found: &mut Vec<Difference>,
     ) -> Outcome {
         for (column, _) in list.sides() {
-            found.extend(unfit_for_ids(entry, column));
+            found.extend(self.unfit_for_ids(entry, column)?);
         }
         for (column, model) in list.sides() {
             if let Some(difference) = self.retargeted_list(list, column, model)? {

@@ -81,7 +81,7 @@ impl Connection {
     pub fn write_one_row(&self, statement: &mut Statement<'_>) -> Outcome<usize> {
         match self.write_rows(statement)? {
             1 => Ok(1),
-            rows => Err(format!("the write reached {rows} rows instead of one").into()),
+            rows => Err(format!("the write reached {rows} rows instead of one: see whether a trigger of the table ignores it or removes the row").into()),
         }
     }
 

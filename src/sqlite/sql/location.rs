@@ -7,6 +7,7 @@ use crate::sqlite::fault::Outcome;
 use rusqlite::OpenFlags;
 use std::cell::RefCell;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Weak};
 use std::time::{Duration, SystemTime};
 
@@ -17,6 +18,8 @@ pub struct Location {
     wal_path: PathBuf,
     /// `None` if the file had no WAL when it was opened.
     wal: Option<FileId>,
+    /// Whether the user has been told that the path no longer leads to the file.
+    is_loss_reported: AtomicBool,
 }
 
 /// Tells a file from another that has taken its name.
@@ -77,21 +80,38 @@ impl Location {
             _ => std::path::absolute(given).ok()?,
         };
         let wal_path = wal_path_of(&path);
-        Some(Self { file: Some(id_of(&path)?), wal: id_of(&wal_path), path, wal_path })
+        Some(Self {
+            file: Some(id_of(&path)?),
+            wal: id_of(&wal_path),
+            path,
+            wal_path,
+            is_loss_reported: AtomicBool::new(false),
+        })
     }
 
     pub fn path(&self) -> &Path {
         &self.path
     }
 
-    /// Fails if the path no longer leads to the file that is open.
+    /// Whether the path no longer leads to the file that is open.
+    pub fn is_lost(&self) -> bool {
+        id_of(&self.path) != self.file
+    }
+
+    pub fn is_loss_reported(&self) -> bool {
+        self.is_loss_reported.load(Ordering::Relaxed)
+    }
+
+    /// Fails if the file is lost.
     pub fn check_file(&self) -> Outcome {
-        if id_of(&self.path) == self.file {
+        if !self.is_lost() {
             return Ok(());
         }
+        self.is_loss_reported.store(true, Ordering::Relaxed);
         Err(format!(
-            "{} was deleted, moved or replaced while it was open: put it back, or open the path \
-             again. `backup` can still save what the old file holds",
+            "{} was deleted, moved or replaced while it was open: put it back, or `close` the \
+             database before anything opens that path again. Until then, `backup` can still save \
+             what the old file holds",
             self.path.display()
         )
         .into())
@@ -116,7 +136,7 @@ impl Location {
     /// It has a connection of its own, since another thread may be using the registry's.
     pub fn try_to_move_wal_in(&self) {
         let has_commits = self.wal_path.metadata().is_ok_and(|wal| wal.len() > 0);
-        if !has_commits || self.check_file_and_wal().is_err() {
+        if !has_commits || self.is_lost() || id_of(&self.wal_path) != self.wal {
             return;
         }
         let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;

@@ -1,7 +1,7 @@
 //! The triggers that report each foreign key that a statement leaves without its row.
 
 use super::rivals::rivals;
-use super::triggers::Triggers;
+use super::triggers::{Triggers, update_of};
 use crate::sqlite::fault::{Fault, Outcome};
 use crate::sqlite::file::binding::BoundFile;
 use crate::sqlite::sql::{
@@ -71,35 +71,48 @@ pub fn watch(triggers: &mut Triggers<'_>, number: usize, key: &ForeignKey) -> Ou
         format!("{} WHERE {}", report(number, "new", &key.columns), lacks_parent(key, "new"));
     let changed_orphan = format!("{orphan} AND {}", is_changed(&key.columns));
     triggers.add("AFTER INSERT", &key.child, &[orphan])?;
-    triggers.add("AFTER UPDATE", &key.child, &[changed_orphan])?;
+    let update = update_of(&triggers.connection.existing_table(&key.child)?, &key.columns);
+    triggers.add(&format!("AFTER {update}"), &key.child, &[changed_orphan])?;
 
     // These come before the change, since `RESTRICT` ends the statement before any later trigger.
     let abandoned =
         format!("{} WHERE {}", report(number, "old", &key.parent_columns), has_child(key, "old"));
     if key.on_update == KeyAction::Refuses {
         let statement = format!("{abandoned} AND {}", is_changed(&key.parent_columns));
-        triggers.add("BEFORE UPDATE", &key.parent, &[statement])?;
+        let update = update_of(&parent, &key.parent_columns);
+        triggers.add(&format!("BEFORE {update}"), &key.parent, &[statement])?;
     }
     if key.on_delete == KeyAction::Refuses {
         triggers.add("BEFORE DELETE", &key.parent, &[abandoned])?;
         let replaced = report(number, "rival", &key.parent_columns);
         let has_child = has_child(key, "rival");
         let mut before_insert = Vec::new();
-        let mut before_update = Vec::new();
         for rivals in rivals(triggers.connection, &parent, None)? {
             before_insert.push(format!("{replaced} {} AND {has_child}", rivals.of_insert));
-            before_update.push(format!("{replaced} {} AND {has_child}", rivals.of_update));
+            let statement = format!("{replaced} {} AND {has_child}", rivals.of_update);
+            triggers.add(&format!("BEFORE {}", rivals.update), &key.parent, &[statement])?;
         }
         triggers.add("BEFORE INSERT", &key.parent, &before_insert)?;
-        triggers.add("BEFORE UPDATE", &key.parent, &before_update)?;
     }
     Ok(())
 }
 
-/// Fails if dropping this table would leave a row of another without its parent. No trigger sees that.
+/// Fails if dropping this table would leave a row of another without its parent, which no trigger
+/// sees; or a model's table with a key that leads nowhere, which would take no more writes.
 pub fn check_unreferred(file: &BoundFile, table: &str) -> Outcome {
     for key in &file.binding.foreign_keys {
         let is_from_outside = same_name(&key.parent, table) && !same_name(&key.child, table);
+        if is_from_outside
+            && file.layout.has_table(&key.child)
+            && file.connection.table(table)?.is_some()
+        {
+            return Err(format!(
+                "table {} refers to {}, and would take no writes without it: remove that key first, in a migration",
+                quoted(&key.child),
+                quoted(table)
+            )
+            .into());
+        }
         if !is_from_outside || key.on_delete != KeyAction::Refuses {
             continue;
         }

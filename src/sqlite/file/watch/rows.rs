@@ -79,7 +79,8 @@ fn watch_table(triggers: &mut Triggers<'_>, place: Place, table: &str, id_column
     let mut before_update = Vec::new();
     for rivals in rivals(connection, &entry, Some(id_column))? {
         before_insert.push(format!("{conflict} {}", rivals.of_insert));
-        before_update.push(format!("{conflict} {}", rivals.of_update));
+        let statement = format!("{conflict} {}", rivals.of_update);
+        triggers.add(&format!("BEFORE {}", rivals.update), table, &[statement])?;
     }
     // `REPLACE` puts the default in place of a NULL, and that may have any rival.
     let alias = connection.rowid_alias(&entry)?;

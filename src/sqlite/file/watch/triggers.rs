@@ -1,7 +1,9 @@
 //! Makes and drops our temporary triggers.
 
 use crate::sqlite::fault::Outcome;
-use crate::sqlite::sql::{Connection, WATCH_PREFIX, in_main, quoted};
+use crate::sqlite::sql::{
+    Connection, TableEntry, WATCH_PREFIX, in_main, quoted, quoted_list, same_name,
+};
 
 pub struct Triggers<'t> {
     pub connection: &'t Connection,
@@ -22,6 +24,24 @@ impl Triggers<'_> {
             statements.join("; ")
         ))
     }
+}
+
+/// The event of the updates that can change these columns; without any, of all updates.
+///
+/// Other updates then do not compile the trigger. That matters where a column needs a collation or a
+/// function that only its own program has.
+pub fn update_of(entry: &TableEntry, columns: &[String]) -> String {
+    // No update names a generated column, and a primary key may be set under the name `rowid`.
+    let changes_unnamed = |name: &String| {
+        entry.column(name).is_none_or(|column| {
+            column.is_generated
+                || column.is_in_primary_key && same_name(&column.declared_type, "integer")
+        })
+    };
+    if columns.is_empty() || columns.iter().any(changes_unnamed) {
+        return "UPDATE".to_owned();
+    }
+    format!("UPDATE OF {}", quoted_list(columns))
 }
 
 pub fn drop_all(connection: &Connection) -> Outcome {
