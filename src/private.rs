@@ -28,7 +28,7 @@ pub use std::option::Option;
 pub use std::result::Result;
 pub use std::string::String;
 pub use std::time::{SystemTime, UNIX_EPOCH};
-pub use std::{compile_error, concat, stringify};
+pub use std::{compile_error, concat, panic, stringify};
 
 /// The fallbacks of `Probe`, under no name that could hide a user's.
 pub mod probes {

@@ -18,7 +18,10 @@ pub use requests::JsonBuilder;
 /// What the macro's expansion calls.
 pub(crate) mod support {
     pub use super::load::{Format, load_enum};
-    pub use super::model::{JsonField, JsonSpec, Rename, read_typed, write_nothing, write_typed};
+    pub use super::model::{
+        JsonEntry, JsonField, JsonModule, JsonOptions, JsonSpec, NoSuchAttribute, Rename,
+        deliver_read, read_typed, write_nothing, write_typed,
+    };
     pub use super::output::{Selection, selection_of, serialize_record};
     pub use super::requests::deserialize_builder;
     pub use serde::{Deserialize, Deserializer, Serialize, Serializer};

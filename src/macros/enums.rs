@@ -27,8 +27,9 @@ macro_rules! __lazy_record_enum {
     };
 
     // A variant is named after the last segment of its path.
-    (@name { $($head:tt)* } [$($named:tt)*] $({ $docs:tt $path:tt $Variant:ident })*) => {
-        $crate::__lazy_record_variants! { $($head)* variants [$($named)* $({ $docs $path $Variant })*] }
+    (@name { $Enum:ident $($head:tt)* } [$($named:tt)*] $({ $docs:tt $path:tt $Variant:ident })*) => {
+        $crate::__lazy_record_variants! { $Enum $($head)* variants [$($named)* $({ $docs $path $Variant })*] }
+        $crate::__lazy_record_json! { @enum $Enum }
     };
     (@name $head:tt [$($named:tt)*] { $docs:tt $path:tt $Variant:ident } $($rest:tt)*) => {
         $crate::__lazy_record_enum! { @name $head [$($named)* { $docs $path $Variant }] $($rest)* }
@@ -44,7 +45,7 @@ macro_rules! __lazy_record_variants {
     (
         $Enum:ident docs [$($above:tt)*] visibility [$($vis:tt)*]
         variants [$({ [$($doc:tt)*] ($Model:ty) $Variant:ident })*]
-        $(inherited [$($attribute:ident)*] validates $validates:tt)?
+        $(inherited [$($attribute:ident)*] validates $validates:tt json $json:tt)?
     ) => {
         $($above)*
         #[doc = ""]
@@ -108,6 +109,7 @@ macro_rules! __lazy_record_variants {
                 is_family: $crate::__lazy_record_either!([$($validates)?] { true } { false }),
                 attributes: &[$($($crate::__private::stringify!($attribute)),*)?],
                 has_rules: false $(|| $crate::__lazy_record_either!($validates { true } { false }))?,
+                has_json: false $(|| $crate::__lazy_record_either!($json { true } { false }))?,
             };
 
             #[inline]

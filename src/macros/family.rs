@@ -68,7 +68,7 @@ macro_rules! __lazy_record_descendants {
         $crate::__lazy_record_inherited! { $Family [$($name)* $($link)*] $({ $Model $($descendant)* })+ }
         $crate::__lazy_record_variants! {
             $Family docs $docs visibility $vis variants [$({ [] ($Model) $Model })+]
-            inherited [$($name)*] validates $validates
+            inherited [$($name)*] validates $validates json $json
         }
 
         #[doc(hidden)]

@@ -8,6 +8,7 @@ macro_rules! __lazy_record_json {
     (@spec $($model:tt)*) => {
         $crate::__private::Option::None
     };
+    (@enum $Enum:ident) => {};
     (@family $($family:tt)*) => {};
     ($Model:ident [] $($model:tt)*) => {};
     ($Model:ident $($model:tt)*) => {
@@ -23,23 +24,20 @@ macro_rules! __lazy_record_json {
 #[macro_export]
 macro_rules! __lazy_record_json {
     (@spec []) => { $crate::__private::Option::None };
-    (@spec [$({ $($name:ident : $($key:literal)? $(at($pointer:literal))?),* $(,)? })+]) => {
-        $crate::__private::Option::Some(&__JSON)
-    };
-    (@spec $($mistake:tt)*) => { $crate::__private::Option::None };
-    (@field $type:ty, []) => { $crate::__private::JsonField::of::<$type>() };
-    (@field $type:ty, $default:tt) => { $crate::__private::JsonField::with_default::<$type>() };
-    (@write Private $type:ty) => { $crate::__private::write_nothing };
-    (@write $Role:ident $type:ty) => { $crate::__private::write_typed::<$type, _> };
-    (@family $Family:ident $variants:tt []) => {};
-    (@family $Family:ident [$($Variant:ident)*] $section:tt) => {
-        impl $crate::json::Loadable for $Family {
+    (@spec $sections:tt) => { $crate::__private::Option::Some(&__JSON) };
+    (@enum $Enum:ident) => {
+        impl $crate::json::Loadable for $Enum {
             type Loaded = $crate::Iter<Self>;
 
+            #[inline]
             fn __load(input: &[u8], format: $crate::__private::Format<'_>) -> $crate::Result<Self::Loaded> {
                 $crate::__private::load_enum(input, format)
             }
         }
+    };
+    (@family $Family:ident $variants:tt []) => {};
+    (@family $Family:ident [$($Variant:ident)*] $section:tt) => {
+        $crate::__lazy_record_json! { @enum $Family }
 
         impl $crate::json::JsonRecords for $Family {
             fn __selection(&self) -> $crate::__private::Selection<'_> {
@@ -59,24 +57,59 @@ macro_rules! __lazy_record_json {
         }
     };
     ($Model:ident [] $($model:tt)*) => {};
+    // A plain word cannot be repeated in the output, so each is followed by a lifetime that is never there.
     (
-        $Model:ident [$({ $($renamed:ident : $($key:literal)? $(at($pointer:literal))?),* $(,)? })+]
-        $Builder:ident $Relation:ident [$({ $Role:ident $name:ident $type:ty, $default:tt })*]
+        $Model:ident [$({$(
+            $entry:ident $(= $($value:literal)|+)? $(: $($key:literal)? $(at($pointer:literal))?)?
+            $([$(
+                $(with : $(:: $($root:lifetime)?)? $($segment:ident)::+)?
+                $(append $($append:lifetime)?)? $(if_known $($if_known:lifetime)?)?
+            ),+])?
+        ),* $(,)?})+]
+        $($model:tt)*
+    ) => {
+        $crate::__lazy_record_json! {
+            @modules [$($($($($({ $entry [$(:: $($root)?)? $($segment)::+] })?)+)?)*)+]
+            $Model [$([$({
+                $entry [$($($value)+)?] [$($(Key $key)? $(At $pointer)?)?]
+                [$($($(with [$($segment)+])? $(append [$($append)?])? $(if_known [$($if_known)?])?)+)?]
+            })*])+]
+            $($model)*
+        }
+    };
+    ($Model:ident [$($section:tt)+] $($model:tt)*) => {
+        const __JSON: () = ();
+        $($crate::__lazy_record_explain_json! { $Model $section })+
+    };
+
+    (@modules [] $($model:tt)*) => {
+        use $crate::__lazy_record_json_field as __plain_field;
+        $crate::__lazy_record_json! { @emit __plain_field $($model)* }
+    };
+    // Only a macro can compare names, so this defines one, with an arm for each attribute that has a module.
+    (@modules [$({ $entry:ident $module:tt })+] $($model:tt)*) => {
+        macro_rules! __field_with_module {
+            $(($entry $part:tt) => { $crate::__lazy_record_json_field!($module $part) };)+
+            ($other:ident $part:tt) => { $crate::__lazy_record_json_field!($other $part) };
+        }
+        $crate::__lazy_record_json! { @emit __field_with_module $($model)* }
+    };
+    (
+        @emit $field:ident $Model:ident [$([$($entry:tt)*])+] $Builder:ident $Relation:ident
+        [$({ $Role:ident $name:ident $type:ty, $default:tt })*]
     ) => {
         const __JSON: $crate::__private::JsonSpec = $crate::__private::JsonSpec::new::<$Model>(
-            &[$($crate::__lazy_record_json!(@field $type, $default)),*],
-            &[$($((
-                __Attribute::$renamed as usize,
-                $($crate::__private::Rename::Key($key))? $($crate::__private::Rename::At($pointer))?
-            ),)*)+],
+            &[$($field!($name { field $type, $default })),*],
+            &[$(&[$($crate::__lazy_record_json_entry!($Model $entry)),*]),+],
         );
+        const _: () = { $($($crate::__lazy_record_json_check! { $Model $entry })*)+ };
 
         impl $crate::json::JsonModel for $Model {
             fn __read<'de, __D: $crate::__private::Deserializer<'de>>(
                 slot: usize,
             ) -> fn(__D, &mut dyn $crate::__private::Any) -> $crate::__private::Result<(), __D::Error> {
                 let all: &[fn(__D, &mut dyn $crate::__private::Any) -> _] =
-                    &[$crate::__private::read_typed::<u64, _>, $($crate::__private::read_typed::<$type, _>),*];
+                    &[$crate::__private::read_typed::<u64, _>, $($field!($name { read $type })),*];
                 all[slot]
             }
 
@@ -84,7 +117,7 @@ macro_rules! __lazy_record_json {
                 slot: usize,
             ) -> fn(&dyn $crate::__private::Any, __S) -> $crate::__private::Result<__S::Ok, __S::Error> {
                 let all: &[fn(&dyn $crate::__private::Any, __S) -> _] =
-                    &[$crate::__private::write_typed::<u64, _>, $($crate::__lazy_record_json!(@write $Role $type)),*];
+                    &[$crate::__private::write_typed::<u64, _>, $($field!($name { write $Role $type })),*];
                 all[slot]
             }
         }
@@ -121,10 +154,42 @@ macro_rules! __lazy_record_json {
             }
         }
     };
-    ($Model:ident $($mistake:tt)*) => {
-        $crate::__lazy_record_mistake! {
-            in $Model "`json` is empty, or gives attributes their keys in quotes: "
-            "`json { id: \"TrackId\", link: \"self\", message: at(\"/commit/message\") }`"
+}
+
+/// How one attribute is read and written: by the module in brackets, or else by its type's own traits.
+#[cfg(feature = "json")]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __lazy_record_json_field {
+    ($any:tt { write Private $type:ty }) => { $crate::__private::write_nothing };
+
+    ($name:ident { field $type:ty, [] }) => { $crate::__private::JsonField::of::<$type>() };
+    ($name:ident { field $type:ty, $default:tt }) => {
+        $crate::__private::JsonField::of::<$type>().with_default::<$type>()
+    };
+    ($name:ident { read $type:ty }) => { $crate::__private::read_typed::<$type, _> };
+    ($name:ident { write $Role:ident $type:ty }) => { $crate::__private::write_typed::<$type, _> };
+
+    ([$($module:tt)+] { field $type:ty, [] }) => {{
+        struct __Module;
+
+        impl $crate::__private::JsonModule<$type> for __Module {
+            fn deserialize<'de, __D: $crate::__private::Deserializer<'de>>(
+                __input: __D,
+            ) -> $crate::__private::Result<$type, __D::Error> {
+                $($module)+::deserialize(__input)
+            }
         }
+
+        $crate::__private::JsonField::by_module::<$type, __Module>()
+    }};
+    ($module:tt { field $type:ty, $default:tt }) => {
+        $crate::__lazy_record_json_field!($module { field $type, [] }).with_default::<$type>()
+    };
+    ([$($module:tt)+] { read $type:ty }) => {
+        |__input, __field| $crate::__private::deliver_read::<$type, _>($($module)+::deserialize(__input), __field)
+    };
+    ([$($module:tt)+] { write $Role:ident $type:ty }) => {
+        |__field, __output| $($module)+::serialize($crate::__private::cast::<$type>(__field), __output)
     };
 }

@@ -21,6 +21,8 @@ mod family;
 mod features;
 mod hooks;
 mod json;
+#[cfg(feature = "json")]
+mod json_entries;
 mod lazy;
 mod members;
 mod model;

@@ -10,6 +10,8 @@ pub struct Kinds {
     pub attributes: &'static [&'static str],
     /// Whether it has a `validates` section, which then comes first in each descendant.
     pub has_rules: bool,
+    /// The same for a `json` section.
+    pub has_json: bool,
 }
 
 impl Schema {

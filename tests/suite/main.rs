@@ -20,6 +20,8 @@ mod json_input;
 #[cfg(feature = "json")]
 mod json_kinds;
 #[cfg(feature = "json")]
+mod json_output;
+#[cfg(feature = "json")]
 mod json_records;
 #[cfg(feature = "json")]
 mod json_requests;

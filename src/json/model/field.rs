@@ -16,6 +16,13 @@ pub struct JsonField {
     read: fn(Node<'_>, bool, &mut dyn Any) -> Result<(), Mistake>,
     /// For an attribute that declares a default: trades values with another builder.
     pub(in crate::json) swap: Option<fn(&mut dyn Any, &mut dyn Any)>,
+    /// Whether it has `[with: module]`. The library's own forms for times and floats then do not apply.
+    pub(in crate::json) has_module: bool,
+}
+
+/// Stands for the module of a `[with: module]`, which cannot be a type parameter itself.
+pub trait JsonModule<T> {
+    fn deserialize<'de, D: Deserializer<'de>>(input: D) -> Result<T, D::Error>;
 }
 
 #[diagnostic::on_unimplemented(
@@ -43,15 +50,34 @@ fn read<T: FromJson>(
     strict.map_or_else(|| T::deserialize(Lenient(node)), Ok).map(|value| deliver(value, field))
 }
 
+/// A module is written for serde_json, so that is always asked first.
+fn read_by_module<T: Any, M: JsonModule<T>>(
+    node: Node<'_>,
+    _strictly_first: bool,
+    field: &mut dyn Any,
+) -> Result<(), Mistake> {
+    let mut strict = serde_json::Deserializer::from_str(node.raw());
+    let value = match M::deserialize(&mut strict) {
+        Ok(value) => value,
+        Err(_) => M::deserialize(Lenient(node))?,
+    };
+    deliver(value, field);
+    Ok(())
+}
+
 impl JsonField {
     pub const fn of<T: FromJson>() -> Self {
-        Self { read: read::<T>, swap: None }
+        Self { read: read::<T>, swap: None, has_module: false }
     }
 
-    pub const fn with_default<T: FromJson>() -> Self {
+    pub const fn by_module<T: Any, M: JsonModule<T>>() -> Self {
+        Self { read: read_by_module::<T, M>, swap: None, has_module: true }
+    }
+
+    pub const fn with_default<T: Any>(self) -> Self {
         Self {
             swap: Some(|left, right| std::mem::swap::<T>(cast_mut(left), cast_mut(right))),
-            ..Self::of::<T>()
+            ..self
         }
     }
 
@@ -61,7 +87,7 @@ impl JsonField {
         node: Node<'_>,
         field: &mut dyn Any,
     ) -> Result<(), Mistake> {
-        if !(column.is_time && node.shape() == Shape::Text) {
+        if self.has_module || !(column.is_time && node.shape() == Shape::Text) {
             // A number of the model's own is checked for lost digits, which serde_json would not do.
             return (self.read)(node, column.kind() == Kind::Other, field);
         }
@@ -85,6 +111,12 @@ pub fn read_typed<'de, T: FromJson, D: Deserializer<'de>>(
     field: &mut dyn Any,
 ) -> Result<(), D::Error> {
     T::deserialize(input).map(|value| deliver(value, field))
+}
+
+/// The end of [`read_typed`], for what a module has read.
+pub fn deliver_read<T: Any, E>(read: Result<T, E>, field: &mut dyn Any) -> Result<(), E> {
+    deliver(read?, field);
+    Ok(())
 }
 
 pub fn write_typed<T: Serialize + Any, S: Serializer>(

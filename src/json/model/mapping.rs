@@ -1,36 +1,26 @@
 //! Which key stands for which attribute.
 
-use super::JsonModel;
 use super::field::JsonField;
+use super::spec::{DEFAULT_TAG, JsonSpec, Output, Rename};
 use crate::error::{Error, Result};
 use crate::json::text::{EVERY, fold, steps};
 use crate::schema::{ID_SLOT, Role, Schema, cast};
 use once_cell::sync::OnceCell;
 use std::any::Any;
 
-pub type Output<'o> = &'o mut serde_json::Serializer<Vec<u8>>;
-
-pub struct JsonSpec {
-    /// In step with the schema's fields.
-    fields: &'static [JsonField],
-    renames: &'static [(usize, Rename)],
-    write: fn(usize, &dyn Any, Output<'_>) -> serde_json::Result<()>,
-}
-
-#[derive(Clone, Copy)]
-pub enum Rename {
-    Key(&'static str),
-    At(&'static str),
-}
-
 pub struct Key {
     /// For a pointer, the pointer itself. A flat format has that as its key.
     pub text: String,
     pub is_renamed: bool,
-    /// The steps of a pointer that goes below the object's own keys.
+    /// The steps of a pointer that goes below the object's own keys. For a `has_many`, any but
+    /// the first may be [`EVERY`].
     pub path: Vec<String>,
     /// Whether the pointer ends in `*`, which `path` leaves out.
     pub takes_map: bool,
+    /// The option `append`.
+    pub appends: bool,
+    /// The option `if_known`.
+    pub is_if_known: bool,
     folded: String,
 }
 
@@ -41,18 +31,17 @@ pub struct Mapping {
     /// By slot.
     pub keys: Vec<Key>,
     pub has_paths: bool,
-    /// Where a descendant of a family has its model's name.
+    /// The key that says which model an object is, if the model or its family declares one.
+    pub tag: Option<&'static str>,
+    /// What the model's own section calls it.
+    pub names: &'static [&'static str],
+    /// What its family's section calls the family. These name no descendant.
+    pub family_names: &'static [&'static str],
+    /// The key that the tag is written under, which gives way to an attribute's.
     pub type_key: &'static str,
+    /// Whether the tag is checked and written: the model has a family, a tag or a name.
+    pub has_tag: bool,
     written_keys: OnceCell<Vec<&'static str>>,
-}
-
-impl JsonSpec {
-    pub const fn new<M: JsonModel>(
-        fields: &'static [JsonField],
-        renames: &'static [(usize, Rename)],
-    ) -> Self {
-        Self { fields, renames, write: |slot, field, output| M::__write(slot)(field, output) }
-    }
 }
 
 impl Mapping {
@@ -64,13 +53,20 @@ impl Mapping {
         let mapping = schema.mapping.get_or_try_init(|| -> Result<_> {
             let misdeclared =
                 |message| Error::Declaration { model: schema.name, name: "json", message };
-            let keys = keys(schema, spec.renames).map_err(misdeclared)?;
+            let keys = keys(schema, spec).map_err(misdeclared)?;
             let has_paths =
                 keys.iter().any(|key| !key.path.is_empty() || key.text.contains(['.', '/']));
-            let type_key =
-                if keys.iter().any(|key| key.text == "type") { "lazy_record_type" } else { "type" };
+            let family = schema.declared.family;
+            let tag = spec.tag();
+            let names = spec.own_names(family);
+            let tag_key = tag.unwrap_or(DEFAULT_TAG);
+            let is_taken = keys.iter().any(|key| key.outermost() == tag_key);
             Ok(Box::new(Self {
-                type_key,
+                tag,
+                names,
+                family_names: spec.family_names(family),
+                type_key: if is_taken { "lazy_record_type" } else { tag_key },
+                has_tag: family.is_some() || tag.is_some() || !names.is_empty(),
                 schema,
                 spec,
                 keys,
@@ -125,12 +121,12 @@ impl Mapping {
     }
 }
 
-fn keys(schema: &'static Schema, renames: &[(usize, Rename)]) -> Result<Vec<Key>, String> {
+fn keys(schema: &'static Schema, spec: &JsonSpec) -> Result<Vec<Key>, String> {
     let mut keys: Vec<Key> = Vec::new();
     for slot in 0..schema.columns.len() + schema.associations.len() {
         let name = schema.slot_name(slot);
-        let mut own = renames.iter().filter(|rename| rename.0 == slot).map(|rename| rename.1);
-        let key = match own.next() {
+        let mut own = spec.options_of(slot).filter_map(|options| options.rename);
+        let mut key = match own.next() {
             None => Key::new(name, false),
             Some(Rename::Key(text)) => Key::new(text, true),
             Some(Rename::At(pointer)) => {
@@ -141,6 +137,8 @@ fn keys(schema: &'static Schema, renames: &[(usize, Rename)]) -> Result<Vec<Key>
         if own.next().is_some() {
             return Err(format!("`{name}` is renamed twice"));
         }
+        key.appends = spec.options_of(slot).any(|options| options.appends);
+        key.is_if_known = spec.options_of(slot).any(|options| options.is_if_known);
         keys.push(key);
     }
     // An id of ours gives way to a rename that takes its key.
@@ -169,8 +167,15 @@ impl Key {
             is_renamed,
             path: Vec::new(),
             takes_map: false,
+            appends: false,
+            is_if_known: false,
             folded: fold(text).collect(),
         }
+    }
+
+    /// The key of the record's own object that holds the value, or leads to it.
+    fn outermost(&self) -> &str {
+        self.path.first().unwrap_or(&self.text)
     }
 
     fn at(pointer: &str, is_many: bool) -> Result<Self, String> {
@@ -181,9 +186,12 @@ impl Key {
             [] => {
                 Err(format!("the pointer {pointer:?} must name a key, as in \"/commit/message\""))
             }
-            _ if path.iter().any(|step| step == EVERY) => {
-                Err(format!("in {pointer:?}, `*` may only end the pointer of a has_many"))
+            _ if !is_many && path.iter().any(|step| step == EVERY) => {
+                Err(format!("in {pointer:?}, `*` is only for a has_many: name one key or index"))
             }
+            [first, ..] if first == EVERY => Err(format!(
+                "the pointer {pointer:?} must start with a key, as in \"/labels/edges/*/node\""
+            )),
             [only] => Ok(Self { takes_map, ..Self::new(only, true) }),
             _ => Ok(Self { path, takes_map, ..Self::new(pointer, true) }),
         }

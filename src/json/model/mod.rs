@@ -4,11 +4,15 @@ mod field;
 mod kinds;
 mod mapping;
 mod object;
+mod spec;
 
-pub use field::{Holder, JsonField, read_typed, write_nothing, write_typed};
+pub use field::{
+    Holder, JsonField, JsonModule, deliver_read, read_typed, write_nothing, write_typed,
+};
 pub use kinds::schemas;
-pub use mapping::{JsonSpec, Key, Mapping, Rename};
+pub use mapping::{Key, Mapping};
 pub use object::{Entry, Object};
+pub use spec::{JsonEntry, JsonOptions, JsonSpec, NoSuchAttribute, Rename};
 
 use crate::model::Model;
 use serde::{Deserializer, Serialize, Serializer};
