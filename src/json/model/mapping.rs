@@ -3,6 +3,7 @@
 use super::field::JsonField;
 use super::spec::{DEFAULT_TAG, JsonSpec, Output, Rename};
 use crate::error::{Error, Result};
+use crate::json::output::Layouts;
 use crate::json::text::{EVERY, fold, steps};
 use crate::schema::{ID_SLOT, Role, Schema, cast};
 use once_cell::sync::OnceCell;
@@ -42,6 +43,8 @@ pub struct Mapping {
     /// Whether the tag is checked and written: the model has a family, a tag or a name.
     pub has_tag: bool,
     written_keys: OnceCell<Vec<&'static str>>,
+    /// What `output` works out on the first write.
+    pub layouts: OnceCell<Layouts>,
 }
 
 impl Mapping {
@@ -72,6 +75,7 @@ impl Mapping {
                 keys,
                 has_paths,
                 written_keys: OnceCell::new(),
+                layouts: OnceCell::new(),
             }))
         })?;
         Ok(cast(&**mapping))

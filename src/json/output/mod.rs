@@ -4,5 +4,6 @@ mod layout;
 mod nested;
 mod records;
 
+pub use layout::Layouts;
 pub use nested::{JsonRecords, Selection, selection_of, to_string_with};
 pub use records::serialize_record;

@@ -1,9 +1,10 @@
 //! `to_string_with`.
 
-use super::layout::{Layout, Part, text_for};
+use super::layout::{Form, Layout, Part, Wrapping};
 use crate::collections::FastMap;
 use crate::error::{Error, Result};
 use crate::json::model::{JsonModel, Mapping};
+use crate::json::text::EVERY;
 use crate::model::{Collection, Relation};
 use crate::query::Query;
 use crate::registry::{AnyRow, Handle, Serial, Store};
@@ -94,7 +95,7 @@ impl Includes {
                 inner.push((arm.slot, Self::new(arm.target(), paths, levels)?));
             }
         }
-        Ok(Self { mapping, inner, layout: Layout::of(mapping, &slots) })
+        Ok(Self { mapping, inner, layout: Layout::readable(mapping, &slots) })
     }
 
     /// The records of the association in a declared slot, each with what to write in it.
@@ -148,11 +149,21 @@ impl Includes {
         count
     }
 
-    fn write_list(store: &Store, records: &[(&Self, &AnyRow)], text: &mut Vec<u8>) -> Result<()> {
+    fn write_list(
+        store: &Store,
+        records: &[(&Self, &AnyRow)],
+        wrapping: Wrapping,
+        text: &mut Vec<u8>,
+    ) -> Result<()> {
+        let (opening, closing) = brackets_of(wrapping);
         text.push(b'[');
         for (index, (includes, row)) in records.iter().enumerate() {
-            text.extend((index > 0).then_some(b','));
+            if index > 0 {
+                text.push(b',');
+            }
+            text.extend(opening.as_bytes());
             includes.write(store, row, &includes.layout, text)?;
+            text.extend(closing.as_bytes());
         }
         text.push(b']');
         Ok(())
@@ -177,37 +188,65 @@ impl Includes {
             text.push(if index == 0 { b'{' } else { b',' });
             serde_json::to_writer(&mut *text, key).map_err(refuse)?;
             text.push(b':');
-            let slot = match part {
-                Part::Slot(slot) => *slot,
-                Part::Type => {
-                    serde_json::to_writer(&mut *text, schema.name).map_err(refuse)?;
-                    continue;
+            match *part {
+                Part::Attribute { slot, form } => {
+                    self.write_attribute(row, slot, form, text).map_err(refuse)?;
                 }
-                Part::Object(inner) => {
-                    self.write(store, row, inner, text)?;
-                    continue;
-                }
-            };
-            if slot > schema.fields.len() {
-                let members = self.members(store, slot, row.serial());
-                match members.first() {
-                    _ if !schema.association(slot).single => {
-                        Self::write_list(store, &members, text)?
+                Part::Association { slot, wrapping } => {
+                    let members = self.members(store, slot, row.serial());
+                    if !schema.association(slot).single {
+                        Self::write_list(store, &members, wrapping, text)?;
+                    } else if let Some((inner, member)) = members.first() {
+                        inner.write(store, member, &inner.layout, text)?;
+                    } else {
+                        text.extend(b"null");
                     }
-                    Some((inner, member)) => inner.write(store, member, &inner.layout, text)?,
-                    None => text.extend(b"null"),
                 }
-            } else if let Some(word) = text_for(schema.column(slot), row.field(slot)) {
-                serde_json::to_writer(&mut *text, &word).map_err(refuse)?;
-            } else {
-                let mut output = serde_json::Serializer::new(std::mem::take(text));
-                self.mapping.write(slot, row.field(slot), &mut output).map_err(refuse)?;
-                *text = output.into_inner();
+                Part::Name(name) => serde_json::to_writer(&mut *text, name).map_err(refuse)?,
+                Part::Object(ref inner) => self.write(store, row, inner, text)?,
             }
         }
         text.push(b'}');
         Ok(())
     }
+
+    fn write_attribute(
+        &self,
+        row: &AnyRow,
+        slot: usize,
+        form: Form,
+        text: &mut Vec<u8>,
+    ) -> serde_json::Result<()> {
+        let field = row.field(slot);
+        if let Some(word) = form.text_for(self.mapping.schema, slot, field) {
+            return serde_json::to_writer(text, &word);
+        }
+        let mut output = serde_json::Serializer::new(std::mem::take(text));
+        self.mapping.write(slot, field, &mut output)?;
+        *text = output.into_inner();
+        Ok(())
+    }
+}
+
+/// The text before and after each member of a list.
+fn brackets_of(wrapping: Wrapping) -> (String, String) {
+    let mut opening = String::new();
+    let mut closing = String::new();
+    for step in wrapping.steps {
+        if step == EVERY {
+            opening.push('[');
+            closing.insert(0, ']');
+        } else {
+            let quoted = serde_json::Value::from(step.as_str());
+            opening.push_str(&format!("{{{quoted}:"));
+            closing.insert(0, '}');
+        }
+    }
+    if wrapping.ends_in_list {
+        opening.push('[');
+        closing.insert(0, ']');
+    }
+    (opening, closing)
 }
 
 pub fn to_string_with(selection: &Selection<'_>, associations: &[&str]) -> Result<String> {
@@ -241,7 +280,8 @@ pub fn to_string_with(selection: &Selection<'_>, associations: &[&str]) -> Resul
             }
         }
         let &Selection::One(row) = selection else {
-            return Includes::write_list(store, &includes.rows(store, &serials), &mut text);
+            let rows = includes.rows(store, &serials);
+            return Includes::write_list(store, &rows, Wrapping::default(), &mut text);
         };
         // Associations answer from the current state, which an old version's keys would contradict.
         let has_other_owner = |latest: &&AnyRow| {

@@ -1,53 +1,70 @@
 //! `Serialize`, for records, relations and failures.
 
-use super::layout::{Layout, Part, text_for};
+use super::layout::{Layout, Layouts, Part};
 use crate::failures::{Errors, Failure};
 use crate::json::model::{JsonModel, Mapping};
 use crate::model::{Collection, Relation};
+use crate::registry::Registry;
+use crate::schema::{Schema, mismatch};
 use serde::ser::{Error as _, Serialize, SerializeStruct, Serializer};
+use std::any::Any;
+use std::marker::PhantomData;
 
 pub fn serialize_record<M: JsonModel, S: Serializer>(
     record: &M,
     serializer: S,
 ) -> Result<S::Ok, S::Error> {
     let mapping = Mapping::of(M::__schema()).map_err(S::Error::custom)?;
-    let _entered = record.registry().enter_unless_current();
-    if (mapping.has_paths || mapping.schema.declared.family.is_some())
-        && serializer.is_human_readable()
-    {
-        return Written(record, &Part::Object(Layout::of(mapping, &[]))).serialize(serializer);
-    }
-    let mut output =
-        serializer.serialize_struct(mapping.schema.name, mapping.schema.visible().count())?;
-    for (slot, _) in mapping.schema.visible() {
-        output.serialize_field(&mapping.keys[slot].text, &Written(record, &Part::Slot(slot)))?;
-    }
-    output.end()
+    let layouts = Layouts::of(mapping);
+    let layout = if serializer.is_human_readable() { &layouts.readable } else { &layouts.binary };
+    // An attribute's own `Serialize` may look records up.
+    let _entered = record.__handle.with_registry(Registry::enter_unless_current);
+    Object { record, schema: mapping.schema, layout }.serialize(serializer)
 }
 
-struct Written<'r, M>(&'r M, &'r Part);
+/// A record's object, or one inside it that a pointer asks for.
+struct Object<'r, M> {
+    record: &'r M,
+    schema: &'static Schema,
+    layout: &'static Layout,
+}
 
-impl<M: JsonModel> Serialize for Written<'_, M> {
+impl<M: JsonModel> Serialize for Object<'_, M> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match self.1 {
-            &Part::Slot(slot) => {
-                let field = self.0.untyped().field(slot);
-                match text_for(M::__schema().column(slot), field)
-                    .filter(|_| serializer.is_human_readable())
-                {
-                    Some(text) => serializer.serialize_str(&text),
-                    None => M::__write(slot)(field, serializer),
+        let row = self.record.untyped();
+        let mut output = serializer.serialize_struct(self.schema.name, self.layout.0.len())?;
+        for (key, part) in &self.layout.0 {
+            match part {
+                &Part::Attribute { slot, form } => {
+                    let field = row.field(slot);
+                    match form.text_for(self.schema, slot, field) {
+                        Some(text) => output.serialize_field(key, &*text)?,
+                        None => {
+                            let value = Value::<M> { slot, field, model: PhantomData };
+                            output.serialize_field(key, &value)?;
+                        }
+                    }
                 }
-            }
-            Part::Type => serializer.serialize_str(M::__schema().name),
-            Part::Object(Layout(parts)) => {
-                let mut output = serializer.serialize_struct(M::__schema().name, parts.len())?;
-                for (key, part) in parts {
-                    output.serialize_field(key, &Written(self.0, part))?;
-                }
-                output.end()
+                Part::Name(name) => output.serialize_field(key, *name)?,
+                Part::Object(layout) => output.serialize_field(key, &Self { layout, ..*self })?,
+                // Only `to_string_with` lays out associations.
+                Part::Association { .. } => mismatch(),
             }
         }
+        output.end()
+    }
+}
+
+/// An attribute in its own form.
+struct Value<'r, M> {
+    slot: usize,
+    field: &'r dyn Any,
+    model: PhantomData<M>,
+}
+
+impl<M: JsonModel> Serialize for Value<'_, M> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        M::__write(self.slot)(self.field, serializer)
     }
 }
 
