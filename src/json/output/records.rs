@@ -3,10 +3,10 @@
 use super::layout::{Layout, Layouts, Part};
 use crate::failures::{Errors, Failure};
 use crate::json::model::{JsonModel, Mapping};
-use crate::model::{Collection, Relation};
+use crate::model::{Collection, Iter, Relation};
 use crate::registry::Registry;
 use crate::schema::{Schema, mismatch};
-use serde::ser::{Error as _, Serialize, SerializeStruct, Serializer};
+use serde::ser::{Error as _, Serialize, SerializeSeq, SerializeStruct, Serializer};
 use std::any::Any;
 use std::marker::PhantomData;
 
@@ -15,11 +15,41 @@ pub fn serialize_record<M: JsonModel, S: Serializer>(
     serializer: S,
 ) -> Result<S::Ok, S::Error> {
     let mapping = Mapping::of(M::__schema()).map_err(S::Error::custom)?;
-    let layouts = Layouts::of(mapping);
-    let layout = if serializer.is_human_readable() { &layouts.readable } else { &layouts.binary };
     // An attribute's own `Serialize` may look records up.
     let _entered = record.__handle.with_registry(Registry::enter_unless_current);
-    Object { record, schema: mapping.schema, layout }.serialize(serializer)
+    Whole { record, schema: mapping.schema, layouts: Layouts::of(mapping) }.serialize(serializer)
+}
+
+/// Does once for all the records what [`serialize_record`] does for each. They are handles, so the
+/// registry is not locked while the serializer runs.
+fn serialize_records<M: JsonModel, S: Serializer>(
+    records: Iter<M>,
+    registry: &Registry,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    let mapping = Mapping::of(M::__schema()).map_err(S::Error::custom)?;
+    let layouts = Layouts::of(mapping);
+    let _entered = registry.enter_unless_current();
+    let mut output = serializer.serialize_seq(Some(records.len()))?;
+    for record in records {
+        output.serialize_element(&Whole { record: &record, schema: mapping.schema, layouts })?;
+    }
+    output.end()
+}
+
+/// A record, in the layout that suits the format.
+struct Whole<'r, M> {
+    record: &'r M,
+    schema: &'static Schema,
+    layouts: &'static Layouts,
+}
+
+impl<M: JsonModel> Serialize for Whole<'_, M> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Layouts { readable, binary } = self.layouts;
+        let layout = if serializer.is_human_readable() { readable } else { binary };
+        Object { record: self.record, schema: self.schema, layout }.serialize(serializer)
+    }
 }
 
 /// A record's object, or one inside it that a pointer asks for.
@@ -70,13 +100,13 @@ impl<M: JsonModel> Serialize for Value<'_, M> {
 
 impl<M: JsonModel> Serialize for Relation<'_, M> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq(self.iter())
+        serialize_records(self.iter(), &self.__query.registry, serializer)
     }
 }
 
 impl<M: JsonModel> Serialize for Collection<M> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq(self.iter())
+        serialize_records(self.iter(), &self.__query.registry, serializer)
     }
 }
 
