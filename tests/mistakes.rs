@@ -6,16 +6,21 @@ use std::fs;
 /// The compiler's own wording changes between versions, so `.ci/run` runs this only on the one that
 /// wrote the `.stderr` files. `TRYBUILD=overwrite` writes them again.
 #[test]
-#[ignore = "needs the compiler version named in .ci/run, and no feature but `sqlite`"]
+#[ignore = "needs the compiler version named in .ci/run, and no feature but `json` or `sqlite`"]
 fn the_messages_are_as_pinned() {
-    let files =
-        if cfg!(feature = "sqlite") { "tests/mistakes/sqlite/*.rs" } else { "tests/mistakes/*.rs" };
+    let files = if cfg!(feature = "sqlite") {
+        "tests/mistakes/sqlite/*.rs"
+    } else if cfg!(feature = "json") {
+        "tests/mistakes/json/*.rs"
+    } else {
+        "tests/mistakes/*.rs"
+    };
     trybuild::TestCases::new().compile_fail(files);
 }
 
 #[test]
 fn the_first_pinned_error_explains_each_mistake() {
-    let files = ["tests/mistakes", "tests/mistakes/sqlite"]
+    let files = ["tests/mistakes", "tests/mistakes/json", "tests/mistakes/sqlite"]
         .into_iter()
         .flat_map(|folder| fs::read_dir(folder).unwrap())
         .map(|entry| entry.unwrap().path());

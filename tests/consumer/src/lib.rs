@@ -3,6 +3,9 @@
 #[path = "../settings/mod.rs"]
 pub mod settings;
 
+#[cfg(feature = "exchanged")]
+pub mod exchanged;
+
 use edition2018::everything::Author;
 
 edition2021::reexported::lazy_record! {
