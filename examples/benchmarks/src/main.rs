@@ -6,6 +6,8 @@ mod build_time;
 mod fork;
 mod growth;
 mod growth_queries;
+mod json;
+mod json_items;
 mod migrate;
 mod report;
 mod run_time;
@@ -24,7 +26,17 @@ fn build() -> Outcome<()> {
 
 fn run() -> Outcome<()> {
     run_time::compare(100_000, 7)?;
-    let arguments = ["run", "--release", "--bin", "memory"];
+    print_output_of("memory")
+}
+
+fn json() -> Outcome<()> {
+    json::report()?;
+    print_output_of("json_memory")
+}
+
+/// Runs one of the programs in `src/bin`.
+fn print_output_of(program: &str) -> Outcome<()> {
+    let arguments = ["run", "--release", "--bin", program];
     let folder = env!("CARGO_MANIFEST_DIR");
     print!("{}", output_of(Command::new(env!("CARGO")).args(arguments).current_dir(folder))?);
     Ok(())
@@ -38,7 +50,7 @@ fn sizes() -> Outcome<()> {
 fn main() -> Outcome<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     match arguments.iter().map(String::as_str).collect::<Vec<&str>>()[..] {
-        [] => [build, unit_test::report, fork::report, run, sizes, storage::report, migrate::report, || growth::report("")]
+        [] => [build, unit_test::report, fork::report, run, sizes, json, storage::report, migrate::report, || growth::report("")]
             .iter()
             .try_for_each(|part| part()),
         ["build"] => build(),
@@ -48,12 +60,13 @@ fn main() -> Outcome<()> {
 ["storage"] => storage::report(),
 ["migrate"] => migrate::report(),
 ["build-stored"] => build_time::stored(),
+        ["json"] => json(),
         ["sizes"] => sizes(),
         ["test"] => unit_test::report(),
         ["one-test"] => unit_test::measure(),
         ["growth"] => growth::report(""),
         ["growth", word] => growth::report(word),
         ["contestant", place, size] => run_time::run_one(place.parse()?, size.parse()?),
-        _ => Err("give `build`, `test`, `fork`, `run`, `sizes`, `storage`, `migrate` or `growth`, or nothing for all".into()),
+        _ => Err("give `build`, `test`, `fork`, `run`, `sizes`, `json`, `storage`, `migrate` or `growth`, or nothing for all".into()),
     }
 }
