@@ -195,7 +195,7 @@ pub enum Error {
         place: String,
         /// What is wrong.
         message: String,
-        /// The error of the write that failed at that place, if one did.
+        /// The cause, if it has one of its own, such as a write that failed at that place.
         source: Option<Box<dyn std::error::Error + Send + Sync>>,
     },
 
@@ -264,7 +264,25 @@ impl Error {
             _ => None,
         }
     }
+
+    /// What to tell a client: the failures of a validation, or each field of a body that `json::assign`
+    /// or `json::assign_at` found to be of the wrong type. `None` for every other error.
+    pub fn field_errors(&self) -> Option<&Errors> {
+        match self {
+            #[cfg(feature = "json")]
+            Self::Json { source: Some(source), .. } => {
+                source.downcast_ref().map(|WrongFields(fields)| fields)
+            }
+            _ => self.errors(),
+        }
+    }
 }
+
+/// The source of the [`Error::Json`] for a body with values of the wrong type.
+#[cfg(feature = "json")]
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub(crate) struct WrongFields(pub Errors);
 
 #[cfg(feature = "sqlite")]
 impl Error {

@@ -34,6 +34,8 @@
 mod collections;
 mod error;
 mod failures;
+#[cfg(any(feature = "json", feature = "sqlite"))]
+mod inflection;
 mod macros;
 mod model;
 mod query;

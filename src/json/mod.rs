@@ -60,13 +60,26 @@ pub fn load_jsonapi<M: Loadable>(input: impl AsRef<[u8]>) -> Result<M::Loaded> {
 ///
 /// # Errors
 /// If the body is not one object, a value does not fit, or the list names anything else. The builder
-/// then stays as it was.
+/// then stays as it was. [`field_errors`](crate::Error::field_errors) has each value that does not fit.
 pub fn assign(
     builder: &mut impl JsonBuilder,
     body: impl AsRef<[u8]>,
     attributes: &[&str],
 ) -> Result<()> {
-    requests::assign(builder, body.as_ref(), attributes)
+    assign_at(builder, body, "", attributes)
+}
+
+/// [`assign`]s from the object at a JSON pointer, such as `/user` in `{"user": {"name": "Ann"}}`.
+///
+/// # Errors
+/// As for `assign`, or if there is nothing at the pointer.
+pub fn assign_at(
+    builder: &mut impl JsonBuilder,
+    body: impl AsRef<[u8]>,
+    pointer: &str,
+    attributes: &[&str],
+) -> Result<()> {
+    requests::assign(builder, body.as_ref(), pointer, attributes)
 }
 
 /// A record as an object, or a relation as an array, with the named associations nested in each

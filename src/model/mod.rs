@@ -25,6 +25,8 @@ pub use collection::Collection;
 pub use column::{Column, Condition, Order};
 pub use conversion::{IntoAttr, MaybeOption, OptionalRecord};
 pub use enums::ModelEnum;
+#[cfg(feature = "json")]
+pub use models::all_associated;
 pub use models::{Models, with_associated};
 pub use pending::{PendingMany, PendingOne};
 pub use polymorphic::{OneOf, OptionalOneOf, Polymorphic};

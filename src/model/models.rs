@@ -34,20 +34,33 @@ macro_rules! tuples {
 
 tuples!(A B C D E F G H I J K L);
 
-/// Each once: the models, their families, and all that their associations lead to.
 pub fn with_associated<M: Models>() -> Vec<&'static Schema> {
-    #[inline]
+    let mut models = Vec::new();
+    M::__each(&mut |schema| models.push(schema));
+    all_associated(&models)
+}
+
+/// Each once: the models, their families, and all that their associations lead to.
+#[inline]
+pub fn all_associated(models: &[&'static Schema]) -> Vec<&'static Schema> {
     fn add(found: &mut Vec<&'static Schema>, schema: &'static Schema) {
         if !found.contains(&schema) {
             found.push(schema);
         }
     }
 
-    let (mut found, mut done) = (Vec::new(), 0);
-    M::__each(&mut |schema| add(&mut found, schema));
+    let mut found = Vec::new();
+    for &model in models {
+        add(&mut found, model);
+    }
+    let mut done = 0;
     while let Some(&schema) = found.get(done) {
-        schema.kin().iter().for_each(|relative| add(&mut found, relative()));
-        schema.arms.iter().for_each(|spec| add(&mut found, spec.target()));
+        for relative in schema.kin() {
+            add(&mut found, relative());
+        }
+        for spec in schema.arms {
+            add(&mut found, spec.target());
+        }
         done += 1;
     }
     found

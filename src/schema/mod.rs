@@ -256,6 +256,11 @@ impl Schema {
         slot - 1 - self.fields.len()
     }
 
+    #[cfg(feature = "json")]
+    pub(crate) fn is_association(&self, slot: usize) -> bool {
+        slot > self.fields.len()
+    }
+
     pub(crate) fn association(&self, slot: usize) -> &'static AssociationSpec {
         &self.specs[self.association_index(slot)]
     }

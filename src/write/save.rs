@@ -195,13 +195,15 @@ impl<'w> Saving<'w> {
         let frozen = registry.aids().frozen_time;
         let now = frozen.unwrap_or_else(|| registry.at_clock_precision(SystemTime::now()));
         let previous = draft.state().base.as_ref().map(|base| *cast(base.field(updated_at)));
-        let is_given = draft.state().gives_updated_at;
-        for slot in [created_at, updated_at] {
+        let state = draft.state();
+        let stamps = [(created_at, state.gives_created_at), (updated_at, state.gives_updated_at)];
+        for (slot, is_given) in stamps {
             let time: &mut SystemTime = cast_mut(draft.field_mut(slot));
             match previous {
+                _ if is_given => {}
                 None if *time == SystemTime::UNIX_EPOCH => *time = now,
                 // It moves forward even if the clock is coarse, or has been set back.
-                Some(previous) if slot == updated_at && *time == previous && !is_given => {
+                Some(previous) if slot == updated_at && *time == previous => {
                     let later = previous.checked_add(Duration::from_micros(1)).unwrap_or(now);
                     *time = frozen.unwrap_or(now.max(registry.at_clock_precision(later)));
                 }

@@ -1,5 +1,6 @@
 //! Settles what the writes of a load have left open.
 
+use super::mentions::SubjectId;
 use super::writer::Writer;
 use crate::error::{Error, Result};
 use crate::failures::Errors;
@@ -8,35 +9,38 @@ use crate::schema::Schema;
 use crate::write::enforce_late;
 
 pub fn check(writer: &Writer<'_, '_, '_>) -> Result<()> {
-    let (work, open) = (writer.work, writer.open.borrow());
-    let schema_of = |subject: usize| writer.subjects.list[subject].schema;
-    let locate = |schema: &Schema, serial: Serial, error: Error| {
-        let is_it = |&subject: &usize| {
-            writer.subjects.list[subject].serial == Some(serial) && schema_of(subject) == schema
-        };
-        match (0..writer.subjects.list.len()).find(is_it) {
-            Some(subject) => writer.locate(subject, error),
-            None => error,
+    check_promises(writer)?;
+    for clash in &writer.open.borrow().clashes {
+        let Some(row) = writer.work.store().share(clash.schema, clash.serial) else { continue };
+        enforce_late(writer.work, &row, &clash.rules)
+            .map_err(|error| locate(writer, clash.schema, clash.serial, error))?;
+    }
+    writer.check_has_ones()
+}
+
+/// A hook may have given a promised record another id, or destroyed it.
+fn check_promises(writer: &Writer<'_, '_, '_>) -> Result<()> {
+    let store = writer.work.store();
+    if !store.has_references() {
+        return Ok(());
+    }
+    for (id, subject) in writer.open.borrow().promises() {
+        let schema = writer.plan.subjects[subject].schema;
+        if store.referrers(schema).is_empty() || store.serial_of(schema, id).is_some() {
+            continue;
         }
-    };
-    // A hook may have given a promised record another id, or destroyed it.
-    let store = work.store();
-    let promised = open.promised.iter().filter(|_| store.has_references());
-    for (&(_, id), &subject) in promised {
-        let schema = schema_of(subject);
-        for hop in store.referrers(schema).iter().filter(|_| store.serial_of(schema, id).is_none())
-        {
+        for hop in store.referrers(schema) {
             let (Some(slot), Some(table)) = (hop.spec.key_slot(), store.table(hop.holder)) else {
                 continue;
             };
-            if let Some(serial) = table
-                .keys(hop.spec.slot)
-                .get(id)
-                .and_then(|holders| holders.block_from(0, false)?.pop(false))
+            let holders = table.keys(hop.spec.slot).get(id);
+            if let Some(serial) =
+                holders.and_then(|holders| holders.block_from(0, false)?.pop(false))
             {
                 let mut errors = Errors::default();
                 errors.push_missing(hop.holder.column(slot).name);
                 return Err(locate(
+                    writer,
                     hop.holder,
                     serial,
                     Error::Invalid { model: hop.holder.name, errors },
@@ -44,10 +48,17 @@ pub fn check(writer: &Writer<'_, '_, '_>) -> Result<()> {
             }
         }
     }
-    for (schema, serial, unique) in &open.clashes {
-        if let Some(row) = store.share(schema, *serial) {
-            enforce_late(work, &row, unique).map_err(|error| locate(schema, *serial, error))?;
-        }
+    Ok(())
+}
+
+/// Gives an error the place of a saved record, if the input has that.
+fn locate(writer: &Writer<'_, '_, '_>, schema: &Schema, serial: Serial, error: Error) -> Error {
+    let subjects = &writer.plan.subjects;
+    match subjects
+        .iter()
+        .position(|subject| subject.serial == Some(serial) && subject.schema == schema)
+    {
+        Some(number) => writer.locate(SubjectId::new(number), error),
+        None => error,
     }
-    writer.check_lists()
 }

@@ -3,167 +3,291 @@
 //! A member that is no longer listed but is mentioned elsewhere may be moving to another owner. It
 //! meets its `dependent` only at the end, and only if it has not moved.
 
-use super::read::Links;
-use super::writer::Writer;
+use super::mentions::{MentionId, SubjectId};
+use super::plan::appends;
+use super::writer::{List, Writer};
 use crate::collections::FastSet;
-use crate::error::Result;
-use crate::json::text::Node;
+use crate::error::{Error, Result};
 use crate::query::Side;
 use crate::registry::{Serial, Store};
-use crate::schema::Via;
+use crate::schema::{Hop, Via};
 use crate::write::{Checks, Saving};
+use std::mem::take;
 
-/// A child of a `has_many` keeps its key meanwhile, and so stays valid. Any other is in the way.
-fn waits_unlinked(side: Side) -> bool {
-    side.spec().single || side.child_key().is_none()
-}
+impl List<'_> {
+    fn route(self) -> &'static [Hop] {
+        self.side.holder.route(self.side.association)
+    }
 
-fn is_ownerless(store: &Store, side: Side, member: Serial) -> bool {
-    let route = side.holder.route(side.association);
-    route.first().is_some_and(|hop| {
-        store.row(hop.end(), member).is_some() && !store.has_neighbour(hop.reversed(), member)
-    })
-}
+    fn appends(self) -> bool {
+        appends(self.side.holder, self.side.spec())
+    }
 
-impl<'t> Writer<'_, '_, 't> {
-    fn at<T>(&self, side: Side, node: Node<'_>, outcome: Result<T>) -> Result<T> {
-        outcome.map_err(|error| {
-            self.reading.mentions[0].object.source.locate(side.holder, node, error)
+    fn is_through(self) -> bool {
+        matches!(self.side.spec().via, Via::Through(_))
+    }
+
+    /// A child of a `has_many` keeps its key while it may be moving, and so stays valid. Any other
+    /// member would be in the way.
+    fn unlinks_leaving_members(self) -> bool {
+        self.side.spec().single || self.side.child_key().is_none()
+    }
+
+    fn is_alive(self, store: &Store) -> bool {
+        store.row(self.side.holder, self.side.owner).is_some()
+    }
+
+    fn present(self, store: &Store) -> Vec<Serial> {
+        store.members(self.route(), self.side.owner)
+    }
+
+    /// Whether the record is on such a list of any owner, or is gone.
+    fn has_moved(self, store: &Store, member: Serial) -> bool {
+        self.route().first().is_none_or(|hop| {
+            store.row(hop.end(), member).is_none() || store.has_neighbour(hop.reversed(), member)
         })
+    }
+}
+
+impl<'w, 't> Writer<'w, '_, 't> {
+    fn saving(&self) -> Saving<'w> {
+        Saving::new(self.work, Checks::All)
     }
 
     /// A polymorphic list is written arm by arm, each with the members of its own model.
-    fn is_member(&self, side: Side, mention: usize) -> bool {
-        self.model_of(mention) == side.spec().target()
+    fn listed(&self, list: List<'_>) -> Vec<MentionId> {
+        let mut members = self.plan.members_of(list.owner, list.side.spec());
+        members.retain(|&member| self.plan.subject_of(member).schema == list.side.spec().target());
+        members
     }
 
-    fn listed(&self, side: Side, links: &Links<'_>) -> FastSet<Serial> {
-        links
-            .members
-            .iter()
-            .filter(|&&member| self.is_member(side, member))
-            .filter_map(|&member| self.serial_of(member))
-            .collect()
+    /// Those that exist by now.
+    fn listed_records(&self, list: List<'_>) -> FastSet<Serial> {
+        self.listed(list).into_iter().filter_map(|member| self.serial_of(member)).collect()
     }
 
-    pub fn write_list(&mut self, owner: usize, side: Side) -> Result<()> {
-        let Some(links) = self.links_of(owner, side.spec()) else { return Ok(()) };
-        let outcome = self.make_room(side, links);
-        self.at(side, links.node, outcome)?;
-        let mut is_unfinished = self.mentions_of(owner).nth(1).is_some();
-        let mut seen = FastSet::default();
-        for &member in &links.members {
-            self.write_nested(member)?;
-            let is_first = self.is_member(side, member)
-                && self.serial_of(member).is_some_and(|serial| seen.insert(serial));
-            is_unfinished |= !self.link(side, member, is_first)?;
+    /// The subject that a saved member is, if the input names it anywhere.
+    fn subject_with(&self, hop: Hop, member: Serial) -> Option<SubjectId> {
+        let id = self.work.store().row(hop.end(), member)?.id();
+        self.open.borrow().subject_with(hop.end(), id)
+    }
+
+    pub fn write_list(&mut self, owner: SubjectId, side: Side) -> Result<()> {
+        let Some(links) = self.plan.links_of(owner, side.spec()).last() else { return Ok(()) };
+        let list = List { owner, side, raw: links.raw };
+        let must_wait = self.must_wait(list);
+        if !must_wait && !list.appends() {
+            self.make_room(list).map_err(|error| self.locate_in(list, error))?;
         }
-        if is_unfinished {
-            self.lists.unfinished.push((side, owner));
+        let mut is_unfinished = self.plan.mentions_of(owner).nth(1).is_some();
+        let mut placed = FastSet::default();
+        // All arms write all members, so that new ones get their ids in the order of the input.
+        for member in self.plan.members_of(owner, side.spec()) {
+            self.write_nested(member)?;
+            if must_wait || self.plan.subject_of(member).schema != side.spec().target() {
+                continue;
+            }
+            match self.serial_of(member) {
+                Some(serial) => self.place(list, serial, &mut placed)?,
+                None => is_unfinished = true,
+            }
+        }
+        if must_wait {
+            self.waiting_throughs.push(list);
+        } else if is_unfinished {
+            self.unfinished.push(list);
         }
         Ok(())
     }
 
-    fn make_room(&mut self, side: Side, links: &Links<'t>) -> Result<()> {
-        let target = side.spec().target();
-        let present = self.work.store().members(side.holder.route(side.association), side.owner);
+    /// A `through` makes no join records while the input may still bring its own. One that cannot be
+    /// changed at all is only checked.
+    fn must_wait(&self, list: List<'_>) -> bool {
+        list.is_through()
+            && (list.side.check_changeable(self.work).is_err()
+                || self.described.contains(&list.route()[0].end().number))
+    }
+
+    /// Lets go of the members that the list no longer has.
+    fn make_room(&mut self, list: List<'t>) -> Result<()> {
+        let present = list.present(&self.work.store());
         if present.is_empty() {
             return Ok(());
         }
-        let mut kept = self.listed(side, links);
-        for member in present.into_iter().filter(|_| !matches!(side.spec().via, Via::Through(_))) {
-            let id = self.work.store().row(target, member).map(|row| row.id());
-            if id.is_some_and(|id| self.open.borrow().is_mentioned(target, id))
-                && kept.insert(member)
-            {
-                self.lists.leaving.push((side, member, links.node));
-                if waits_unlinked(side) {
-                    side.force(self.work, member, false)?;
-                }
+        let mut kept = self.listed_records(list);
+        for member in present {
+            let [hop] = *list.route() else { break };
+            let Some(subject) = self.subject_with(hop, member) else { continue };
+            if !kept.insert(member) || self.claims.has(list.owner, list.side.spec(), subject) {
+                continue;
+            }
+            self.leaving.push((list, member));
+            if list.unlinks_leaving_members() {
+                list.side.force(self.work, member, false)?;
             }
         }
-        side.keep_only(Saving::new(self.work, Checks::All), kept.into_iter().collect())
+        list.side.keep_only(self.saving(), kept.into_iter().collect())
     }
 
-    /// Returns whether the member exists yet. A child needs no linking: it was saved with its key.
-    fn link(&mut self, side: Side, mention: usize, moves_to_end: bool) -> Result<bool> {
-        if !self.is_member(side, mention) {
-            return Ok(true);
+    /// Puts a member at the end of the list, unless it is `placed` already.
+    fn place(
+        &mut self,
+        list: List<'t>,
+        member: Serial,
+        placed: &mut FastSet<Serial>,
+    ) -> Result<()> {
+        let side = list.side;
+        // A child was saved with its key.
+        if side.child_key().is_some() || !placed.insert(member) {
+            return Ok(());
         }
-        let Some(member) = self.serial_of(mention) else { return Ok(false) };
-        let (work, node) = (self.work, self.reading.mentions[mention].object.node);
+        let work = self.work;
         let Some(record) = work.store().row(side.spec().target(), member).map(|row| row.identity())
         else {
-            return Ok(true);
+            return Ok(());
         };
-        match *side.holder.route(side.association) {
-            _ if side.child_key().is_some() => {}
-            [hop] => {
-                if moves_to_end && !hop.backward || !work.store().connects(hop, side.owner, member)
-                {
-                    work.set_link(hop, side.owner, member, true);
-                }
-                if side.is_crowded(&work.store(), member) {
-                    self.lists.crowded.push((side, member, node));
-                }
-            }
-            _ => {
-                self.at(side, node, side.attach_record(Saving::new(work, Checks::All), &record))?
-            }
+        let [hop] = *list.route() else {
+            return side
+                .attach_record(self.saving(), &record)
+                .map_err(|error| self.locate_in(list, error));
+        };
+        let moves_to_end = !hop.backward && !list.appends();
+        if moves_to_end || !work.store().connects(hop, side.owner, member) {
+            work.set_link(hop, side.owner, member, true);
         }
-        Ok(true)
-    }
-
-    pub fn finish_lists(&mut self) -> Result<()> {
-        let work = self.work;
-        for (side, owner) in std::mem::take(&mut self.lists.unfinished) {
-            let is_alive = work.store().row(side.holder, side.owner).is_some();
-            let Some(last) = self.links_of(owner, side.spec()).filter(|_| is_alive) else {
-                continue;
-            };
-            let mut seen = FastSet::default();
-            for &member in &last.members {
-                if self.is_member(side, member)
-                    && self.serial_of(member).is_some_and(|serial| seen.insert(serial))
-                {
-                    self.link(side, member, true)?;
-                }
-            }
-            // A child has its key from any list that it stood in, but only the last one counts.
-            let lists = self.mentions_of(owner).flat_map(|mention| &mention.links);
-            for links in lists.filter(|links| {
-                links.spec.slot == side.spec().declared_slot && side.child_key().is_some()
-            }) {
-                let overruled: Vec<Serial> =
-                    self.listed(side, links).difference(&seen).copied().collect();
-                self.at(side, last.node, side.detach(Saving::new(work, Checks::All), &overruled))?;
-            }
-        }
-        for (side, member, node) in std::mem::take(&mut self.lists.leaving) {
-            let has_moved = waits_unlinked(side) && !is_ownerless(&work.store(), side, member);
-            if has_moved || work.store().row(side.holder, side.owner).is_none() {
-                continue;
-            }
-            let relinked =
-                if waits_unlinked(side) { side.force(work, member, true) } else { Ok(()) };
-            self.at(
-                side,
-                node,
-                relinked.and_then(|()| side.detach(Saving::new(work, Checks::All), &[member])),
-            )?;
+        if side.is_crowded(&work.store(), member) {
+            self.crowded.push((list, member));
         }
         Ok(())
     }
 
-    pub fn check_lists(&self) -> Result<()> {
-        match self
-            .lists
-            .crowded
-            .iter()
-            .find(|(side, member, _)| side.is_crowded(&self.work.store(), *member))
-        {
-            Some(&(side, _, node)) => self.at(side, node, Err(side.second_of_one())),
-            None => Ok(()),
+    fn place_all(&mut self, list: List<'t>) -> Result<()> {
+        let mut placed = FastSet::default();
+        for member in self.listed(list) {
+            if let Some(serial) = self.serial_of(member) {
+                self.place(list, serial, &mut placed)?;
+            }
         }
+        Ok(())
+    }
+
+    /// Call it when every subject is saved.
+    pub fn finish_lists(&mut self) -> Result<()> {
+        for list in take(&mut self.unfinished) {
+            if list.is_alive(&self.work.store()) {
+                self.place_all(list)?;
+                self.let_overruled_children_go(list)
+                    .map_err(|error| self.locate_in(list, error))?;
+            }
+        }
+        for (list, member) in take(&mut self.leaving) {
+            self.let_go_unless_moved(list, member).map_err(|error| self.locate_in(list, error))?;
+        }
+        self.finish_throughs()
+    }
+
+    /// A child has its key from any list that it stood in, but only the last one counts.
+    fn let_overruled_children_go(&self, list: List<'_>) -> Result<()> {
+        let spec = list.side.spec();
+        if list.side.child_key().is_none() {
+            return Ok(());
+        }
+        let listed = self.listed_records(list);
+        let mut overruled = Vec::new();
+        for mention in self.plan.mentions_of(list.owner) {
+            let links =
+                self.plan.mentions[mention].links_for(spec).filter(|links| links.is_overruled);
+            for &member in links.iter().flat_map(|links| &links.members) {
+                let subject = self.plan.mentions[member].subject;
+                if self.plan.subjects[subject].schema == spec.target()
+                    && !self.claims.has(list.owner, spec, subject)
+                {
+                    overruled
+                        .extend(self.serial_of(member).filter(|serial| !listed.contains(serial)));
+                }
+            }
+        }
+        overruled.sort_unstable();
+        overruled.dedup();
+        list.side.detach(self.saving(), &overruled)
+    }
+
+    fn let_go_unless_moved(&self, list: List<'_>, member: Serial) -> Result<()> {
+        if !list.is_alive(&self.work.store()) {
+            return Ok(());
+        }
+        if list.unlinks_leaving_members() {
+            if list.has_moved(&self.work.store(), member) {
+                return Ok(());
+            }
+            list.side.force(self.work, member, true)?;
+        }
+        list.side.detach(self.saving(), &[member])
+    }
+
+    fn finish_throughs(&mut self) -> Result<()> {
+        let mut fixed = Vec::new();
+        for list in take(&mut self.waiting_throughs) {
+            if !list.is_alive(&self.work.store()) {
+                continue;
+            }
+            if list.side.check_changeable(self.work).is_err() {
+                fixed.push(list);
+                continue;
+            }
+            if !list.appends() {
+                let kept = self
+                    .listed_records(list)
+                    .into_iter()
+                    .chain(self.joined_by_input(list))
+                    .collect();
+                list.side
+                    .keep_only(self.saving(), kept)
+                    .map_err(|error| self.locate_in(list, error))?;
+            }
+            self.place_all(list)?;
+        }
+        fixed.into_iter().try_for_each(|list| self.check_fixed_through(list))
+    }
+
+    /// The members of a `through` whose join records the input has.
+    fn joined_by_input(&self, list: List<'_>) -> Vec<Serial> {
+        let [to_joins, to_member] = *list.route() else { return Vec::new() };
+        let store = self.work.store();
+        let mut members = Vec::new();
+        for join in store.neighbours(to_joins, list.side.owner) {
+            if self.subject_with(to_joins, join).is_some() {
+                members.append(&mut store.neighbours(to_member, join));
+            }
+        }
+        members
+    }
+
+    fn check_fixed_through(&self, list: List<'_>) -> Result<()> {
+        let listed = self.listed_records(list);
+        let mut present = list.present(&self.work.store());
+        if list.side.spec().single {
+            present.truncate(1);
+        }
+        let present: FastSet<Serial> = present.into_iter().collect();
+        if listed == present || list.appends() && listed.is_subset(&present) {
+            return Ok(());
+        }
+        let Via::Through(path) = list.side.spec().via else { return Ok(()) };
+        let message = format!(
+            "`{}` leads through `{}`, and that gives other records than are listed here: a load cannot \
+             change such a `through`, so give the records on its way too",
+            list.side.spec().name(),
+            path.join("."),
+        );
+        Err(self.plan.source.discreet_error(list.side.holder, list.raw, message))
+    }
+
+    pub fn check_has_ones(&self) -> Result<()> {
+        let is_crowded = |&&(list, member): &&(List<'_>, Serial)| {
+            list.side.is_crowded(&self.work.store(), member)
+        };
+        let refusal = |list: List<'_>| -> Error { self.locate_in(list, list.side.second_of_one()) };
+        self.crowded.iter().find(is_crowded).map_or(Ok(()), |&(list, _)| Err(refusal(list)))
     }
 }

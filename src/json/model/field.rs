@@ -1,6 +1,6 @@
 //! Reading and writing one attribute. All of it exists once for each type, not for each model.
 
-use crate::json::text::{Lenient, Mistake, Node, Shape};
+use crate::json::text::{Lenient, Mistake, Raw, Shape, Tape};
 use crate::schema::{ColumnInfo, Kind, cast, cast_mut, mismatch, parse_time, put};
 use serde::de::DeserializeOwned;
 use serde::{Deserializer, Serialize, Serializer};
@@ -12,12 +12,19 @@ pub struct Holder(pub Option<Box<dyn Any>>);
 
 #[derive(Clone, Copy)]
 pub struct JsonField {
-    /// The flag asks serde_json first.
-    read: fn(Node<'_>, bool, &mut dyn Any) -> Result<(), Mistake>,
+    read: fn(Raw<'_>, Reading, &mut dyn Any) -> Result<(), Mistake>,
     /// For an attribute that declares a default: trades values with another builder.
     pub(in crate::json) swap: Option<fn(&mut dyn Any, &mut dyn Any)>,
     /// Whether it has `[with: module]`. The library's own forms for times and floats then do not apply.
     pub(in crate::json) has_module: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Reading {
+    /// A user's type is written for serde_json, so that is asked before any leniency.
+    SerdeJsonFirst,
+    /// Numbers are checked for lost digits, which serde_json would not do.
+    Ours,
 }
 
 /// Stands for the module of a `[with: module]`, which cannot be a type parameter itself.
@@ -41,25 +48,28 @@ fn deliver<T: Any>(value: T, field: &mut dyn Any) {
     }
 }
 
-fn read<T: FromJson>(
-    node: Node<'_>,
-    strictly_first: bool,
-    field: &mut dyn Any,
-) -> Result<(), Mistake> {
-    let strict = strictly_first.then(|| serde_json::from_str(node.raw()).ok()).flatten();
-    strict.map_or_else(|| T::deserialize(Lenient(node)), Ok).map(|value| deliver(value, field))
+fn read<T: FromJson>(raw: Raw<'_>, reading: Reading, field: &mut dyn Any) -> Result<(), Mistake> {
+    if reading == Reading::SerdeJsonFirst {
+        if let Ok(value) = serde_json::from_str::<T>(raw.as_str()) {
+            deliver(value, field);
+            return Ok(());
+        }
+    }
+    let value = Tape::reread(raw, |node| T::deserialize(Lenient(node)))?;
+    deliver(value, field);
+    Ok(())
 }
 
 /// A module is written for serde_json, so that is always asked first.
 fn read_by_module<T: Any, M: JsonModule<T>>(
-    node: Node<'_>,
-    _strictly_first: bool,
+    raw: Raw<'_>,
+    _: Reading,
     field: &mut dyn Any,
 ) -> Result<(), Mistake> {
-    let mut strict = serde_json::Deserializer::from_str(node.raw());
+    let mut strict = serde_json::Deserializer::from_str(raw.as_str());
     let value = match M::deserialize(&mut strict) {
         Ok(value) => value,
-        Err(_) => M::deserialize(Lenient(node))?,
+        Err(_) => Tape::reread(raw, |node| M::deserialize(Lenient(node)))?,
     };
     deliver(value, field);
     Ok(())
@@ -84,17 +94,17 @@ impl JsonField {
     pub(in crate::json) fn read(
         &self,
         column: &ColumnInfo,
-        node: Node<'_>,
+        raw: Raw<'_>,
         field: &mut dyn Any,
     ) -> Result<(), Mistake> {
-        if self.has_module || !(column.is_time && node.shape() == Shape::Text) {
-            // A number of the model's own is checked for lost digits, which serde_json would not do.
-            return (self.read)(node, column.kind() == Kind::Other, field);
+        if self.has_module || !(column.is_time && raw.shape() == Shape::Text) {
+            let is_users = column.kind() == Kind::Other;
+            let reading = if is_users { Reading::SerdeJsonFirst } else { Reading::Ours };
+            return (self.read)(raw, reading, field);
         }
-        let Some(time) = parse_time(&node.text()?, true) else {
-            return Err(node
-                .mismatch("a time with its zone, as in \"2026-01-31T09:30:00Z\"")
-                .into());
+        let Some(time) = parse_time(&raw.text()?, true) else {
+            let expected = "a time with its zone, as in \"2026-01-31T09:30:00Z\"";
+            return Err(raw.mismatch(expected).into());
         };
         if column.is_optional() {
             deliver(Some(time), field)

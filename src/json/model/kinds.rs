@@ -1,87 +1,199 @@
-//! Which model of a family, or of another enum, an object is of.
+//! Which model an object is of, as its tag or its JSON:API type says.
 
-use super::mapping::Mapping;
-use super::object::{Entry, Object};
-use crate::error::Result;
-use crate::json::text::{Node, Shape, fold};
-use crate::schema::{AssociationSpec, Schema, SchemaFn};
+use super::mapping::{Mapping, OWN_TYPE_KEY};
+use super::names::{declared_names, fit_of_family, fit_of_model};
+use super::object::Object;
+use super::source::NOT_SHOWN;
+use crate::error::{Error, Result};
+use crate::json::text::{Node, Shape};
+use crate::schema::{Schema, SchemaFn};
 
-/// JSON:API has its types in the plural.
-fn names(given: &str, name: &str) -> bool {
-    let (given, name): (String, String) = (fold(given).collect(), fold(name).collect());
-    given.strip_prefix(&name).is_some_and(|rest| ["", "s", "es"].contains(&rest))
-        || given.strip_suffix("ies").is_some_and(|stem| name.strip_suffix('y') == Some(stem))
+#[derive(Clone, Copy, PartialEq)]
+pub enum Dialect {
+    Plain,
+    JsonApi,
 }
 
-impl<'t> Object<'_, 't> {
-    /// The object as a record of one of the models. A link, which has no type, gets the first that it
-    /// may be, and the merge finds out which of that family it is.
-    pub fn of_kind(self, models: &[&'static Schema], node: Node<'t>) -> Result<Self> {
-        let mapping_of =
-            |model| Mapping::at(model, &|message| self.source.error(model, node, message));
-        let first = models[0];
-        if models.len() == 1 && first.declared.family.is_none() {
-            return Ok(Self {
-                mapping: mapping_of(first)?,
-                node,
-                is_of_unknown_kind: false,
-                ..self
-            });
-        }
-        let key = mapping_of(first).map_or("type", |mapping| mapping.type_key);
-        let given = node.get(key).filter(|given| given.shape() != Shape::Null);
-        let name = given.and_then(|given| given.text().ok()).unwrap_or_default();
-        let exact = models.iter().find(|model| fold(model.name).eq(fold(&name)));
-        let is_one_family = models.iter().all(|model| model.type_name() == first.type_name());
-        let is_link = node.shape() != Shape::Object
-            || node.entries().iter().all(|(own, _)| ["\"id\"", "\"type\""].contains(&own.raw()));
-        let model = match exact.or_else(|| models.iter().find(|model| names(&name, model.name))) {
-            Some(model) => model,
-            None if is_one_family
-                && (given.is_none() || names(&name, first.type_name()))
-                && (models.len() == 1 || is_link) =>
-            {
-                return Ok(Self {
-                    mapping: mapping_of(first)?,
-                    node,
-                    is_of_unknown_kind: models.len() > 1,
-                    ..self
-                });
-            }
-            None => {
-                let known: Vec<&str> = models.iter().map(|model| model.name).collect();
-                let found = given.map_or("none".to_owned(), Node::shown);
-                let message =
-                    format!("expected a key {key:?} with one of {known:?}, found {found}");
-                return Err(crate::Error::json(
-                    first.type_name(),
-                    self.source.place_of(node),
-                    message,
-                ));
-            }
-        };
-        Ok(Self { mapping: mapping_of(model)?, node, is_of_unknown_kind: false, ..self })
-    }
-
-    /// A member of one of its associations. `entries` are its own, in which a polymorphic key has its type.
-    pub fn member(
-        self,
-        spec: &AssociationSpec,
-        entries: &[Entry<'_>],
-        node: Node<'t>,
-    ) -> Result<Self> {
-        let stated = entries.iter().find(|entry| {
-            spec.polymorphic && spec.key_slot().is_some_and(|key| key + 1 == entry.slot)
-        });
-        let stated = stated.and_then(|entry| entry.value.text().ok());
-        let mut models = schemas(spec.targets);
-        if let Some(name) = stated.filter(|name| models.iter().any(|model| model.is_called(name))) {
-            models.retain(|model| model.is_called(&name));
-        }
-        self.of_kind(&models, node)
-    }
+/// What the tags of an object say of some models.
+enum Verdict<'s, 't> {
+    Model(&'static Schema),
+    /// It is of a family, which has these of the models.
+    Family(Vec<&'static Schema>),
+    Tie([&'static Schema; 2], Node<'s, 't>),
+    Untagged,
+    Other(Node<'s, 't>),
 }
 
 pub fn schemas(models: &[SchemaFn]) -> Vec<&'static Schema> {
     models.iter().map(|model| model()).collect()
+}
+
+/// The key that has the tag of this model, when it is one of these.
+fn tag_key(model: &'static Schema, models: &[&'static Schema], dialect: Dialect) -> &'static str {
+    let Some(mapping) = Mapping::if_declared(model).filter(|_| dialect == Dialect::Plain) else {
+        return "type";
+    };
+    // A model's attribute called `type` is its tag too, if a sibling has its tag there.
+    let is_tag_of = |other: &&'static Schema| {
+        Mapping::if_declared(other).is_none_or(|other| other.type_key == "type")
+    };
+    match mapping.tag {
+        Some(tag) => tag,
+        None if models.iter().any(is_tag_of) => "type",
+        None => OWN_TYPE_KEY,
+    }
+}
+
+impl<'s, 't> Object<'s, 't> {
+    /// The value as a record of one of the models. A link need not name its model: it gets the first
+    /// that it may be of, and the merge finds out which of that family it is.
+    pub fn of_kind(
+        self,
+        models: &[&'static Schema],
+        node: Node<'s, 't>,
+        dialect: Dialect,
+    ) -> Result<Self> {
+        if let [only] = *models {
+            let object = self.as_model(only, node)?;
+            let is_checked = match dialect {
+                Dialect::Plain => object.mapping.has_tag,
+                Dialect::JsonApi => {
+                    only.declared.family.is_some() || !object.mapping.names.is_empty()
+                }
+            };
+            if !is_checked {
+                return Ok(object);
+            }
+        }
+        let is_one_family = models.iter().all(|model| model.type_name() == models[0].type_name());
+        let (candidates, tag) = match self.verdict(models, node, dialect)? {
+            Verdict::Model(model) => return self.as_model(model, node),
+            Verdict::Family(candidates) => (candidates, None),
+            Verdict::Untagged if is_one_family => (models.to_vec(), None),
+            Verdict::Untagged => (Vec::new(), None),
+            Verdict::Other(tag) => (Vec::new(), Some(tag)),
+            Verdict::Tie([one, other], tag) => {
+                let fits = format!("{} fits both {} and {}", tag.shown(), one.name, other.name);
+                let message =
+                    format!("{fits}: give one of them `json {{ name = {} }}`", tag.shown());
+                return Err(self.source.error(one, tag.raw, message));
+            }
+        };
+        let key = tag_key(models[0], models, dialect);
+        let is_link = || {
+            let is_of_link = |own: &str| own == "id" || own == key || dialect == Dialect::JsonApi;
+            node.entries().all(|(own, _)| is_of_link(&own.plain()))
+        };
+        match candidates[..] {
+            [only] => self.as_model(only, node),
+            [first, ..] if is_link() => {
+                Ok(Self { is_of_unknown_kind: true, ..self.as_model(first, node)? })
+            }
+            _ => Err(self.unknown_kind(models, node, key, tag.or(node.get(key).unwrap_or(None)))),
+        }
+    }
+
+    pub fn as_model(self, model: &'static Schema, node: Node<'s, 't>) -> Result<Self> {
+        let mapping = if model == self.schema() {
+            self.mapping
+        } else {
+            Mapping::at(model, &|message| self.source.discreet_error(model, node.raw, message))?
+        };
+        Ok(Self { mapping, node, is_of_unknown_kind: false, ..self })
+    }
+
+    fn verdict(
+        self,
+        models: &[&'static Schema],
+        node: Node<'s, 't>,
+        dialect: Dialect,
+    ) -> Result<Verdict<'s, 't>> {
+        // Our own output has this where an attribute has taken the tag's key.
+        let own_tag = if dialect == Dialect::Plain { self.get(node, OWN_TYPE_KEY)? } else { None };
+        let mut verdict = Verdict::Untagged;
+        // A model beats a family that fits as well.
+        let mut best = None;
+        for &model in models {
+            let tag = match own_tag {
+                Some(tag) => Some(tag),
+                None => self.get(node, tag_key(model, models, dialect))?,
+            };
+            let Some(tag) = tag.filter(|tag| !tag.is_null()) else { continue };
+            let name = tag.plain();
+            let as_model = fit_of_model(&name, model).map(|fit| (fit, true));
+            let as_family = fit_of_family(&name, model).map(|fit| (fit, false));
+            let rank = as_model.max(as_family);
+            verdict = match (verdict, rank) {
+                (Verdict::Untagged, None) => Verdict::Other(tag),
+                (_, Some((_, true))) if rank > best => Verdict::Model(model),
+                (_, Some((_, false))) if rank > best => Verdict::Family(vec![model]),
+                (Verdict::Model(other), _) if rank == best => Verdict::Tie([other, model], tag),
+                (Verdict::Family(mut kin), _)
+                    if rank == best && kin[0].type_name() == model.type_name() =>
+                {
+                    kin.push(model);
+                    Verdict::Family(kin)
+                }
+                (Verdict::Family(kin), _) if rank == best => Verdict::Tie([kin[0], model], tag),
+                (earlier, _) => earlier,
+            };
+            best = best.max(rank);
+        }
+        Ok(verdict)
+    }
+
+    fn unknown_kind(
+        self,
+        models: &[&'static Schema],
+        node: Node<'_, '_>,
+        key: &str,
+        tag: Option<Node<'_, '_>>,
+    ) -> Error {
+        let mut known = Vec::new();
+        for model in models {
+            match declared_names(model) {
+                [] => known.push(model.name),
+                names => known.extend(names),
+            }
+        }
+        let tag = tag.filter(|tag| !tag.is_null());
+        let place = self.source.place_of(node.raw);
+        let is_secret =
+            place.is_secret || tag.is_some_and(|tag| self.source.place_of(tag.raw).is_secret);
+        let expected = format!("expected a key {key:?} with one of {known:?}");
+        let message = match tag {
+            _ if is_secret => format!("{expected}: {NOT_SHOWN}"),
+            Some(tag) => {
+                let way_out =
+                    format!("if that is one of them, give it `json {{ name = {} }}`", tag.shown());
+                format!("{expected}, found {}: {way_out}", tag.shown())
+            }
+            None => format!("{expected}, found none: {}", self.advice_on_tag(models, node)),
+        };
+        Error::json(models[0].type_name(), place.path, message)
+    }
+
+    /// For an object that has no tag where the models expect it.
+    fn advice_on_tag(self, models: &[&'static Schema], node: Node<'_, '_>) -> String {
+        const USUAL_TAGS: [&str; 7] =
+            ["__typename", "kind", "object", "_type", "@type", "$type", "Type"];
+        let names_a_model = |value: Node<'_, '_>| {
+            models.iter().any(|model| fit_of_model(&value.plain(), model).is_some())
+        };
+        let texts = || node.entries().filter(|(_, value)| value.shape() == Shape::Text);
+        if let Some((key, _)) = texts().find(|&(_, value)| names_a_model(value)) {
+            return format!("declare `json {{ tag = {} }}`", key.shown());
+        }
+        match texts().find(|(key, _)| USUAL_TAGS.contains(&&*key.plain())) {
+            Some((key, value)) if !self.source.place_of(value.raw).is_secret => format!(
+                "declare `json {{ tag = {} }}`, and give each model its name there, as in `name = {}`",
+                key.shown(),
+                value.shown()
+            ),
+            _ if node.shape() == Shape::Object => {
+                "if another key tells the model, declare it with `json { tag = \"…\" }`; else load one model".to_owned()
+            }
+            _ => "a bare link needs the attribute `…_type` beside it".to_owned(),
+        }
+    }
 }

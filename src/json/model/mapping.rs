@@ -2,12 +2,16 @@
 
 use super::field::JsonField;
 use super::spec::{DEFAULT_TAG, JsonSpec, Output, Rename};
+use super::spellings::Spellings;
 use crate::error::{Error, Result};
 use crate::json::output::Layouts;
 use crate::json::text::{EVERY, fold, steps};
 use crate::schema::{ID_SLOT, Role, Schema, cast};
 use once_cell::sync::OnceCell;
 use std::any::Any;
+
+/// Where our own output has the tag if an attribute has taken the tag's key.
+pub const OWN_TYPE_KEY: &str = "lazy_record_type";
 
 pub struct Key {
     /// For a pointer, the pointer itself. A flat format has that as its key.
@@ -22,7 +26,6 @@ pub struct Key {
     pub appends: bool,
     /// The option `if_known`.
     pub is_if_known: bool,
-    folded: String,
 }
 
 /// A model with a `json` section.
@@ -31,6 +34,7 @@ pub struct Mapping {
     spec: &'static JsonSpec,
     /// By slot.
     pub keys: Vec<Key>,
+    pub spellings: Spellings,
     pub has_paths: bool,
     /// The key that says which model an object is, if the model or its family declares one.
     pub tag: Option<&'static str>,
@@ -68,10 +72,11 @@ impl Mapping {
                 tag,
                 names,
                 family_names: spec.family_names(family),
-                type_key: if is_taken { "lazy_record_type" } else { tag_key },
+                type_key: if is_taken { OWN_TYPE_KEY } else { tag_key },
                 has_tag: family.is_some() || tag.is_some() || !names.is_empty(),
                 schema,
                 spec,
+                spellings: Spellings::new(keys.iter().map(|key| &*key.text)),
                 keys,
                 has_paths,
                 written_keys: OnceCell::new(),
@@ -83,6 +88,11 @@ impl Mapping {
 
     pub fn of(schema: &'static Schema) -> Result<&'static Self> {
         Self::at(schema, &|message| Error::whole_json(schema, message))
+    }
+
+    /// `None` for a model whose `json` section is missing or wrong. Whoever reads one reports that.
+    pub fn if_declared(schema: &'static Schema) -> Option<&'static Self> {
+        Self::of(schema).ok()
     }
 
     /// The keys of a record in a flat format.
@@ -104,24 +114,8 @@ impl Mapping {
         (self.spec.write)(slot, field, output)
     }
 
-    /// The slot that a key stands for, and whether it is spelt exactly so.
-    pub fn slot_of(&self, key: &str) -> Result<Option<(usize, bool)>, [usize; 2]> {
-        if let Some(slot) = self.keys.iter().position(|known| known.text == key) {
-            return Ok(Some((slot, true)));
-        }
-        let folded: String = fold(key).collect();
-        let mut alike = (0..self.keys.len()).filter(|&slot| self.keys[slot].folded == folded);
-        match (alike.next(), alike.next()) {
-            (Some(one), Some(other)) => Err([one, other]),
-            (slot, _) => Ok(slot.map(|slot| (slot, false))),
-        }
-    }
-
-    /// Whether anything is read from this key of an object, or from below it.
-    pub fn knows(&self, key: &str) -> bool {
-        let starts_path =
-            |known: &Key| known.path.first().is_some_and(|step| fold(step).eq(fold(key)));
-        self.slot_of(key) != Ok(None) || self.keys.iter().any(starts_path)
+    pub fn is_private(&self, slot: usize) -> bool {
+        self.schema.columns.get(slot).is_some_and(|column| column.role == Role::Private)
     }
 }
 
@@ -148,7 +142,7 @@ fn keys(schema: &'static Schema, spec: &JsonSpec) -> Result<Vec<Key>, String> {
     // An id of ours gives way to a rename that takes its key.
     for (slot, column) in schema.columns.iter().enumerate() {
         let takes_it = |key: &Key| match column.role {
-            _ if slot == ID_SLOT => key.folded == "id",
+            _ if slot == ID_SLOT => fold(&key.text) == "id",
             Role::ForeignKey => key.text == column.name,
             _ => false,
         };
@@ -173,7 +167,6 @@ impl Key {
             takes_map: false,
             appends: false,
             is_if_known: false,
-            folded: fold(text).collect(),
         }
     }
 

@@ -1,18 +1,32 @@
 //! A model's `json` section: its keys, and how its attributes are read and written.
 
+mod advice;
 mod field;
+mod ids;
 mod kinds;
 mod mapping;
+mod meaning;
+mod members;
+mod names;
 mod object;
+mod secrets;
+mod source;
 mod spec;
+mod spellings;
+mod values;
 
 pub use field::{
     Holder, JsonField, JsonModule, deliver_read, read_typed, write_nothing, write_typed,
 };
-pub use kinds::schemas;
+pub use ids::GivenId;
+pub use kinds::{Dialect, schemas};
 pub use mapping::{Key, Mapping};
+pub use meaning::Standing;
+pub use names::{derived_fit, fit_of_model, names_model_or_family};
 pub use object::{Entry, Object};
+pub use source::Source;
 pub use spec::{JsonEntry, JsonOptions, JsonSpec, NoSuchAttribute, Rename};
+pub use values::{Form, Holds, Value, ValueReader};
 
 use crate::model::Model;
 use serde::{Deserializer, Serialize, Serializer};

@@ -1,17 +1,24 @@
 //! One JSON object, matched against one model.
 
-use super::field::Holder;
 use super::mapping::Mapping;
+use super::source::Source;
+use super::spellings::Match;
+use super::values::{Form, Value, ValueReader};
 use crate::error::{Error, Result};
-use crate::json::text::{Miss, Mistake, Node, Shape, Source, child, integer};
-use crate::registry::{AnyDraft, DraftState};
-use crate::schema::{ID_SLOT, Role, Schema};
-use std::any::Any;
+use crate::json::text::{EVERY, Node, Raw, Shape, child, is_same_word};
+use crate::schema::{ID_SLOT, Schema};
 
+/// What an object has for an attribute or an association.
 #[derive(Clone, Copy)]
-pub struct Entry<'t> {
+pub struct Entry<'s, 't> {
     pub slot: usize,
-    pub value: Node<'t>,
+    pub value: Node<'s, 't>,
+}
+
+impl<'t> Entry<'_, 't> {
+    pub fn as_value(self) -> Value<'t> {
+        Value::new(self.slot, self.value.raw, Form::Plain)
+    }
 }
 
 /// What reading an object needs, and what its errors name.
@@ -19,279 +26,198 @@ pub struct Entry<'t> {
 pub struct Object<'s, 't> {
     pub source: &'s Source<'t>,
     pub mapping: &'static Mapping,
-    pub node: Node<'t>,
+    pub node: Node<'s, 't>,
     /// It names a record of a family, but not its model, so `mapping` is only a stand-in.
     pub is_of_unknown_kind: bool,
 }
 
+/// An entry, with the key under which it was found.
+struct Found<'s, 't> {
+    entry: Entry<'s, 't>,
+    key: Raw<'t>,
+    is_respelt: bool,
+}
+
 impl<'s, 't> Object<'s, 't> {
-    /// The first value of the source, before it is known what that is.
-    pub fn top(source: &'s Source<'t>, schema: &'static Schema) -> Result<Self> {
-        Ok(Self {
-            source,
-            mapping: Mapping::of(schema)?,
-            node: source.documents[0],
-            is_of_unknown_kind: false,
-        })
+    pub fn new(
+        source: &'s Source<'t>,
+        schema: &'static Schema,
+        node: Node<'s, 't>,
+    ) -> Result<Self> {
+        Ok(Self { source, mapping: Mapping::of(schema)?, node, is_of_unknown_kind: false })
     }
 
-    pub fn error(self, at: Node<'_>, message: impl Into<String>) -> Error {
-        self.source.error(self.mapping.schema, at, message)
+    pub fn schema(self) -> &'static Schema {
+        self.mapping.schema
     }
 
-    /// The values of the `wanted` slots, in their order.
-    pub fn entries(self, wanted: &dyn Fn(usize) -> bool) -> Result<Vec<Entry<'t>>> {
+    pub fn values(self) -> ValueReader<'s, 't> {
+        ValueReader { source: self.source, mapping: self.mapping }
+    }
+
+    pub fn error(self, at: Node<'_, '_>, message: impl Into<String>) -> Error {
+        self.source.error(self.schema(), at.raw, message)
+    }
+
+    /// The value of a key that is spelt exactly so, in this or another object.
+    pub fn get(self, object: Node<'s, 't>, key: &str) -> Result<Option<Node<'s, 't>>> {
+        object.get(key).map_err(|message| self.error(object, message))
+    }
+
+    /// The values of the `wanted` slots, in the order of the slots.
+    pub fn entries(self, wanted: &dyn Fn(usize) -> bool) -> Result<Vec<Entry<'s, 't>>> {
         if self.node.shape() != Shape::Object {
             return Err(self.error(self.node, self.node.mismatch("an object")));
         }
-        self.match_keys(&self.node.entries(), &[self.node], wanted)
+        self.match_keys(self.node.entries(), &[self.node], wanted)
     }
 
     /// A pointer starts from the first of the `roots` in which it finds something.
     pub fn match_keys(
         self,
-        pairs: &[(Node<'t>, Node<'t>)],
-        roots: &[Node<'t>],
+        pairs: impl Iterator<Item = (Raw<'t>, Node<'s, 't>)>,
+        roots: &[Node<'s, 't>],
         wanted: &dyn Fn(usize) -> bool,
-    ) -> Result<Vec<Entry<'t>>> {
-        let Mapping { schema, keys, .. } = self.mapping;
-        let mut found = Vec::with_capacity(keys.len().min(pairs.len()));
-        for &(key, value) in pairs {
-            match self
-                .mapping
-                .slot_of(&key.text().map_err(|message| self.error(self.node, message))?)
-            {
-                Ok(Some((slot, is_exact))) if wanted(slot) => {
-                    found.push((Entry { slot, value }, !is_exact, key))
+    ) -> Result<Vec<Entry<'s, 't>>> {
+        let mut found = Vec::with_capacity(self.mapping.keys.len());
+        for (key, value) in pairs {
+            let text = key.text().map_err(|message| self.error(self.node, message))?;
+            let (slot, is_respelt) = match self.mapping.spellings.find(&text) {
+                Match::Exact(slot) => (slot, false),
+                Match::Respelt(slot) => (slot, true),
+                Match::Ambiguous(slots) if slots.into_iter().any(wanted) => {
+                    return Err(self.ambiguous(value, slots));
                 }
-                Err(slots) if slots.into_iter().any(wanted) => {
-                    let [one, other] = slots.map(|slot| schema.slot_name(slot));
-                    return Err(
-                        self.error(value, format!("this key could mean `{one}` or `{other}`"))
-                    );
-                }
-                _ => {}
+                Match::Ambiguous(_) | Match::None => continue,
+            };
+            // In `"_id": {"$oid": …}` with `at("/_id/$oid")`, the key is only the way to the value.
+            let may_be_passed = (is_respelt || slot == ID_SLOT) && value.shape().is_container();
+            if wanted(slot) && !(may_be_passed && self.mapping.has_pointer_from(&text)) {
+                found.push(Found { entry: Entry { slot, value }, key, is_respelt });
             }
         }
         if self.mapping.has_paths {
-            for slot in (0..keys.len()).filter(|&slot| wanted(slot)) {
-                if found.iter().all(|(entry, ..)| entry.slot != slot) {
-                    let value = roots
-                        .iter()
-                        .find_map(|&root| self.below(root, slot).transpose())
-                        .transpose()?;
-                    found.extend(value.map(|value| (Entry { slot, value }, false, value)));
+            self.add_pointed_at(roots, wanted, &mut found)?;
+        }
+        if !found.is_sorted_by(|one, other| one.entry.slot < other.entry.slot) {
+            self.sort_out(&mut found)?;
+        }
+        Ok(found.into_iter().map(|found| found.entry).collect())
+    }
+
+    fn ambiguous(self, value: Node<'_, '_>, slots: [usize; 2]) -> Error {
+        let [one, other] = slots.map(|slot| self.schema().slot_name(slot));
+        let message = format!(
+            "this key could mean `{one}` or `{other}`: give one of them this key in `json {{ … }}`"
+        );
+        self.source.discreet_error(self.schema(), value.raw, message)
+    }
+
+    /// Sorts by slot, and refuses two keys for one.
+    fn sort_out(self, found: &mut Vec<Found<'s, 't>>) -> Result<()> {
+        found.sort_by_key(|found| (found.entry.slot, found.is_respelt));
+        // A rename is how a user picks one of two keys that look alike, such as `id` and `_id`.
+        found.dedup_by(|later, first| {
+            let is_picked = self.mapping.keys[first.entry.slot].is_renamed && !first.is_respelt;
+            first.entry.slot == later.entry.slot && is_picked && later.is_respelt
+        });
+        let Some([first, second]) =
+            found.windows(2).find(|pair| pair[0].entry.slot == pair[1].entry.slot)
+        else {
+            return Ok(());
+        };
+        let name = self.schema().slot_name(first.entry.slot);
+        let way_out = if first.key.plain() == second.key.plain() {
+            "keep one".to_owned()
+        } else {
+            format!("pick one, as in `json {{ {name}: {} }}`", first.key.shown())
+        };
+        let keys = format!("two keys, {} and {}", first.key.shown(), second.key.shown());
+        Err(self.error(self.node, format!("{keys}, stand for `{name}`: {way_out}")))
+    }
+
+    /// Our own output may have a pointer as a flat key, which then counts.
+    fn add_pointed_at(
+        self,
+        roots: &[Node<'s, 't>],
+        wanted: &dyn Fn(usize) -> bool,
+        found: &mut Vec<Found<'s, 't>>,
+    ) -> Result<()> {
+        for (slot, key) in self.mapping.keys.iter().enumerate() {
+            let may_be_inside = !key.path.is_empty() || key.text.contains(['.', '/']);
+            if !may_be_inside || !wanted(slot) || found.iter().any(|found| found.entry.slot == slot)
+            {
+                continue;
+            }
+            for &root in roots {
+                if key.path.is_empty() {
+                    self.check_is_no_pointer(root, slot)?;
+                } else if let Some(value) = self.pointed_at(root, slot)? {
+                    found.push(Found {
+                        entry: Entry { slot, value },
+                        key: value.raw,
+                        is_respelt: false,
+                    });
+                    break;
                 }
             }
         }
-        found.sort_by_key(|&(entry, is_respelt, _)| (entry.slot, is_respelt));
-        // A rename is how a user picks one of two keys that look alike, such as `id` and `_id`.
-        found.dedup_by(|other, first| {
-            first.0.slot == other.0.slot && keys[first.0.slot].is_renamed && !first.1 && other.1
-        });
-        if let Some([(entry, _, first), (_, _, second)]) =
-            found.windows(2).find(|pair| pair[0].0.slot == pair[1].0.slot)
-        {
-            let (first, second, name) =
-                (first.shown(), second.shown(), schema.slot_name(entry.slot));
-            return Err(self
-                .error(self.node, format!("two keys, {first} and {second}, stand for `{name}`")));
-        }
-        Ok(found.into_iter().map(|(entry, ..)| entry).collect())
+        Ok(())
     }
 
-    /// The value at the pointer of a slot.
-    fn below(self, mut node: Node<'t>, slot: usize) -> Result<Option<Node<'t>>> {
-        let (schema, key) = (self.mapping.schema, &self.mapping.keys[slot]);
-        let name = schema.slot_name(slot);
-        if key.path.is_empty() {
-            let steps: Vec<&str> = key.text.trim_start_matches('/').split(['.', '/']).collect();
-            return match child(node, steps[0]) {
-                Ok(inner)
-                    if steps.len() > 1 && matches!(inner.shape(), Shape::Object | Shape::Array) =>
-                {
-                    let (text, pointer) = (&key.text, steps.join("/"));
-                    Err(self.error(inner, format!("no key is called {text:?}; to look inside this value, write `{name}: at(\"/{pointer}\")`")))
-                }
-                _ => Ok(None),
-            };
+    /// For a missing key such as `"commit.message"`, which was probably meant as a pointer.
+    fn check_is_no_pointer(self, root: Node<'s, 't>, slot: usize) -> Result<()> {
+        let text = &self.mapping.keys[slot].text;
+        let steps: Vec<&str> = text.trim_start_matches('/').split(['.', '/']).collect();
+        match child(root, steps[0]) {
+            Ok(inner) if steps.len() > 1 && inner.shape().is_container() => {
+                let name = self.schema().slot_name(slot);
+                let pointer = steps.join("/");
+                let way_out =
+                    format!("to look inside this value, write `{name}: at(\"/{pointer}\")`");
+                let message = format!("no key is called {text:?}; {way_out}");
+                Err(self.source.discreet_error(self.schema(), inner.raw, message))
+            }
+            _ => Ok(()),
         }
-        for step in &key.path {
-            if node.shape() == Shape::Null {
-                return Ok(schema
-                    .columns
-                    .get(slot)
-                    .is_none_or(|column| column.is_optional())
-                    .then_some(node));
+    }
+
+    /// The value at a slot's pointer, or at the part of it before a `*`.
+    fn pointed_at(self, mut node: Node<'s, 't>, slot: usize) -> Result<Option<Node<'s, 't>>> {
+        let key = &self.mapping.keys[slot];
+        for step in key.path.iter().take_while(|step| *step != EVERY) {
+            if node.is_null() {
+                let column = self.schema().columns.get(slot);
+                let takes_null = column.is_none_or(|column| column.is_optional());
+                return Ok(takes_null.then_some(node));
             }
             node = match child(node, step) {
                 Ok(inner) => inner,
-                Err(Miss::Absent(_)) => return Ok(None),
-                Err(Miss::Wrong(_)) if self.is_private(slot) => {
-                    return Err(self.private_error(node, slot));
+                Err(miss) if miss.is_absence() => return Ok(None),
+                Err(_) if self.mapping.is_private(slot) => {
+                    return Err(self.values().private_error(node.raw, slot));
                 }
-                Err(Miss::Wrong(why)) => {
-                    return Err(self.error(
-                        node,
-                        format!("{why} (on the way to `{name}`, at {:?})", key.text),
-                    ));
+                Err(miss) => {
+                    let why = miss.reason(node.raw, &self.source.keys_of(node));
+                    let name = self.schema().slot_name(slot);
+                    let message = format!("{why} (on the way to `{name}`, at {:?})", key.text);
+                    return Err(self.error(node, message));
                 }
             };
         }
         Ok(Some(node))
     }
+}
 
-    /// Refuses an object that would only make a blank record, since it is something else or holds
-    /// the real one. `read` is what has been found in it.
-    pub fn check_meaning(self, read: &[Entry<'_>], is_top_level: bool) -> Result<()> {
-        const OF_JSON_API: [&str; 7] =
-            ["type", "id", "lid", "attributes", "relationships", "links", "meta"];
-        if read.len() > 3 || read.len() > 1 && !self.node.raw().contains("\"type\"") {
-            return Ok(());
-        }
-        let entries = self.node.entries();
-        let keys = || entries.iter().map(|(key, _)| key.text().unwrap_or_default());
-        let is_unread = |key: &&str| {
-            self.node.get(key).is_some_and(|value| value.shape() == Shape::Object)
-                && !self.mapping.knows(key)
-        };
-        let is_resource =
-            keys().all(|key| OF_JSON_API.contains(&&*key)) && self.node.get("type").is_some();
-        if is_resource
-            && OF_JSON_API[3..5].iter().any(is_unread)
-            && !self.mapping.knows("attributes")
-        {
-            return Err(self.error(
-                self.node,
-                "this is a JSON:API resource: give the whole document to `json::load_jsonapi`",
-            ));
-        }
-        let has_type = || {
-            self.mapping.schema.declared.family.is_some()
-                && self.node.get(self.mapping.type_key).is_some()
-        };
-        if entries.is_empty() || !read.is_empty() || has_type() {
-            return Ok(());
-        }
-        let fits = |value: Node<'_>| {
-            value
-                .entries()
-                .iter()
-                .any(|(key, _)| self.mapping.knows(&key.text().unwrap_or_default()))
-        };
-        let holds_records = |value: Node<'_>| {
-            fits(value) || value.shape() == Shape::Array && value.values().into_iter().any(fits)
-        };
-        let inside = entries
-            .iter()
-            .find(|(_, value)| holds_records(*value))
-            .map(|(key, _)| key.text().unwrap_or_default());
-        let way_out = match inside {
-            None if !is_top_level => return Ok(()),
-            None => "if this is an error response, check its status first; else rename the keys in `json { … }`".to_owned(),
-            Some(key) if !is_top_level => format!("to look inside it, give the association a pointer that ends in \"/{key}\", with `at(…)`"),
-            _ if entries.len() > 1 && entries.iter().all(|entry| fits(entry.1)) => {
-                "for a map of records, use `load_at` with a pointer that ends in \"/*\"".to_owned()
-            }
-            Some(key) if key == "data" => "use `load_at` with a pointer that ends in \"/data\", or `load_jsonapi` for JSON:API".to_owned(),
-            Some(key) => format!("use `load_at` with a pointer that ends in \"/{key}\", or in \"/*\" for a map of records"),
-        };
-        Err(self.unknown_keys(&way_out))
+impl Mapping {
+    /// Whether a pointer leads through this key of an object.
+    pub fn has_pointer_from(&self, key: &str) -> bool {
+        let mut first_steps = self.keys.iter().filter_map(|known| known.path.first());
+        first_steps.any(|step| step == key || is_same_word(step, key))
     }
 
-    pub fn unknown_keys(self, way_out: &str) -> Error {
-        let known: Vec<&str> = self.mapping.keys.iter().map(|key| &*key.text).collect();
-        self.error(
-            self.node,
-            format!(
-                "none of the keys {:?} is among the model's, {known:?}: {way_out}",
-                self.node.some_keys()
-            ),
-        )
-    }
-
-    pub fn id(self, entries: &[Entry<'_>]) -> Result<Option<u64>> {
-        match entries.first() {
-            Some(&Entry { slot: ID_SLOT, value }) if value.shape() != Shape::Null => {
-                integer(value, (0, u64::MAX)).map(Some).map_err(|message| {
-                    let advice = "give any other id to an attribute `uid: String [key]`, with `json { uid: \"id\" }`";
-                    self.error(value, format!("{message} (the record's `id`; {advice})"))
-                })
-            }
-            _ => Ok(None),
-        }
-    }
-
-    pub fn is_private(self, slot: usize) -> bool {
-        self.mapping.schema.columns.get(slot).is_some_and(|column| column.role == Role::Private)
-    }
-
-    fn private_error(self, at: Node<'_>, slot: usize) -> Error {
-        let name = self.mapping.schema.slot_name(slot);
-        self.error(at, format!("expected a value of the type of `{name}`, which is private"))
-    }
-
-    /// Returns false for a `null` that stands for the attribute's declared default.
-    fn read(self, Entry { slot, value }: Entry<'_>, field: &mut dyn Any) -> Result<bool> {
-        let (json, column) = (self.mapping.field(slot), self.mapping.schema.column(slot));
-        let Err(Mistake { below, message }) = json.read(column, value, field) else {
-            return Ok(true);
-        };
-        let hint = match value.shape() {
-            Shape::Null if json.swap.is_some() => return Ok(false),
-            _ if self.is_private(slot) => return Err(self.private_error(value, slot)),
-            Shape::Null => "; to take null, make it an `Option` or declare a default",
-            Shape::Text if column.role == Role::ForeignKey => {
-                "; to link by a `key`, rename the association to this key"
-            }
-            _ => "",
-        };
-        let message = format!("{message} (attribute `{}`{hint})", column.name);
-        Err(Error::json(self.mapping.schema.name, self.source.place_of(value) + &below, message))
-    }
-
-    /// The value of an attribute, by itself. `None` for the declared default.
-    pub fn value(self, entry: Entry<'_>) -> Result<Option<Box<dyn Any>>> {
-        let mut holder = Holder::default();
-        self.read(entry, &mut holder).map(|_| holder.0)
-    }
-
-    /// `is_blank` tells that the field has its default already, and a second might differ from it.
-    pub fn assign(self, entry: Entry<'_>, draft: &mut dyn AnyDraft, is_blank: bool) -> Result<()> {
-        let is_default = !self.read(entry, draft.field_mut(entry.slot))?;
-        if let Some(swap) = self.mapping.field(entry.slot).swap.filter(|_| is_default && !is_blank)
-        {
-            let mut blank = DraftState::blank(self.mapping.schema, draft.state().registry.clone());
-            swap(blank.field_mut(entry.slot), draft.field_mut(entry.slot));
-        }
-        Ok(())
-    }
-
-    /// The objects and links that stand for the records of an association.
-    pub fn members(self, Entry { slot, value }: Entry<'t>) -> Result<Vec<Node<'t>>> {
-        let spec = self.mapping.schema.association(slot);
-        let (name, key) = (spec.name(), &self.mapping.keys[slot]);
-        let problem = match (value.shape(), spec.single) {
-            (Shape::Null, _) => return Ok(Vec::new()),
-            (Shape::Object, true) if spec.optional && value.entries().is_empty() => {
-                return Ok(Vec::new());
-            }
-            (Shape::Object | Shape::Number | Shape::Text, true) => return Ok(vec![value]),
-            (Shape::Array, false) => return Ok(value.values()),
-            (Shape::Object, false) if key.takes_map => return Ok(value.values()),
-            (Shape::Object, false) => {
-                let list =
-                    value.entries().into_iter().find(|(_, inner)| inner.shape() == Shape::Array);
-                let step = list.and_then(|(key, _)| key.text().ok()).unwrap_or("*".into());
-                let expected = value.mismatch("an array of objects");
-                format!(
-                    "{expected}; to look inside it, write `{name}: at(\"/{}/{step}\")`",
-                    key.text.trim_start_matches('/')
-                )
-            }
-            (_, true) => value.mismatch("an object, an id, a key or null"),
-            (_, false) => value.mismatch("an array of objects, ids or keys"),
-        };
-        Err(self.error(value, format!("{problem} (association `{name}`)")))
+    /// Whether anything is read from this key of an object, or from below it.
+    pub fn knows(&self, key: &str) -> bool {
+        self.spellings.find(key) != Match::None || self.has_pointer_from(key)
     }
 }

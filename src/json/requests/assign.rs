@@ -1,9 +1,11 @@
-//! `assign`.
+//! `assign` and `assign_at`.
 
-use crate::error::{Error, Result};
-use crate::json::model::Object;
-use crate::json::text::{Source, decode, documents};
+use crate::error::{Error, Result, WrongFields};
+use crate::failures::Errors;
+use crate::json::model::{Entry, Holds, Object, Source};
+use crate::json::text::{Node, Tape, child, decode, steps};
 use crate::registry::{AnyDraft, Pending, note_key};
+use crate::schema::Schema;
 use serde::de::DeserializeOwned;
 
 /// The builder of a model with a `json` section.
@@ -16,46 +18,96 @@ pub trait JsonBuilder: AnyDraft {}
 #[diagnostic::do_not_recommend]
 impl<B: AnyDraft + DeserializeOwned> JsonBuilder for B {}
 
-pub fn assign(draft: &mut dyn AnyDraft, body: &[u8], names: &[&str]) -> Result<()> {
+pub fn assign(draft: &mut dyn AnyDraft, body: &[u8], pointer: &str, names: &[&str]) -> Result<()> {
     let schema = draft.state().schema();
-    let assignable = || schema.visible().filter(|(_, column)| column.role.is_assignable());
-    let slot_of = |name: &&str| match assignable()
-        .find(|(_, column)| column.name == name.trim_start_matches("r#"))
-    {
-        Some((slot, _)) => Ok(slot),
-        None => {
-            let known: Vec<&str> = assignable().map(|(_, column)| column.name).collect();
-            let message = format!(
-                "`assign` lists `{name}`, but it sets only public attributes and foreign keys: {known:?}"
-            );
-            Err(Error::Declaration { model: schema.name, name: "json", message })
-        }
-    };
-    let slots: Vec<usize> = names.iter().map(slot_of).collect::<Result<_>>()?;
+    let mut slots = Vec::new();
+    for name in names {
+        slots.push(assignable_slot(schema, name)?);
+    }
 
     let refuse = |message| Error::whole_json(schema, message);
     let text = decode(body).map_err(refuse)?;
-    let source = Source { documents: documents(&text).map_err(refuse)? };
-    let [_] = source.documents[..] else {
+    let tape = Tape::parse(&text).map_err(refuse)?;
+    if tape.documents().nth(1).is_some() {
         return Err(refuse("expected one object, found more".to_owned()));
-    };
-    let object = Object::top(&source, schema)?;
+    }
+    let source = Source { text: &text, models: &[schema] };
+    let node = unwrap_envelope(&source, tape.first(), pointer)?;
+    let object = Object::new(&source, schema, node)?;
     let entries = object.entries(&|slot| slots.contains(&slot))?;
 
     let _entered = draft.state().registry.enter_unless_current();
-    // Every value is tried before any is set.
-    entries.iter().try_for_each(|&entry| object.value(entry).map(drop))?;
+    check_values(object, &entries)?;
     for entry in entries {
-        object.assign(entry, draft, false)?;
-        if let Some(spec) = schema.associations.iter().find(|spec| {
-            spec.key_slot()
-                .is_some_and(|key| key == entry.slot || spec.polymorphic && key + 1 == entry.slot)
-        }) {
+        object.values().assign(entry.as_value(), draft, Holds::Anything)?;
+        forget_pending_owner(draft, entry.slot);
+    }
+    Ok(())
+}
+
+fn assignable_slot(schema: &'static Schema, name: &str) -> Result<usize> {
+    let mut known = Vec::new();
+    for (slot, column) in schema.visible().filter(|(_, column)| column.role.is_assignable()) {
+        if column.name == name.trim_start_matches("r#") {
+            return Ok(slot);
+        }
+        known.push(column.name);
+    }
+    let message = format!(
+        "`assign` lists `{name}`, but it sets only public attributes and foreign keys: {known:?}"
+    );
+    Err(Error::Declaration { model: schema.name, name: "json", message })
+}
+
+fn unwrap_envelope<'s, 't>(
+    source: &Source<'t>,
+    mut node: Node<'s, 't>,
+    pointer: &str,
+) -> Result<Node<'s, 't>> {
+    let schema = source.models[0];
+    for step in steps(pointer).map_err(|message| Error::whole_json(schema, message))? {
+        node = child(node, &step).map_err(|miss| {
+            let why = miss.reason(node.raw, &source.keys_of(node));
+            source.error(
+                schema,
+                node.raw,
+                format!("there is nothing at {pointer:?}: where {step:?} should be, {why}"),
+            )
+        })?;
+    }
+    Ok(node)
+}
+
+/// Tries every value before any is set. The message is about the first that does not fit.
+fn check_values(object: Object<'_, '_>, entries: &[Entry<'_, '_>]) -> Result<()> {
+    let mut first_error = None;
+    let mut fields = Errors::default();
+    for entry in entries {
+        if let Err(error) = object.values().read(entry.as_value()) {
+            first_error.get_or_insert(error);
+            fields.add(
+                object.schema().slot_name(entry.slot),
+                object.values().complaint(entry.as_value()),
+            );
+        }
+    }
+    let Some(mut error) = first_error else { return Ok(()) };
+    if let Error::Json { source, .. } = &mut error {
+        *source = Some(Box::new(WrongFields(fields)));
+    }
+    Err(error)
+}
+
+/// A foreign key, or its type, takes the place of an owner that the builder was given before.
+fn forget_pending_owner(draft: &mut dyn AnyDraft, slot: usize) {
+    for spec in draft.state().schema().associations {
+        let Some(key_slot) = spec.key_slot() else { continue };
+        if key_slot == slot || spec.polymorphic && key_slot + 1 == slot {
             let key = spec.key_in(&&*draft);
             let pending = draft.pending_mut(spec.slot);
             *pending = Pending::default();
             note_key(pending, key);
+            return;
         }
     }
-    Ok(())
 }

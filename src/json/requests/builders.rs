@@ -6,11 +6,11 @@
 //! One that does not, such as CSV or bincode, is asked for each attribute by its type.
 
 use super::capture::Capture;
-use crate::error::{Error, Result};
-use crate::json::model::{Entry, Holder, JsonModel, Mapping, Object};
-use crate::json::text::{Shape, Source, documents};
+use super::fill::{OtherKeys, fill_from_text};
+use crate::error::Result;
+use crate::json::model::{Holder, JsonModel, Mapping};
 use crate::model::blank_builder;
-use crate::registry::{AnyDraft, DraftState, Member};
+use crate::registry::AnyDraft;
 use crate::schema::{ID_SLOT, Kind};
 use crate::write::initialize;
 use serde::de::{
@@ -87,10 +87,11 @@ impl<'de, M: JsonModel> Visitor<'de> for Reader<'_, M> {
         let (mut rest, mut typed) = (String::from("{"), Vec::new());
         while let Some(Key { text, is_of_cell }) = map.next_key()? {
             if self.format == Format::Json && text == RAW_VALUE {
-                return read_text(self.draft, self.mapping, &map.next_value::<String>()?, true)
+                let whole: String = map.next_value()?;
+                return fill_from_text(self.draft, &whole, OtherKeys::NotAlone)
                     .map_err(A::Error::custom);
             }
-            let slot = self.mapping.slot_of(&text).ok().flatten().map(|(slot, _)| slot);
+            let slot = self.mapping.spellings.find(&text).slot();
             let needs_type = |slot: &usize| match self.mapping.schema.columns.get(*slot) {
                 Some(column) => {
                     is_of_cell && *slot != ID_SLOT
@@ -121,14 +122,10 @@ impl<'de, M: JsonModel> Visitor<'de> for Reader<'_, M> {
                 }
             }
         }
-        let must_mean_something = typed.is_empty() && self.format != Format::Buffered;
-        read_text(
-            self.draft,
-            self.mapping,
-            &format!("{}}}", rest.trim_end_matches(',')),
-            must_mean_something,
-        )
-        .map_err(A::Error::custom)
+        let is_all_there_is = typed.is_empty() && self.format != Format::Buffered;
+        let other_keys = if is_all_there_is { OtherKeys::NotAlone } else { OtherKeys::MayBeAll };
+        let object = format!("{}}}", rest.trim_end_matches(','));
+        fill_from_text(self.draft, &object, other_keys).map_err(A::Error::custom)
     }
 }
 
@@ -181,83 +178,4 @@ impl<'de, M: JsonModel> DeserializeSeed<'de> for Typed<'_, M> {
         };
         M::__read(slot)(input, field)
     }
-}
-
-fn read_text(
-    draft: &mut dyn AnyDraft,
-    mapping: &'static Mapping,
-    text: &str,
-    must_mean_something: bool,
-) -> Result<()> {
-    let documents =
-        documents(text).map_err(|message| Error::whole_json(mapping.schema, message))?;
-    let source = Source { documents };
-    let object =
-        Object::top(&source, mapping.schema)?.of_kind(&[mapping.schema], source.documents[0])?;
-    let entries = object.entries(&|_| true)?;
-    if must_mean_something {
-        object.check_meaning(&entries, true)?;
-    }
-    fill(draft, object, &entries)
-}
-
-fn fill<'t>(draft: &mut dyn AnyDraft, object: Object<'_, 't>, entries: &[Entry<'t>]) -> Result<()> {
-    let schema = object.mapping.schema;
-    draft.state_mut().id = object.id(entries)?;
-    for &entry in entries {
-        match schema.columns.get(entry.slot) {
-            Some(column) if column.role.is_assignable() => object.assign(entry, draft, true)?,
-            Some(_) => {}
-            None => nest(draft, object, entry, entries)?,
-        }
-    }
-    Ok(())
-}
-
-fn nest<'t>(
-    draft: &mut dyn AnyDraft,
-    object: Object<'_, 't>,
-    entry: Entry<'t>,
-    all: &[Entry<'t>],
-) -> Result<()> {
-    let spec = object.mapping.schema.association(entry.slot);
-    let (mut members, mut id) = (Vec::new(), None);
-    for node in object.members(entry)? {
-        if node.shape() != Shape::Object {
-            return Err(object.error(
-                node,
-                node.mismatch("an object") + "; a builder follows no link, so give the foreign key",
-            ));
-        }
-        if spec.polymorphic {
-            return Err(object.error(
-                node,
-                format!(
-                    "a builder cannot hold new records for `{}`, which is polymorphic",
-                    spec.name()
-                ),
-            ));
-        }
-        let nested = object.member(spec, all, node)?;
-        let entries = nested.entries(&|_| true)?;
-        nested.check_meaning(&entries, false)?;
-        let mut member = DraftState::blank(nested.mapping.schema, draft.state().registry.clone());
-        fill(&mut *member, nested, &entries)?;
-        id = member.state().id;
-        members.push(Member::New(member));
-    }
-    let given = spec
-        .key_slot()
-        .filter(|&key| all.iter().any(|entry| entry.slot == key))
-        .and_then(|_| spec.key_in(&&*draft));
-    if given.is_some() && given != id && entry.value.shape() != Shape::Null {
-        return Err(object.error(
-            object.node,
-            format!("`{}` and its foreign key name different records", spec.name()),
-        ));
-    }
-    let pending = draft.pending_mut(spec.slot);
-    pending.replaces = !spec.polymorphic;
-    pending.members = members;
-    Ok(())
 }

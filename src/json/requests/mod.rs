@@ -3,6 +3,7 @@
 mod assign;
 mod builders;
 mod capture;
+mod fill;
 
 pub use assign::{JsonBuilder, assign};
 pub use builders::deserialize_builder;

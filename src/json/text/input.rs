@@ -1,10 +1,7 @@
-//! From bytes to JSON values that are known to be well formed.
+//! From bytes to text, and what to say of text that is no JSON.
 
-use super::node::Node;
-use serde_json::value::RawValue;
+use serde::de::{Deserialize, IgnoredAny};
 use std::borrow::Cow;
-
-const MAX_DEPTH: usize = 128;
 
 pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, String> {
     // JSON starts with an ASCII character, so even without a byte-order mark the zeros tell.
@@ -24,7 +21,7 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, String> {
     }
 }
 
-fn line_of(before: &[u8]) -> usize {
+pub(super) fn line_of(before: &[u8]) -> usize {
     before.split(|&byte| byte == b'\n').count()
 }
 
@@ -36,27 +33,12 @@ fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<Cow<'static, str>, St
     }
 }
 
-/// The values at the top level: one, or one for each line of JSON Lines.
-pub fn documents(text: &str) -> Result<Vec<Node<'_>>, String> {
-    check_depth(text)?;
-    let mut documents = Vec::new();
-    // Files that were joined have a byte-order mark at each seam.
-    let is_filler = |c: char| c.is_ascii_whitespace() || c == '\u{FEFF}';
-    let mut rest = text.trim_start_matches(is_filler);
-    while !rest.is_empty() {
-        let mut stream = serde_json::Deserializer::from_str(rest).into_iter::<&RawValue>();
-        let Some(document) = stream.next() else { break };
-        documents.push(Node::new(document.map_err(|error| syntax_error(text, rest, &error))?));
-        rest = rest[stream.byte_offset()..].trim_start_matches(is_filler);
-    }
-    if documents.is_empty() {
-        return Err("the input is empty; no records are written as `[]`".to_owned());
-    }
-    Ok(documents)
-}
-
-/// serde_json counts from the start of `rest`, and the user from the start of the text.
-fn syntax_error(text: &str, rest: &str, error: &serde_json::Error) -> String {
+/// `rest` is the end of the text, from the value on that is not well formed.
+pub(super) fn syntax_error(text: &str, rest: &str) -> String {
+    let Err(error) = IgnoredAny::deserialize(&mut serde_json::Deserializer::from_str(rest)) else {
+        return "not valid JSON".to_owned();
+    };
+    // serde_json counts from the start of `rest`, and the user from the start of the text.
     let before = &text[..text.len() - rest.len()];
     let line = line_of(before.as_bytes()) + error.line().saturating_sub(1);
     let indent = if error.line() == 1 { before.rsplit('\n').next().map_or(0, str::len) } else { 0 };
@@ -76,37 +58,4 @@ fn syntax_error(text: &str, rest: &str, error: &serde_json::Error) -> String {
         _ => "",
     };
     format!("not valid JSON: {cause} at line {line}, column {}{hint}", indent + error.column())
-}
-
-/// The length of the string at the start, with its quotes; or of all, if it has no end.
-fn string_length(bytes: &[u8]) -> usize {
-    let mut at = 1;
-    while let Some(&byte) = bytes.get(at) {
-        if byte == b'"' {
-            return at + 1;
-        }
-        at += if byte == b'\\' { 2 } else { 1 };
-    }
-    bytes.len()
-}
-
-/// serde_json sets no limit to the nesting of a raw value.
-fn check_depth(text: &str) -> Result<(), String> {
-    let (bytes, mut at, mut depth) = (text.as_bytes(), 0, 0);
-    while let Some(byte) = bytes.get(at) {
-        match byte {
-            b'"' => at += string_length(&bytes[at..]) - 1,
-            b'[' | b'{' if depth == MAX_DEPTH => {
-                return Err(format!(
-                    "line {} is nested more than {MAX_DEPTH} deep",
-                    line_of(&bytes[..at])
-                ));
-            }
-            b'[' | b'{' => depth += 1,
-            b']' | b'}' => depth = depth.saturating_sub(1),
-            _ => {}
-        }
-        at += 1;
-    }
-    Ok(())
 }

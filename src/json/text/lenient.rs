@@ -2,9 +2,10 @@
 //!
 //! Inside a type of the user's own, it is asked only when serde_json has refused the value.
 
-use super::node::{Node, Shape};
+use super::node::{self, Members, Node};
 use super::number::{float, integer};
-use super::spelling::fold;
+use super::raw::{Raw, Shape};
+use super::spelling::is_same_name;
 use serde::de::value::CowStrDeserializer;
 use serde::de::{
     self, DeserializeSeed, Deserializer, EnumAccess, IntoDeserializer, MapAccess, SeqAccess,
@@ -12,7 +13,6 @@ use serde::de::{
 };
 use std::borrow::Cow;
 use std::fmt::Display;
-use std::vec::IntoIter;
 
 #[derive(Debug, thiserror::Error)]
 #[error("{message}")]
@@ -50,12 +50,12 @@ impl Mistake {
     }
 }
 
-pub struct Lenient<'t>(pub Node<'t>);
+pub struct Lenient<'t>(pub Node<'t, 't>);
 
 macro_rules! integers {
     ($($deserialize:ident $visit:ident $type:ident,)+) => {$(
         fn $deserialize<V: Visitor<'t>>(self, visitor: V) -> Outcome<V::Value> {
-            visitor.$visit(integer(self.0, ($type::MIN, $type::MAX))?)
+            visitor.$visit(integer(self.0.raw, ($type::MIN, $type::MAX))?)
         }
     )+};
 }
@@ -63,14 +63,15 @@ macro_rules! integers {
 impl<'t> Lenient<'t> {
     fn entries(self, fields: &'static [&'static str]) -> Entries<'t> {
         let entries = self.0.entries();
-        let is_absent =
-            |field: &&str| entries.iter().all(|(key, _)| key.text().is_ok_and(|key| key != *field));
+        let is_absent = |field: &&str| {
+            entries.clone().all(|(key, _)| key.text().is_ok_and(|key| key != *field))
+        };
         let absent = fields.iter().copied().filter(is_absent).collect();
-        Entries { entries: entries.into_iter(), fields, absent, current: (Node::NULL, Node::NULL) }
+        Entries { entries, fields, absent, current: (Raw::NULL, Node::NULL) }
     }
 
     fn as_serde_json(&self) -> serde_json::Deserializer<serde_json::de::StrRead<'t>> {
-        serde_json::Deserializer::from_str(self.0.raw())
+        serde_json::Deserializer::from_str(self.0.as_str())
     }
 }
 
@@ -87,7 +88,7 @@ impl<'t> Deserializer<'t> for Lenient<'t> {
             Shape::Text => self.deserialize_str(visitor),
             Shape::Object => visitor.visit_map(self.entries(&[])),
             Shape::Array => {
-                let mut items = Items { children: self.0.values().into_iter(), taken: 0 };
+                let mut items = Items { children: self.0.values(), taken: 0 };
                 let value = visitor.visit_seq(&mut items)?;
                 match items.children.count() {
                     0 => Ok(value),
@@ -108,15 +109,15 @@ impl<'t> Deserializer<'t> for Lenient<'t> {
     }
 
     fn deserialize_f32<V: Visitor<'t>>(self, visitor: V) -> Outcome<V::Value> {
-        visitor.visit_f32(float(self.0, "f32")?)
+        visitor.visit_f32(float(self.0.raw, "f32")?)
     }
 
     fn deserialize_f64<V: Visitor<'t>>(self, visitor: V) -> Outcome<V::Value> {
-        visitor.visit_f64(float(self.0, "f64")?)
+        visitor.visit_f64(float(self.0.raw, "f64")?)
     }
 
     fn deserialize_bool<V: Visitor<'t>>(self, visitor: V) -> Outcome<V::Value> {
-        match self.0.raw().trim_matches('"').trim() {
+        match self.0.as_str().trim_matches('"').trim() {
             word if word.eq_ignore_ascii_case("true") => visitor.visit_bool(true),
             word if word.eq_ignore_ascii_case("false") => visitor.visit_bool(false),
             _ => Err(self.0.mismatch("true or false").into()),
@@ -172,9 +173,10 @@ impl<'t> Deserializer<'t> for Lenient<'t> {
         variants: &[&str],
         visitor: V,
     ) -> Outcome<V::Value> {
-        match (self.0.shape(), &self.0.entries()[..]) {
-            (Shape::Text, _) => visitor.visit_enum(self.0.text()?.into_deserializer()),
-            (Shape::Object, &[(name, content)]) => {
+        let mut entries = self.0.entries();
+        match (self.0.shape(), entries.next(), entries.next()) {
+            (Shape::Text, ..) => visitor.visit_enum(self.0.text()?.into_deserializer()),
+            (Shape::Object, Some((name, content)), None) => {
                 let step = format!(".{}", name.text()?);
                 visitor
                     .visit_enum(Variant { name, content })
@@ -198,7 +200,7 @@ fn without_position(error: serde_json::Error) -> Mistake {
 }
 
 struct Items<'t> {
-    children: IntoIter<Node<'t>>,
+    children: Members<'t, 't>,
     taken: usize,
 }
 
@@ -215,18 +217,18 @@ impl<'t> SeqAccess<'t> for Items<'t> {
 }
 
 struct Entries<'t> {
-    entries: IntoIter<(Node<'t>, Node<'t>)>,
+    entries: node::Entries<'t, 't>,
     /// Those of a struct.
     fields: &'static [&'static str],
     /// The fields that no key names exactly, so that one in another style may stand for them.
     absent: Vec<&'static str>,
-    current: (Node<'t>, Node<'t>),
+    current: (Raw<'t>, Node<'t, 't>),
 }
 
 impl Entries<'_> {
     /// The one field that the key is another spelling of.
     fn respelt(&self, key: &str) -> Option<&'static str> {
-        let mut alike = self.fields.iter().filter(|field| fold(field).eq(fold(key)));
+        let mut alike = self.fields.iter().filter(|field| is_same_name(field, key));
         alike.next().filter(|field| alike.next().is_none() && self.absent.contains(field)).copied()
     }
 }
@@ -239,7 +241,7 @@ impl<'t> MapAccess<'t> for Entries<'t> {
         self.current = entry;
         match self.respelt(&key.text()?) {
             Some(field) => seed.deserialize(CowStrDeserializer::new(field.into())).map(Some),
-            None => seed.deserialize(Lenient(key)).map(Some),
+            None => seed.deserialize(Lenient(Node::scalar(key))).map(Some),
         }
     }
 
@@ -251,8 +253,8 @@ impl<'t> MapAccess<'t> for Entries<'t> {
 }
 
 struct Variant<'t> {
-    name: Node<'t>,
-    content: Node<'t>,
+    name: Raw<'t>,
+    content: Node<'t, 't>,
 }
 
 impl<'t> EnumAccess<'t> for Variant<'t> {
@@ -260,7 +262,7 @@ impl<'t> EnumAccess<'t> for Variant<'t> {
     type Variant = Lenient<'t>;
 
     fn variant_seed<S: DeserializeSeed<'t>>(self, seed: S) -> Outcome<(S::Value, Lenient<'t>)> {
-        Ok((seed.deserialize(Lenient(self.name))?, Lenient(self.content)))
+        Ok((seed.deserialize(Lenient(Node::scalar(self.name)))?, Lenient(self.content)))
     }
 }
 

@@ -1,17 +1,19 @@
-//! JSON itself, with no model in sight: bytes, values, pointers and places.
+//! JSON itself, with no model in sight: bytes, values and pointers.
 
 mod input;
 mod lenient;
 mod node;
 mod number;
-mod place;
 mod pointer;
+mod raw;
 mod spelling;
+mod tape;
 
-pub use input::{decode, documents};
+pub use input::decode;
 pub use lenient::{Lenient, Mistake};
-pub use node::{Node, Shape};
-pub use number::integer;
-pub use place::Source;
-pub use pointer::{EVERY, Miss, child, follow, steps};
-pub use spelling::fold;
+pub use node::{Members, Node};
+pub use number::{check_id_text, integer};
+pub use pointer::{EVERY, child, follow, pointer_of, steps};
+pub use raw::{Raw, Shape};
+pub use spelling::{fold, is_same_name, is_same_word};
+pub use tape::Tape;

@@ -1,130 +1,127 @@
-//! A JSON value, as a slice of text that serde_json has found well formed.
-//!
-//! `serde_json::Value` would not do: it rounds large numbers, drops repeated keys, and takes many
-//! times the memory of its input.
+//! A JSON value whose members can be visited without reading its text again.
 
-use serde::de::{Deserializer, MapAccess, Visitor};
-use serde_json::value::RawValue;
-use std::borrow::Cow;
-use std::fmt;
+use super::raw::{Raw, SHOWN, Shape};
+use std::ops::Deref;
 
-/// How many characters of a value a message shows.
-const SHOWN: usize = 60;
-
+/// One value on a tape. The values inside it follow it there.
 #[derive(Clone, Copy)]
-pub struct Node<'t>(&'t str);
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Shape {
-    Null,
-    Bool,
-    Number,
-    Text,
-    Array,
-    Object,
+pub(super) struct Token {
+    /// Both count bytes from the start of the array or object around it.
+    pub start: u32,
+    pub end: u32,
+    /// How many tokens lie inside it, at any depth.
+    pub inside: u32,
 }
 
-impl<'t> Node<'t> {
-    pub const NULL: Self = Self("null");
+/// `'n` is the lifetime of its tape, and `'t` that of the text.
+#[derive(Clone, Copy)]
+pub struct Node<'n, 't> {
+    pub raw: Raw<'t>,
+    pub(super) inside: &'n [Token],
+}
 
-    pub fn new(value: &'t RawValue) -> Self {
-        Self(value.get())
+/// The members of an array or object, in the order of the input.
+#[derive(Clone)]
+pub struct Members<'n, 't> {
+    pub(super) text: &'t str,
+    pub(super) rest: &'n [Token],
+}
+
+impl<'n, 't> Members<'n, 't> {
+    #[inline]
+    fn next_with_token(&mut self) -> Option<(Token, Node<'n, 't>)> {
+        let (&token, after) = self.rest.split_first()?;
+        let (inside, rest) = after.split_at(token.inside as usize);
+        self.rest = rest;
+        let raw = Raw(&self.text[token.start as usize..token.end as usize]);
+        Some((token, Node { raw, inside }))
+    }
+}
+
+impl<'n, 't> Iterator for Members<'n, 't> {
+    type Item = Node<'n, 't>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        Some(self.next_with_token()?.1)
+    }
+}
+
+/// The keys and values of an object. A key has no token: it is the string between two values.
+#[derive(Clone)]
+pub struct Entries<'n, 't> {
+    members: Members<'n, 't>,
+    previous_end: usize,
+}
+
+impl<'n, 't> Iterator for Entries<'n, 't> {
+    type Item = (Raw<'t>, Node<'n, 't>);
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        let (token, value) = self.members.next_with_token()?;
+        let gap = &self.members.text[self.previous_end..token.start as usize];
+        self.previous_end = token.end as usize;
+        let opening = gap.bytes().position(|byte| byte == b'"')?;
+        let closing = gap.bytes().rposition(|byte| byte == b'"')?;
+        Some((Raw(&gap[opening..closing + 1]), value))
+    }
+}
+
+impl<'t> Deref for Node<'_, 't> {
+    type Target = Raw<'t>;
+
+    fn deref(&self) -> &Raw<'t> {
+        &self.raw
+    }
+}
+
+impl<'n, 't> Node<'n, 't> {
+    pub const NULL: Self = Self { raw: Raw::NULL, inside: &[] };
+
+    /// For a value that is no array or object, and so needs no tape.
+    pub fn scalar(raw: Raw<'t>) -> Self {
+        debug_assert!(!raw.shape().is_container(), "it would look empty");
+        Self { raw, inside: &[] }
     }
 
-    pub fn raw(self) -> &'t str {
-        self.0
-    }
-
-    pub fn shape(self) -> Shape {
-        match self.0.as_bytes().first() {
-            Some(b'{') => Shape::Object,
-            Some(b'[') => Shape::Array,
-            Some(b'"') => Shape::Text,
-            Some(b't' | b'f') => Shape::Bool,
-            Some(b'n') | None => Shape::Null,
-            Some(_) => Shape::Number,
-        }
+    pub fn is_empty(self) -> bool {
+        self.inside.is_empty()
     }
 
     /// The items of an array, or the values of an object.
-    pub fn values(self) -> Vec<Self> {
-        if self.shape() != Shape::Array {
-            return self.entries().into_iter().map(|(_, value)| value).collect();
-        }
-        let items: Vec<&RawValue> = serde_json::from_str(self.0).unwrap_or_default();
-        items.into_iter().map(Self::new).collect()
+    pub fn values(self) -> Members<'n, 't> {
+        Members { text: self.raw.0, rest: self.inside }
     }
 
     /// The keys and values of an object, repeated keys too. Any other value has none.
-    pub fn entries(self) -> Vec<(Self, Self)> {
-        if self.shape() != Shape::Object {
-            return Vec::new();
-        }
-        serde_json::Deserializer::from_str(self.0).deserialize_map(Entries).unwrap_or_default()
+    pub fn entries(self) -> Entries<'n, 't> {
+        let rest = if self.shape() == Shape::Object { self.inside } else { &[] };
+        Entries { members: Members { text: self.raw.0, rest }, previous_end: 0 }
     }
 
-    /// The value of the key that is spelt exactly so.
-    pub fn get(self, wanted: &str) -> Option<Self> {
-        Some(
-            self.entries()
-                .into_iter()
-                .rfind(|(key, _)| key.text().is_ok_and(|key| key == wanted))?
-                .1,
-        )
+    /// The value of the key that is spelt exactly so. It fails if that key has two different ones.
+    pub fn get(self, wanted: &str) -> Result<Option<Self>, String> {
+        let mut found: Option<Self> = None;
+        for (key, value) in self.entries() {
+            if key.plain() != wanted {
+                continue;
+            }
+            if found.is_some_and(|earlier| earlier.as_str() != value.as_str()) {
+                return Err(format!("the key {wanted:?} stands twice: keep one"));
+            }
+            found = Some(value);
+        }
+        Ok(found)
+    }
+
+    pub fn has(self, wanted: &str) -> bool {
+        self.entries().any(|(key, _)| key.plain() == wanted)
     }
 
     /// The first keys, for a message.
     pub fn some_keys(self) -> Vec<String> {
-        let keys = self.entries().into_iter().take(20);
-        keys.map(|(key, _)| key.text().unwrap_or_default().chars().take(SHOWN).collect()).collect()
-    }
-
-    pub fn holds(self, other: Node<'_>) -> bool {
-        self.0.as_bytes().as_ptr_range().contains(&other.0.as_ptr())
-    }
-
-    /// The contents of a string.
-    pub fn text(self) -> Result<Cow<'t, str>, String> {
-        match self.0.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
-            None => Err(self.mismatch("text")),
-            Some(plain) if !plain.contains('\\') => Ok(Cow::Borrowed(plain)),
-            Some(_) => serde_json::from_str(self.0)
-                .map(Cow::Owned)
-                .map_err(|_| self.mismatch("text whose `\\u` escapes make whole characters")),
-        }
-    }
-
-    /// The value, for a message.
-    pub fn shown(self) -> String {
-        match self.shape() {
-            Shape::Object => "an object".to_owned(),
-            Shape::Array => "an array".to_owned(),
-            _ if self.0.chars().nth(SHOWN).is_some() => {
-                self.0.chars().take(SHOWN).chain(['…']).collect()
-            }
-            _ => self.0.to_owned(),
-        }
-    }
-
-    pub fn mismatch(self, expected: &str) -> String {
-        format!("expected {expected}, found {}", self.shown())
-    }
-}
-
-struct Entries;
-
-impl<'t> Visitor<'t> for Entries {
-    type Value = Vec<(Node<'t>, Node<'t>)>;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("an object")
-    }
-
-    fn visit_map<A: MapAccess<'t>>(self, mut map: A) -> Result<Self::Value, A::Error> {
-        let mut entries = Vec::with_capacity(16);
-        while let Some((key, value)) = map.next_entry()? {
-            entries.push((Node::new(key), Node::new(value)));
-        }
-        Ok(entries)
+        let keys = self.entries().take(20);
+        keys.map(|(key, _)| key.plain().chars().take(SHOWN).collect()).collect()
     }
 }

@@ -1,12 +1,15 @@
 //! Numbers, read from their digits so that none is lost unnoticed.
 
-use super::node::{Node, Shape};
+use super::raw::{Raw, Shape};
 use std::borrow::Cow;
 use std::fmt::Display;
 use std::str::FromStr;
 
 /// Above this an `f64` skips integers, so one that was written with an exponent may be rounded.
 const EXACT_IN_A_FLOAT: u128 = 1 << 53;
+
+/// Even an `f32` holds each integer of so many digits.
+const DIGITS_IN_ANY_FLOAT: usize = 7;
 
 /// The parts of a number as JSON writes it.
 struct Digits<'t> {
@@ -58,26 +61,29 @@ impl<'t> Digits<'t> {
 }
 
 /// The text of a number, or of a string without the space around it.
-fn unquoted(node: Node<'_>) -> Option<Cow<'_, str>> {
-    match node.shape() {
-        Shape::Number => Some(Cow::Borrowed(node.raw())),
-        Shape::Text => Some(Cow::Owned(node.text().ok()?.trim().to_owned())),
+fn unquoted(raw: Raw<'_>) -> Option<Cow<'_, str>> {
+    match raw.shape() {
+        Shape::Number => Some(Cow::Borrowed(raw.as_str())),
+        Shape::Text => Some(Cow::Owned(raw.text().ok()?.trim().to_owned())),
         _ => None,
     }
 }
 
-pub fn integer<T>(node: Node<'_>, (least, most): (T, T)) -> Result<T, String>
+pub fn integer<T>(raw: Raw<'_>, (least, most): (T, T)) -> Result<T, String>
 where
     T: TryFrom<u128> + TryFrom<i128> + Display,
 {
     let read = || -> Option<T> {
-        if let Ok(plain) = node.raw().parse::<u64>() {
+        if let Ok(plain) = raw.as_str().parse::<u64>() {
             return u128::from(plain).try_into().ok();
         }
-        let text = unquoted(node)?;
+        if let Ok(plain) = raw.as_str().parse::<i64>() {
+            return i128::from(plain).try_into().ok();
+        }
+        let text = unquoted(raw)?;
         let digits = Digits::parse(&text)?;
         // In much of the world "1.000" is a thousand.
-        if node.shape() == Shape::Text && digits.fraction.len() == 3 && digits.whole.len() <= 3 {
+        if raw.shape() == Shape::Text && digits.fraction.len() == 3 && digits.whole.len() <= 3 {
             return None;
         }
         if text.starts_with('-') {
@@ -86,15 +92,23 @@ where
             digits.magnitude()?.try_into().ok()
         }
     };
-    read().ok_or_else(|| refusal(node, &format!("a whole number from {least} to {most}")))
+    read().ok_or_else(|| refusal(raw, &format!("a whole number from {least} to {most}")))
+}
+
+/// Text such as `"12e4"` or `"1.0"` may be an id of another kind, and must not become a number.
+pub fn check_id_text(raw: Raw<'_>) -> Result<(), String> {
+    if raw.shape() == Shape::Text && raw.plain().contains(['e', 'E', '.']) {
+        return Err(raw.mismatch("a whole number in plain digits"));
+    }
+    Ok(())
 }
 
 pub fn float<T: FromStr + Into<f64> + Display + Copy>(
-    node: Node<'_>,
+    raw: Raw<'_>,
     name: &str,
 ) -> Result<T, String> {
     let read = || -> Option<T> {
-        let text = unquoted(node)?;
+        let text = unquoted(raw)?;
         let number: T = text.parse().ok()?;
         if matches!(&*text, "NaN" | "Infinity" | "-Infinity") {
             return Some(number);
@@ -102,14 +116,17 @@ pub fn float<T: FromStr + Into<f64> + Display + Copy>(
         let (digits, wide) = (Digits::parse(&text)?, number.into());
         // A fraction is rounded by its nature; an integer that is not kept has lost digits.
         let is_integer = digits.fraction.is_empty() && digits.exponent.is_none();
-        let is_kept = !is_integer || number.to_string() == text || format!("{wide:.0}") == text;
+        let is_kept = !is_integer
+            || digits.whole.len() <= DIGITS_IN_ANY_FLOAT
+            || number.to_string() == text
+            || format!("{wide:.0}") == text;
         (is_kept && wide.is_finite() && (wide != 0.0 || digits.is_zero())).then_some(number)
     };
-    read().ok_or_else(|| refusal(node, &format!("a number that an {name} can hold")))
+    read().ok_or_else(|| refusal(raw, &format!("a number that an {name} can hold")))
 }
 
-fn refusal(node: Node<'_>, expected: &str) -> String {
-    let text = unquoted(node).filter(|_| node.shape() == Shape::Text).unwrap_or_default();
+fn refusal(raw: Raw<'_>, expected: &str) -> String {
+    let text = unquoted(raw).filter(|_| raw.shape() == Shape::Text).unwrap_or_default();
     let hint = if !text.starts_with(|c: char| c.is_ascii_digit() || c == '-') {
         ""
     } else if text.contains([',', ' ', '\'', '\u{A0}']) || text.ends_with(".000") {
@@ -119,5 +136,5 @@ fn refusal(node: Node<'_>, expected: &str) -> String {
     } else {
         ""
     };
-    node.mismatch(expected) + hint
+    raw.mismatch(expected) + hint
 }

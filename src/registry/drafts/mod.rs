@@ -52,6 +52,8 @@ pub struct DraftState {
     pub(crate) initialized: bool,
     /// Whether a load is saving it.
     pub(crate) is_loaded: bool,
+    /// The input of a load had a `created_at`, which the write must keep.
+    pub(crate) gives_created_at: bool,
     /// The input of a load had an `updated_at`, which the write must keep.
     pub(crate) gives_updated_at: bool,
     pub(crate) validated: Option<Validated>,
@@ -185,6 +187,7 @@ impl DraftState {
             base: None,
             initialized: false,
             is_loaded: false,
+            gives_created_at: false,
             gives_updated_at: false,
             validated: None,
             fixed_key: None,

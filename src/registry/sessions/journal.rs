@@ -1,6 +1,8 @@
 //! Every change to a store, each written down so that it can be undone.
 
 use crate::error::Result;
+#[cfg(feature = "json")]
+use crate::registry::Origin;
 use crate::registry::{Header, RowRef, Serial, Table, Work};
 use crate::schema::{Hop, Schema};
 use std::cell::RefMut;
@@ -20,10 +22,22 @@ impl Entry {
 }
 
 pub(super) enum Before {
-    Row { serial: Serial, old: Option<RowRef>, with_hooks: bool },
+    Row {
+        serial: Serial,
+        old: Option<RowRef>,
+        with_hooks: bool,
+    },
     HighestId(u64),
-    Link { association: usize, owner: Serial, member: Serial, position: Option<u64> },
+    Link {
+        association: usize,
+        owner: Serial,
+        member: Serial,
+        position: Option<u64>,
+    },
     NotDoomed(Serial),
+    /// Boxed, so that the entries of all other changes stay small.
+    #[cfg(feature = "json")]
+    Origin(Serial, Box<Origin>),
 }
 
 impl Before {
@@ -33,6 +47,8 @@ impl Before {
             Self::Row { .. } => {}
             Self::HighestId(id) => table.highest_id = id,
             Self::NotDoomed(serial) => table.set_doomed(serial, false),
+            #[cfg(feature = "json")]
+            Self::Origin(serial, ref origin) => table.origins.put(serial, Origin::clone(origin)),
             Self::Link { association, owner, member, position } => {
                 table.links_mut(association).put(owner, member, position);
             }
@@ -93,7 +109,11 @@ impl Work<'_> {
         if new.is_none() {
             self.store().remember_owners(schema, serial);
         }
-        let old = self.table_mut(schema).put(serial, new);
+        let mut table = self.table_mut(schema);
+        let old = table.put(serial, new);
+        #[cfg(feature = "json")]
+        self.outdate_origin(&mut table, serial);
+        drop(table);
         self.record(schema, Before::Row { serial, old: old.clone(), with_hooks });
         if let Some(table) = self.store().table(schema) {
             table.reindex(serial, old.as_deref());
@@ -175,5 +195,37 @@ impl Work<'_> {
     pub fn latest_or(&self, row: RowRef) -> RowRef {
         let latest = self.store().share(row.schema(), row.serial());
         latest.unwrap_or(row)
+    }
+}
+
+#[cfg(feature = "json")]
+impl Work<'_> {
+    /// Makes room for so many changes at once, since growing by steps would double the peak.
+    pub fn reserve_journal(&self, changes: usize) {
+        self.session.journal.borrow_mut().reserve(changes);
+    }
+
+    pub fn set_origin(&self, schema: &'static Schema, serial: Serial, origin: Origin) {
+        self.put_origin(&mut self.table_mut(schema), serial, origin);
+    }
+
+    fn put_origin(&self, table: &mut Table, serial: Serial, origin: Origin) {
+        let old = table.origins.get(serial);
+        if old != origin {
+            table.origins.put(serial, origin);
+            self.record(table.schema, Before::Origin(serial, Box::new(old)));
+        }
+    }
+
+    /// For a row that has just been written or removed.
+    fn outdate_origin(&self, table: &mut Table, serial: Serial) {
+        if table.origins.is_empty() {
+            return;
+        }
+        let mut origin = Origin::default();
+        if table.is_live(serial) {
+            origin = Origin { fingerprint: None, ..table.origins.get(serial) };
+        }
+        self.put_origin(table, serial, origin);
     }
 }

@@ -5,6 +5,8 @@ mod former_owners;
 mod handle;
 mod links;
 mod memo;
+#[cfg(feature = "json")]
+mod origins;
 mod page;
 mod pages;
 mod reserve;
@@ -17,6 +19,8 @@ mod table;
 
 pub use handle::Handle;
 pub use links::Links;
+#[cfg(feature = "json")]
+pub use origins::Origin;
 pub use page::{AnySlots, Page};
 pub use row::{AnyRow, Header, Identity, Row, RowRef};
 pub use serial_set::SerialSet;

@@ -85,6 +85,11 @@ impl Store {
         !self.referrers.is_empty()
     }
 
+    #[cfg(feature = "json")]
+    pub fn origin(&self, schema: &'static Schema, serial: Serial) -> super::Origin {
+        self.table(schema).map(|table| table.origins.get(serial)).unwrap_or_default()
+    }
+
     pub fn referrers(&self, schema: &'static Schema) -> &[Hop] {
         self.referrers.get(schema.number).map_or(&[], Vec::as_slice)
     }

@@ -30,6 +30,8 @@ pub struct Table {
     /// Whether the order of the ids has always been that of creation.
     pub ids_ascend: bool,
     pub(in crate::registry) indexing: Indexing,
+    #[cfg(feature = "json")]
+    pub(in crate::registry) origins: super::origins::Origins,
 }
 
 /// A `belongs_to` uses the first two, and a stored list the last.
@@ -62,6 +64,8 @@ impl Table {
             edges,
             ids_ascend: true,
             indexing: Indexing::new(schema),
+            #[cfg(feature = "json")]
+            origins: Default::default(),
         }
     }
 
@@ -74,6 +78,8 @@ impl Table {
             irregular_ids: self.irregular_ids.clone(),
             edges: self.edges.clone(),
             ids_ascend: self.ids_ascend,
+            #[cfg(feature = "json")]
+            origins: self.origins.clone(),
             ..Self::new(self.schema, registry)
         };
         let source = Registry::current();

@@ -6,9 +6,9 @@
 use super::binding::{BoundFile, BoundList, ListOrder};
 use super::write::signed;
 use crate::collections::{FastMap, FastSet};
+use crate::inflection;
 use crate::sqlite::fault::Outcome;
 use crate::sqlite::mapping::List;
-use crate::sqlite::names;
 use crate::sqlite::sql::tokens::{Token, tokens};
 use crate::sqlite::sql::{in_main, quoted, same_name};
 use crate::sqlite::values::Cell;
@@ -297,7 +297,7 @@ impl Reorder<'_> {
                    WHERE s.type = 'table' AND s.sql NOT LIKE 'CREATE VIRTUAL%' AND s.name != ?1 COLLATE NOCASE
                    AND replace(lower(c.name), '_', '') IN (replace(lower(?1), '_', '') || 'id', replace(lower(?2), '_', '') || 'id')
                    AND c.name NOT IN (SELECT \"from\" FROM pragma_foreign_key_list(s.name))";
-        self.file.connection.one(sql, [table, &names::singular(table)])
+        self.file.connection.one(sql, [table, &inflection::singular(table)])
     }
 
     /// `column` is as SQL. It may be a part of the link's own key.

@@ -1,6 +1,7 @@
 //! The tables and columns of a set of models.
 
 use super::declaration::{Naming, TableSpec};
+use crate::inflection;
 use crate::schema::{AssociationSpec, Hop, ID_SLOT, Schema, Via};
 use crate::sqlite::fault::Outcome;
 use crate::sqlite::names;
@@ -119,8 +120,10 @@ impl Layout {
     }
 
     fn add_model(&mut self, schema: &'static Schema, spec: &TableSpec) -> Outcome {
-        let name = (spec.sections.iter().rev().find_map(|section| section.table))
-            .map_or_else(|| names::plural(&names::snake_case(schema.type_name())), str::to_owned);
+        let name = (spec.sections.iter().rev().find_map(|section| section.table)).map_or_else(
+            || inflection::plural(&inflection::snake_case(schema.type_name())),
+            str::to_owned,
+        );
         let id = if let Some(Naming::Called(id)) = spec.naming(ID_SLOT) { id } else { "id" };
         let is_family = !schema.kin().is_empty();
         let shared = self.tables.iter().position(|table| table.models[0].schema.is_kin_of(schema));
@@ -154,7 +157,7 @@ impl Layout {
             return Ok(());
         }
         let (list, key_to) =
-            (hop.spec.name(), |schema: &Schema| names::snake_case(schema.type_name()) + "_id");
+            (hop.spec.name(), |schema: &Schema| inflection::snake_case(schema.type_name()) + "_id");
         let table = match naming {
             Some(Naming::Called(table) | Naming::List(table, ..)) => table.to_owned(),
             _ if list == other.name => names::join_table(&own.name, &other.name),
@@ -164,7 +167,8 @@ impl Layout {
             Some(Naming::List(_, owner, member)) => (owner.to_owned(), member.to_owned()),
             _ => {
                 let owner = key_to(hop.holder);
-                let mut choices = [key_to(hop.end()), names::singular(list) + "_id"].into_iter();
+                let mut choices =
+                    [key_to(hop.end()), inflection::singular(list) + "_id"].into_iter();
                 (
                     owner.clone(),
                     choices.find(|name| *name != owner).unwrap_or("member_id".to_owned()),

@@ -2,6 +2,7 @@
 
 use super::table::Table;
 use crate::error::Result;
+use crate::inflection;
 use crate::sqlite::names;
 use crate::sqlite::steps::{Part, Sql, Step, join_parts};
 use std::fmt;
@@ -74,7 +75,7 @@ impl Steps {
     /// The table of a stored list between two tables, such as `categories_products`.
     pub fn create_join_table(&mut self, one: &str, other: &str) -> NewTable<'_> {
         let [owner, member] = [one, other].map(|table| {
-            let mut key = Part::column(&(names::singular(table) + "_id"), "integer", true);
+            let mut key = Part::column(&(inflection::singular(table) + "_id"), "integer", true);
             key.settings.parent = Some(table.to_owned());
             key
         });

@@ -2,7 +2,7 @@
 
 use super::code::Sql;
 use crate::error::Result;
-use crate::sqlite::names;
+use crate::inflection;
 use crate::sqlite::sql::tokens::tokens;
 use crate::sqlite::sql::{quoted, quoted_list};
 use crate::value::Value;
@@ -118,7 +118,7 @@ impl Part {
             ..Self::column(&format!("{name}_id"), "integer", false)
         };
         if !settings.is_polymorphic {
-            key.settings.parent.get_or_insert_with(|| names::plural(name));
+            key.settings.parent.get_or_insert_with(|| inflection::plural(name));
             return vec![key.clone(), Self::index(vec![key.name])];
         }
         key.settings.parent = None;
