@@ -3,6 +3,7 @@
 //! A model takes part by having a `json` section, which also gives it `Serialize`, and its builder
 //! `Deserialize`. See [the guide](crate::guide::json).
 
+mod draft;
 mod load;
 mod model;
 mod output;
@@ -90,4 +91,20 @@ pub fn assign_at(
 /// the output would pass its [limits](crate::guide::limits).
 pub fn to_string_with<R: JsonRecords>(records: &R, associations: &[&str]) -> Result<String> {
     output::to_string_with(&records.__selection(), associations)
+}
+
+/// Rust source for models that load the samples, with the call that does it. `name` is that of the
+/// model at the top level. See [the guide](crate::guide::drafts).
+///
+/// ```
+/// let source = lazy_record::json::draft_models("Issue", &[r#"{"id": 7, "title": "Hi"}"#])?;
+/// assert!(source.contains("attrs { title: String }"));
+/// # Ok::<(), lazy_record::Error>(())
+/// ```
+///
+/// # Errors
+/// If there is no sample, or one is not JSON or has anything but objects at its top level.
+pub fn draft_models(name: &str, samples: &[impl AsRef<[u8]>]) -> Result<String> {
+    let samples: Vec<&[u8]> = samples.iter().map(AsRef::as_ref).collect();
+    draft::draft_models(name, &samples)
 }
