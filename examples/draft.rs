@@ -42,5 +42,6 @@ fn draft() -> Result<String, String> {
     for file in files.iter().map(Path::new) {
         samples.push(std::fs::read(file).map_err(|error| format!("{}: {error}", file.display()))?);
     }
-    lazy_record::json::draft_models(&name.to_string_lossy(), &samples).map_err(|error| error.to_string())
+    lazy_record::json::draft_models(&name.to_string_lossy(), &samples)
+        .map_err(|error| error.to_string())
 }

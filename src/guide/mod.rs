@@ -33,6 +33,10 @@ pub mod threads {}
 pub mod json {}
 
 #[cfg(any(feature = "json", not(doctest)))]
+#[doc = include_str!("drafts.md")]
+pub mod drafts {}
+
+#[cfg(any(feature = "json", not(doctest)))]
 #[doc = include_str!("testing.md")]
 pub mod testing {}
 

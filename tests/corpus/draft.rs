@@ -51,7 +51,8 @@ pub fn one_or_many(value: &Value) -> Vec<&Value> {
 
 fn follow<'v>(mut values: Vec<&'v Value>, path: &[String]) -> Vec<&'v Value> {
     for step in path {
-        let next = |value| if step == "*" { children(value) } else { Vec::from_iter(get(value, step)) };
+        let next =
+            |value| if step == "*" { children(value) } else { Vec::from_iter(get(value, step)) };
         values = values.into_iter().flat_map(next).collect();
     }
     values.into_iter().flat_map(one_or_many).collect()
@@ -113,7 +114,8 @@ impl Model {
 
 impl Draft {
     pub fn parse(source: String) -> Self {
-        let call = source.lines().next().unwrap().strip_prefix("// Load with: ").unwrap().to_owned();
+        let call =
+            source.lines().next().unwrap().strip_prefix("// Load with: ").unwrap().to_owned();
         let mut models: Vec<Model> = Vec::new();
         let mut checks = String::new();
         let mut section = "";
@@ -122,9 +124,13 @@ impl Draft {
                 checks += line;
             } else if let Some(name) = line.strip_prefix("    pub struct ") {
                 let name = name.trim_end_matches(" {").to_owned();
-                models.push(Model { name, checks: std::mem::take(&mut checks), ..Model::default() });
+                models.push(Model {
+                    name,
+                    checks: std::mem::take(&mut checks),
+                    ..Model::default()
+                });
             } else if line.starts_with("        ") && !line.trim().starts_with("//") {
-                let mut content = line;
+                let mut content = line.split(", // Check").next().unwrap();
                 if !line.starts_with("            ") {
                     (section, content) = line.trim().split_once(" {").unwrap_or_default();
                 }
@@ -163,7 +169,13 @@ impl Draft {
         paths.into_iter().collect()
     }
 
-    fn add_paths(&self, model: &Model, objects: &[&Value], above: &str, paths: &mut BTreeSet<String>) {
+    fn add_paths(
+        &self,
+        model: &Model,
+        objects: &[&Value],
+        above: &str,
+        paths: &mut BTreeSet<String>,
+    ) {
         for association in &model.associations {
             let members = follow(objects.to_vec(), &association.path);
             if !members.is_empty() {

@@ -40,9 +40,13 @@ fn drafts_take_every_response() {
             (Ok(source), Ok(documents)) => {
                 cases.push(Case { file: file.clone(), documents, draft: Draft::parse(source) });
             }
-            (Err(error), Err(_)) => println!("{}: is not JSON, and is refused: {error}", file.display()),
+            (Err(error), Err(_)) => {
+                println!("{}: is not JSON, and is refused: {error}", file.display())
+            }
             (Err(error), Ok(_)) => failures.push(format!("{}: {error}", file.display())),
-            (Ok(_), Err(error)) => failures.push(format!("{}: cannot be checked: {error}", file.display())),
+            (Ok(_), Err(error)) => {
+                failures.push(format!("{}: cannot be checked: {error}", file.display()))
+            }
         }
     }
 
@@ -58,7 +62,10 @@ fn drafts_take_every_response() {
     let unidentified = cases.iter().filter(|case| !case.draft.has_identity()).count();
     println!("{} files, {} drafted, {passed} passed; {models} models", files.len(), cases.len());
     println!("{unidentified} have no identity at the top level");
-    println!("{} values given back; left out, as the draft says: {:?}", tally.found, tally.left_out);
+    println!(
+        "{} values given back; left out, as the draft says: {:?}",
+        tally.found, tally.left_out
+    );
     assert!(failures.is_empty(), "{}", failures.join("\n"));
 }
 
@@ -126,7 +133,10 @@ fn module(case: &Case) -> String {
         counts += &format!("{}::count(), ", model.name);
         if draft.is_jsonapi() {
             let names: Vec<&String> = model.associations.iter().map(|found| &found.name).collect();
-            texts += &format!("lazy_record::json::to_string_with(&{}::all(), &{names:?})?, ", model.name);
+            texts += &format!(
+                "lazy_record::json::to_string_with(&{}::all(), &{names:?})?, ",
+                model.name
+            );
         }
     }
     if !draft.is_jsonapi() {
@@ -155,10 +165,15 @@ fn judge(case: &Case, report: &Value, tally: &mut Tally) -> Result<(), String> {
     }
     for (load, tally) in [(first, tally), (second, &mut Tally::default())] {
         let texts = load[1].as_array().unwrap().iter();
-        let written: Vec<Value> = texts.map(|text| text.as_str().unwrap().parse().unwrap()).collect();
+        let written: Vec<Value> =
+            texts.map(|text| text.as_str().unwrap().parse().unwrap()).collect();
         let lost = values::look_for(&case.documents, &written, &case.draft, tally);
         if !lost.is_empty() {
-            return Err(format!("{} values are lost: {:?}", lost.len(), &lost[..lost.len().min(4)]));
+            return Err(format!(
+                "{} values are lost: {:?}",
+                lost.len(),
+                &lost[..lost.len().min(4)]
+            ));
         }
     }
     Ok(())

@@ -19,7 +19,12 @@ struct Search<'s> {
 }
 
 /// The places of the values that are neither written nor named by the draft as left out.
-pub fn look_for(documents: &[Value], written: &[Value], draft: &Draft, tally: &mut Tally) -> Vec<String> {
+pub fn look_for(
+    documents: &[Value],
+    written: &[Value],
+    draft: &Draft,
+    tally: &mut Tally,
+) -> Vec<String> {
     let mut search = Search { draft, tally, lost: Vec::new() };
     let mut records = Vec::new();
     for document in documents {
@@ -31,7 +36,12 @@ pub fn look_for(documents: &[Value], written: &[Value], draft: &Draft, tally: &m
     }
     if !draft.is_jsonapi() {
         let is_map = draft.pointer().last().is_some_and(|step| step == "*");
-        search.list(&records, &children(&written[0]), if is_map { Order::Any } else { Order::Kept }, "");
+        search.list(
+            &records,
+            &children(&written[0]),
+            if is_map { Order::Any } else { Order::Kept },
+            "",
+        );
     }
     search.lost
 }
@@ -45,7 +55,9 @@ enum Order {
 
 fn count(value: &Value) -> usize {
     match value {
-        Value::Null | Value::Array(_) | Value::Object(_) => children(value).into_iter().map(count).sum(),
+        Value::Null | Value::Array(_) | Value::Object(_) => {
+            children(value).into_iter().map(count).sum()
+        }
         _ => 1,
     }
 }
@@ -65,14 +77,21 @@ impl Search<'_> {
     }
 
     fn envelope(&mut self, value: &Value, place: &str) {
-        if self.draft.source.contains(&format!("{place:?} is left out, as a part of the envelope")) {
+        if self.draft.source.contains(&format!("{place:?} is left out, as a part of the envelope"))
+        {
             self.leave_out("in the envelope", count(value));
         } else {
             self.compare(value, &Value::Null, place);
         }
     }
 
-    fn unwrap<'v>(&mut self, value: &'v Value, pointer: &[String], place: &str, records: &mut Vec<&'v Value>) {
+    fn unwrap<'v>(
+        &mut self,
+        value: &'v Value,
+        pointer: &[String],
+        place: &str,
+        records: &mut Vec<&'v Value>,
+    ) {
         let [step, rest @ ..] = pointer else { return records.extend(one_or_many(value)) };
         if step == "*" {
             for child in children(value) {
@@ -95,14 +114,17 @@ impl Search<'_> {
     fn compare(&mut self, given: &Value, written: &Value, place: &str) {
         match given {
             Value::Null => {}
-            Value::Array(_) => self.list(&one_or_many(given), &one_or_many(written), Order::Kept, place),
+            Value::Array(_) => {
+                self.list(&one_or_many(given), &one_or_many(written), Order::Kept, place)
+            }
             Value::Object(_) if written.is_array() => {
                 self.list(&children(given), &children(written), Order::Any, place);
             }
             Value::Object(entries) => {
                 for (key, value) in entries {
                     let inner = get(written, key).unwrap_or(&Value::Null);
-                    let repeated = format!("/{key}\" is left out, since an object has this key twice");
+                    let repeated =
+                        format!("/{key}\" is left out, since an object has this key twice");
                     if inner.is_null() && self.draft.source.contains(&repeated) {
                         self.leave_out("under a repeated key", count(value));
                     } else {
@@ -111,7 +133,9 @@ impl Search<'_> {
                 }
             }
             // A link is written as its record.
-            _ if are_equal(given, written) || get(written, "id") == Some(given) => self.tally.found += 1,
+            _ if are_equal(given, written) || get(written, "id") == Some(given) => {
+                self.tally.found += 1
+            }
             _ => self.lost.push(format!("{place}: {given} became {written}")),
         }
     }
@@ -119,11 +143,16 @@ impl Search<'_> {
     fn list(&mut self, given: &[&Value], written: &[&Value], order: Order, place: &str) {
         for (number, item) in given.iter().enumerate() {
             let holds_it = |record: &&&Value| {
-                let mut trial = Search { draft: self.draft, tally: &mut Tally::default(), lost: Vec::new() };
+                let mut trial =
+                    Search { draft: self.draft, tally: &mut Tally::default(), lost: Vec::new() };
                 trial.compare(item, record, "");
                 trial.lost.is_empty()
             };
-            let twin = if order == Order::Any { written.iter().find(holds_it) } else { written.get(number) };
+            let twin = if order == Order::Any {
+                written.iter().find(holds_it)
+            } else {
+                written.get(number)
+            };
             self.compare(item, twin.unwrap_or(&&Value::Null), &format!("{place}/{number}"));
         }
     }
@@ -138,10 +167,12 @@ impl Search<'_> {
             for resource in one_or_many(part) {
                 let models = &self.draft.models;
                 let kind = resource["type"].as_str();
-                let model = models.iter().position(|model| model.resource_type.as_deref() == kind).unwrap();
+                let model =
+                    models.iter().position(|model| model.resource_type.as_deref() == kind).unwrap();
                 let place = format!("{} {}", resource["type"], resource["id"]);
                 let records = children(&written[model]);
-                match records.into_iter().find(|record| is_same_id(&resource["id"], &record["id"])) {
+                match records.into_iter().find(|record| is_same_id(&resource["id"], &record["id"]))
+                {
                     Some(record) => self.resource(resource, record, &place),
                     None if models[model].checks.contains("left out unless") => {
                         self.leave_out("included, but no association leads there", count(resource));
@@ -160,7 +191,11 @@ impl Search<'_> {
                 "attributes" => {
                     for (key, value) in part.as_object().into_iter().flatten() {
                         let written = get(&record["attributes"], key).or(get(record, key));
-                        self.compare(value, written.unwrap_or(&Value::Null), &format!("{place}/{key}"));
+                        self.compare(
+                            value,
+                            written.unwrap_or(&Value::Null),
+                            &format!("{place}/{key}"),
+                        );
                     }
                 }
                 "relationships" => {
@@ -176,13 +211,23 @@ impl Search<'_> {
     fn relationship(&mut self, name: &str, relationship: &Value, record: &Value, place: &str) {
         for (key, part) in relationship.as_object().into_iter().flatten() {
             let as_it_came = &record["relationships"][name][key];
-            if key != "data" || !as_it_came.is_null() {
+            let is_only_an_id = as_it_came.get("id").is_some() && as_it_came.get("type").is_none();
+            if key != "data" || !as_it_came.is_null() && !is_only_an_id {
                 self.compare(part, as_it_came, place);
                 continue;
             }
             let stem = folded(name);
-            let names = [stem.clone(), format!("{stem}id"), format!("{}ids", stem.strip_suffix('s').unwrap_or(&stem))];
-            let members = names.iter().find_map(|name| get(record, name)).map(one_or_many).unwrap_or_default();
+            let names = [
+                stem.clone(),
+                format!("{stem}id"),
+                format!("{}ids", stem.strip_suffix('s').unwrap_or(&stem)),
+            ];
+            let members = names
+                .iter()
+                .find_map(|name| get(record, name))
+                .map(one_or_many)
+                .unwrap_or_default();
+            let members = if is_only_an_id { vec![as_it_came] } else { members };
             for (number, link) in one_or_many(part).into_iter().enumerate() {
                 let id = members.get(number).map(|member| member.get("id").unwrap_or(member));
                 if id.is_some_and(|id| is_same_id(&link["id"], id)) && count(link) == 2 {

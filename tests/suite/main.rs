@@ -14,6 +14,8 @@ mod faults;
 mod forks;
 mod hooks;
 #[cfg(feature = "json")]
+mod json_drafts;
+#[cfg(feature = "json")]
 mod json_identity;
 #[cfg(feature = "json")]
 mod json_input;

@@ -34,7 +34,9 @@ pub fn open<'j>(model: &str, sample: &'j [Json]) -> Result<Opened<'j>, String> {
             pointer.push("*".to_owned());
             if !types::is_map_of_records(&found) {
                 let place = words::pointer(&pointer);
-                checks.push(format!("the keys at {place} are left out: a record has no place for its key in a map"));
+                checks.push(format!(
+                    "the keys at {place} are left out: a record has no place for its key in a map"
+                ));
             }
             found = inside;
         } else {
@@ -56,7 +58,8 @@ pub fn open<'j>(model: &str, sample: &'j [Json]) -> Result<Opened<'j>, String> {
         }
     }
     let records: Vec<&Json> = found.iter().flat_map(|value| value.one_or_many()).collect();
-    if found.iter().any(|value| value.is_null()) || !records.iter().all(|record| record.is_object()) {
+    if found.iter().any(|value| value.is_null()) || !records.iter().all(|record| record.is_object())
+    {
         return Err("a model needs an object, or an array of nothing but objects: put other \
                     values under a key, as in `{\"values\": [1, 2]}`"
             .to_owned());
@@ -114,7 +117,8 @@ fn holds_records(column: &Column<'_>) -> bool {
     let holds = |value: &&Json| match value {
         Json::Array(items) => items.iter().all(Json::is_object),
         Json::Object(entries) => {
-            !entries.is_empty() && (!types::is_map(&[value]) || value.children().all(Json::is_object))
+            !entries.is_empty()
+                && (!types::is_map(&[value]) || value.children().all(Json::is_object))
         }
         _ => false,
     };

@@ -88,11 +88,15 @@ impl<'j> Groups<'j> {
         self.0[group].instances.extend(&instances);
         for column in &columns {
             let values = column.values();
-            if values.iter().all(|value| value.is_null() || value.is_array() && value.one_or_many().is_empty()) {
+            if values
+                .iter()
+                .all(|value| value.is_null() || value.is_array() && value.one_or_many().is_empty())
+            {
                 continue;
             }
             let known = self.0[group].children.get(column.key).copied();
-            let Some(holding) = holding(&values, known.flatten().map(|(holding, _)| holding)) else {
+            let Some(holding) = holding(&values, known.flatten().map(|(holding, _)| holding))
+            else {
                 self.0[group].children.insert(column.key, None);
                 continue;
             };
@@ -130,7 +134,10 @@ impl<'j> Groups<'j> {
             return None;
         }
         let alike = self.0.iter().position(|group| {
-            !group.is_closed && looks_alike(group, name, &keys) && keeps_identity(group, name, instances)
+            !group.is_closed
+                && looks_alike(group, name, &keys)
+                && (group.name == name || !is_of_another_kind(group, instances))
+                && keeps_identity(group, name, instances)
         });
         if alike.is_none() && depth < DEEPEST && self.0.len() < MOST_GROUPS {
             return Some(self.create(name));
@@ -193,11 +200,28 @@ fn looks_alike(group: &Group<'_>, name: &str, keys: &HashSet<&str>) -> bool {
         group.name == name && group.keys == *keys
     } else if group.name == name {
         shared * 4 >= fewer * 3
-    } else if ["login", "username"].iter().any(|key| keys.contains(key) && group.keys.contains(key)) {
+    } else if ["login", "username"].iter().any(|key| keys.contains(key) && group.keys.contains(key))
+    {
         shared == fewer
     } else {
-        shared >= TELLING_KEYS && shared * 5 >= more * 4
+        let is_a_large_part = shared == fewer && shared > TELLING_KEYS + 1 && fewer * 2 >= more;
+        is_a_large_part || shared >= TELLING_KEYS && shared * 5 >= more * 4
     }
+}
+
+/// Whether a key such as `type` says that the objects are not what the group holds.
+fn is_of_another_kind<'j>(group: &Group<'j>, instances: &[Instance<'j>]) -> bool {
+    let texts = |instances: &[Instance<'j>], key| -> HashSet<&'j Json> {
+        let values = instances.iter().filter_map(|instance| instance.object.get(key));
+        values.filter(|value| value.is_text()).collect()
+    };
+    let is_user = group.keys.contains("login") || group.keys.contains("username");
+    !is_user
+        && ["type", "kind", "object", "__typename"].into_iter().any(|key| {
+            let own = texts(instances, key);
+            let theirs = texts(&group.instances, key);
+            !own.is_empty() && !theirs.is_empty() && own.is_disjoint(&theirs)
+        })
 }
 
 /// Whether joining the group costs neither side its identity.

@@ -50,9 +50,7 @@ pub fn find(name: &str, instances: &[Instance<'_>]) -> Option<Identity> {
 /// The identity by this key, or why a load would lose something with it.
 pub fn judge(key: &str, instances: &[Instance<'_>]) -> Result<Identity, &'static str> {
     let records: Vec<&Instance<'_>> = instances.iter().filter(|one| one.is_record()).collect();
-    let is_object_id = |record: &&Instance<'_>| {
-        matches!(record.object.get(key).map(Json::entries), Some([(inner, _)]) if inner == "$oid")
-    };
+    let is_object_id = |record: &&Instance<'_>| matches!(record.object.get(key).map(Json::entries), Some([(inner, _)]) if inner == "$oid");
     let mut path = vec![key.to_owned()];
     if records.iter().all(is_object_id) {
         path.push("$oid".to_owned());
@@ -66,6 +64,9 @@ pub fn judge(key: &str, instances: &[Instance<'_>]) -> Result<Identity, &'static
     }
     let form = form_of(&ids).ok_or("its values are not all text, or all whole numbers")?;
 
+    let columns = columns(records.iter().map(|record| record.object));
+    let repeated: HashSet<&str> =
+        columns.iter().filter(|column| column.is_repeated).map(|column| column.key).collect();
     let mut listed = HashSet::new();
     let mut known: HashMap<(usize, &Json, &str), &Json> = HashMap::new();
     for (record, id) in records.into_iter().zip(ids) {
@@ -74,7 +75,10 @@ pub fn judge(key: &str, instances: &[Instance<'_>]) -> Result<Identity, &'static
                 return Err("a list has one value of it twice");
             }
         }
-        for (key, value) in record.object.entries() {
+        // A key that an object has twice is left out, so its values need not agree.
+        for (key, value) in
+            record.object.entries().iter().filter(|(key, _)| !repeated.contains(key.as_str()))
+        {
             let earlier = *known.entry((record.sample, id, key)).or_insert(value);
             if !std::ptr::eq(earlier, value) && !earlier.means_the_same(value) {
                 return Err("objects that differ have the same value of it");

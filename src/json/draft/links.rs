@@ -7,7 +7,7 @@ use super::groups::Instance;
 use super::identity::Form;
 use super::plan::{Association, AssociationOption, Member, Model, Role, Section};
 use super::tree::{Json, has_repeats};
-use super::words;
+use super::{naming, words};
 use std::collections::HashSet;
 
 /// An object that a load makes a record of.
@@ -57,24 +57,33 @@ fn drop_foreign_keys(models: &mut [Model], model: usize, records: &[Loaded<'_>])
     for member in models[model].members.iter().filter(|member| member.is_belongs_to()) {
         let target = member.association().and_then(|found| models[found.target].identity.as_ref());
         let Some(identity) = target.filter(|identity| identity.form == Form::Id) else { continue };
-        let key = format!("{}_id", member.name);
+        let Some(twin) = only_member(&models[model], &format!("{}_id", member.name)) else {
+            continue;
+        };
+        let (Role::Attribute(_), [key]) = (&twin.role, &twin.path[..]) else { continue };
         let agrees = |record: &Loaded<'_>| {
             let nested = record.object.follow(&member.path);
             let id = nested.first().and_then(|nested| identity.of(nested));
-            record.object.get(&key).is_none_or(|given| given == id.unwrap_or(&Json::Null))
+            record.object.get(key).is_none_or(|given| given == id.unwrap_or(&Json::Null))
         };
-        if super::naming::is_free_for_association(&member.name) && records.iter().all(agrees) {
-            repeated.push(key);
+        let keeps_its_name = naming::is_free_for_association(&member.name)
+            && only_member(&models[model], &member.name).is_some();
+        if keeps_its_name
+            && words::folded(key) == words::folded(&twin.name)
+            && records.iter().all(agrees)
+        {
+            repeated.push(key.clone());
         }
     }
-    let model = &mut models[model];
     for key in repeated {
-        let is_it = |member: &Member| matches!(member.role, Role::Attribute(_)) && member.path == [key.as_str()];
-        if let Some(place) = model.members.iter().position(is_it) {
-            model.members.remove(place);
-            model.keys.retain(|known| *known != key);
-        }
+        models[model].members.retain(|member| member.path != [key.as_str()]);
+        models[model].keys.retain(|known| *known != key);
     }
+}
+
+fn only_member<'m>(model: &'m Model, name: &str) -> Option<&'m Member> {
+    let mut named = model.members.iter().filter(|member| member.name == name);
+    named.next().filter(|_| named.next().is_none())
 }
 
 fn link(models: &mut [Model], model: usize, member: usize, loaded: &[Vec<Loaded<'_>>]) {
@@ -101,10 +110,12 @@ fn link(models: &mut [Model], model: usize, member: usize, loaded: &[Vec<Loaded<
     let leads_to = |target: usize| {
         names_records(key, section, &loaded[model], &models[target], &loaded[target])
     };
-    let Some(target) = (0..models.len()).find(|&target| is_meant(target) && leads_to(target)) else {
+    let Some(target) = (0..models.len()).find(|&target| is_meant(target) && leads_to(target))
+    else {
         return;
     };
-    let is_required = loaded[model].iter().all(|record| record.object.get(key).is_some_and(|id| !id.is_null()));
+    let is_required =
+        loaded[model].iter().all(|record| record.object.get(key).is_some_and(|id| !id.is_null()));
     let mut options = Vec::new();
     if section == Section::BelongsTo && !is_required {
         options.push(AssociationOption::Optional);
@@ -113,7 +124,8 @@ fn link(models: &mut [Model], model: usize, member: usize, loaded: &[Vec<Loaded<
     if let Some(Role::Association(list)) = list.map(|list| &mut models[target].members[list].role) {
         list.options.insert(0, AssociationOption::InverseOf(member));
     }
-    let is_by_id = models[target].identity.as_ref().is_some_and(|identity| identity.form == Form::Id);
+    let is_by_id =
+        models[target].identity.as_ref().is_some_and(|identity| identity.form == Form::Id);
     let link = &mut models[model].members[member];
     link.name = name;
     link.is_link_by_id = is_by_id;
@@ -121,7 +133,13 @@ fn link(models: &mut [Model], model: usize, member: usize, loaded: &[Vec<Loaded<
     link.check = Some("taken for a link, so each id must name a record that is loaded".to_owned());
 }
 
-fn names_records(key: &str, section: Section, records: &[Loaded<'_>], target: &Model, targets: &[Loaded<'_>]) -> bool {
+fn names_records(
+    key: &str,
+    section: Section,
+    records: &[Loaded<'_>],
+    target: &Model,
+    targets: &[Loaded<'_>],
+) -> bool {
     let Some(identity) = &target.identity else { return false };
     let known: HashSet<(usize, Option<&Json>)> =
         targets.iter().map(|target| (target.sample, identity.of(target.object))).collect();
@@ -141,13 +159,21 @@ fn names_records(key: &str, section: Section, records: &[Loaded<'_>], target: &M
 }
 
 /// The `has_many` of the `owner` in which all the `children` stand, if each names that owner by `key`.
-fn list_of_children(models: &[Model], child: usize, key: &str, owner: usize, children: &[Loaded<'_>]) -> Option<usize> {
+fn list_of_children(
+    models: &[Model],
+    child: usize,
+    key: &str,
+    owner: usize,
+    children: &[Loaded<'_>],
+) -> Option<usize> {
     let identity = models[owner].identity.as_ref()?;
     let names_owner = |child: &Loaded<'_>| {
         child.owner.is_some_and(|owner| identity.of(owner) == child.object.get(key))
     };
-    let leads_to_child = |member: &Member| member.association().is_some_and(|found| found.target == child);
-    let ways = models.iter().flat_map(|model| &model.members).filter(|member| leads_to_child(member));
+    let leads_to_child =
+        |member: &Member| member.association().is_some_and(|found| found.target == child);
+    let ways =
+        models.iter().flat_map(|model| &model.members).filter(|member| leads_to_child(member));
     if ways.count() != 1 || !children.iter().all(names_owner) {
         return None;
     }
@@ -157,7 +183,9 @@ fn list_of_children(models: &[Model], child: usize, key: &str, owner: usize, chi
 
 /// Gives the target of a `belongs_to` the way back, if there is no doubt about its name.
 pub fn add_inverse(models: &mut [Model], model: usize, member: usize) {
-    let Some(&Association { section: Section::BelongsTo, target, .. }) = models[model].members[member].association() else {
+    let Some(&Association { section: Section::BelongsTo, target, .. }) =
+        models[model].members[member].association()
+    else {
         return;
     };
     let ways = |from: usize, to: usize| {
@@ -166,7 +194,11 @@ pub fn add_inverse(models: &mut [Model], model: usize, member: usize) {
     };
     let name = words::plural(&words::snake(&models[model].name));
     let is_taken = models[target].keys.iter().any(|key| words::folded(key) == words::folded(&name));
-    if is_taken || models[model].identity.is_none() || ways(model, target) > 1 || ways(target, model) > 0 {
+    if is_taken
+        || models[model].identity.is_none()
+        || ways(model, target) > 1
+        || ways(target, model) > 0
+    {
         return;
     }
     let options = vec![AssociationOption::InverseOf(member)];

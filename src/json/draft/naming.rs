@@ -39,7 +39,11 @@ const GENERATED: [&str; 4] = ["", "Attrs", "Builder", "Relation"];
 
 /// Where the top level holds the named records beside others, they keep the name.
 pub fn name_response(models: &mut [Model], name: &str) {
-    let holds_them = |member: &&Member| words::names_model(&member.name, name);
+    let holds_them = |member: &&Member| {
+        let target = member.association().map(|association| &models[association.target]);
+        words::names_model(&member.name, name)
+            || target.is_some_and(|target| target.name == models[0].name)
+    };
     let named = models[0].members.iter().filter(holds_them).find_map(Member::association);
     let Some(target) = named.map(|association| association.target) else { return };
     if target != 0 && models[0].identity.is_none() {
@@ -50,7 +54,8 @@ pub fn name_response(models: &mut [Model], name: &str) {
 }
 
 pub fn settle(plan: &mut Plan) {
-    let mut taken: HashSet<String> = RESERVED_FOR_MODELS.iter().map(|&name| name.to_owned()).collect();
+    let mut taken: HashSet<String> =
+        RESERVED_FOR_MODELS.iter().map(|&name| name.to_owned()).collect();
     if let Some(choice) = &mut plan.choice {
         choice.name = model_name(&choice.name, "", &mut taken);
     }
@@ -161,14 +166,20 @@ fn mark_renames(model: &mut Model) {
         *spellings.entry(folded(&format!("{}_id", member.name))).or_default() += 1;
     }
     let is_implied = |name: &str, path: &[String]| match path {
-        [key] => folded(key) == folded(name) && spellings.get(&folded(key)).is_none_or(|&count| count == 1),
+        [key] => {
+            folded(key) == folded(name)
+                && spellings.get(&folded(key)).is_none_or(|&count| count == 1)
+        }
         _ => path.is_empty(),
     };
     for member in &mut model.members {
         member.is_renamed = !is_implied(&member.name, &member.path);
         // A link by id under the name of the foreign key is that foreign key.
         if member.is_belongs_to() && member.is_link_by_id {
-            member.is_renamed = folded(&member.path[0]) != folded(&format!("{}_id", member.name));
+            let key = folded(&member.path[0]);
+            // The count is of this key, of the foreign key, and of any other that looks like them.
+            member.is_renamed =
+                key != folded(&format!("{}_id", member.name)) || spellings[&key] > 2;
         }
     }
     if model.id_path.is_some() {

@@ -82,7 +82,14 @@ pub enum AssociationOption {
 
 impl Member {
     pub fn new(name: &str, path: Vec<String>, role: Role) -> Self {
-        Self { name: name.to_owned(), path, is_renamed: false, is_link_by_id: false, role, check: None }
+        Self {
+            name: name.to_owned(),
+            path,
+            is_renamed: false,
+            is_link_by_id: false,
+            role,
+            check: None,
+        }
     }
 
     pub fn association(&self) -> Option<&Association> {

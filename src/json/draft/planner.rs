@@ -34,7 +34,12 @@ struct Level<'j> {
 
 impl<'g, 'j> Planner<'g, 'j> {
     pub fn new(groups: &'g Groups<'j>) -> Self {
-        Self { groups, models: Vec::new(), model_of_group: HashMap::new(), waiting: VecDeque::new() }
+        Self {
+            groups,
+            models: Vec::new(),
+            model_of_group: HashMap::new(),
+            waiting: VecDeque::new(),
+        }
     }
 
     pub fn model_of(&mut self, group: usize, name: &str) -> usize {
@@ -53,7 +58,8 @@ impl<'g, 'j> Planner<'g, 'j> {
         while let Some(group) = self.waiting.pop_front() {
             let model = self.model_of_group[&group];
             let instances = self.groups.0[group].instances.clone();
-            let level = Level { model, group, instances, path: Vec::new(), presence: Presence::Always };
+            let level =
+                Level { model, group, instances, path: Vec::new(), presence: Presence::Always };
             self.add_identity(&level);
             self.add_members(&level);
         }
@@ -66,11 +72,16 @@ impl<'g, 'j> Planner<'g, 'j> {
             let name = &self.groups.0[level.group].name;
             for key in identity::candidates(name, &level.instances) {
                 if let Err(reason) = identity::judge(key, &level.instances) {
-                    model.checks.push(format!("{} is not the identity, since {reason}", words::quoted(key)));
+                    model.checks.push(format!(
+                        "{} is not the identity, since {reason}",
+                        words::quoted(key)
+                    ));
                 }
             }
             if level.model == 0 {
-                model.checks.push("with no id or key, each load adds these records again".to_owned());
+                model
+                    .checks
+                    .push("with no id or key, each load adds these records again".to_owned());
             }
             return;
         };
@@ -103,30 +114,38 @@ impl<'g, 'j> Planner<'g, 'j> {
                 continue;
             }
             match self.child(level, column) {
-                Some((Holding::One, group)) if has_clear_keys && self.is_inlined(level, column, group) => {
+                Some((Holding::One, group))
+                    if has_clear_keys && self.is_inlined(level, column, group) =>
+                {
                     let instances = objects_in(column, Holding::One, &level.instances);
-                    let given: Vec<_> = column.cells.iter().filter(|cell| !cell.1.is_null()).collect();
-                    let presence = level.presence_of(given.len());
-                    self.add_members(&Level { model: level.model, group, instances, path, presence });
+                    let presence = level.presence_of(instances.len());
+                    self.add_members(&Level {
+                        model: level.model,
+                        group,
+                        instances,
+                        path,
+                        presence,
+                    });
                 }
                 Some((holding, group)) => self.add_association(level, column, holding, group),
                 None if column.values().into_iter().any(types::is_out_of_range) => {
                     self.leave_out(level, &path, "it has a number that no type holds");
                 }
-                None => {
-                    let is_counted = |owner: usize| level.is_counted(&level.instances[owner]);
-                    let cells = column.cells.iter().filter(|&&(owner, _)| is_counted(owner));
-                    let values: Vec<&Json> = cells.map(|&(_, value)| value).collect();
-                    let owners = (0..level.instances.len()).filter(|&owner| is_counted(owner));
-                    let presence = match level.presence {
-                        Presence::Always => Presence::of(values.len(), owners.count()),
-                        Presence::Sometimes => Presence::Sometimes,
-                    };
-                    let member = attribute(&name_at(&path), path, &values, presence);
-                    self.models[level.model].members.push(member);
-                }
+                None => self.add_attribute(level, column, path),
             }
         }
+    }
+
+    fn add_attribute(&mut self, level: &Level<'j>, column: &Column<'j>, path: Vec<String>) {
+        let model = &mut self.models[level.model];
+        // The `null`s of an object that is no record make no attribute optional.
+        let skips_blanks = level.path.is_empty() && model.identity.is_some();
+        let is_read = |instance: &Instance<'_>| !skips_blanks || instance.is_record();
+        let cells = column.cells.iter().filter(|&&(owner, _)| is_read(&level.instances[owner]));
+        let values: Vec<&Json> = cells.map(|&(_, value)| value).collect();
+        let skipped = level.instances.iter().filter(|instance| !is_read(instance)).count();
+        let presence = level.presence_of(values.len() + skipped);
+        model.members.push(attribute(&name_at(&path), path, &values, presence));
     }
 
     fn leave_out(&mut self, level: &Level<'j>, path: &[String], reason: &str) {
@@ -137,7 +156,8 @@ impl<'g, 'j> Planner<'g, 'j> {
     /// The group of the objects under a key, if there is something to declare for them.
     fn child(&self, level: &Level<'j>, column: &Column<'j>) -> Option<(Holding, usize)> {
         let (holding, group) = self.groups.0[level.group].child(column.key)?;
-        let fits = |value: &&Json| value.is_null() || value.is_array() == (holding == Holding::List);
+        let fits =
+            |value: &&Json| value.is_null() || value.is_array() == (holding == Holding::List);
         let has_content = |one: &Instance<'_>| one.is_record() && !one.object.entries().is_empty();
         let is_useful = column.values().iter().all(fits)
             && self.groups.0[group].instances.iter().any(has_content)
@@ -164,7 +184,13 @@ impl<'g, 'j> Planner<'g, 'j> {
             && column.values().iter().all(|value| value.is_null() || !value.entries().is_empty())
     }
 
-    fn add_association(&mut self, level: &Level<'j>, column: &Column<'j>, holding: Holding, mut group: usize) {
+    fn add_association(
+        &mut self,
+        level: &Level<'j>,
+        column: &Column<'j>,
+        holding: Holding,
+        mut group: usize,
+    ) {
         let mut path = words::extended(&level.path, column.key);
         let name = name_at(&path);
         if holding == Holding::Map {
@@ -200,7 +226,8 @@ impl<'g, 'j> Planner<'g, 'j> {
     /// The one key of objects that only wrap a record, as `{"node": …}` does, and that record's group.
     fn wrapped_in(&self, group: usize) -> Option<(&'j str, usize)> {
         let wrappers = &self.groups.0[group];
-        let [column] = &columns(wrappers.instances.iter().map(|instance| instance.object))[..] else {
+        let [column] = &columns(wrappers.instances.iter().map(|instance| instance.object))[..]
+        else {
             return None;
         };
         let (Holding::One, inner) = wrappers.child(column.key)? else { return None };
@@ -243,12 +270,6 @@ impl<'g, 'j> Planner<'g, 'j> {
 }
 
 impl Level<'_> {
-    /// Whether the values of the object reach an attribute.
-    fn is_counted(&self, instance: &Instance<'_>) -> bool {
-        // An object that has a `null` for its identity is surely no record.
-        !self.path.is_empty() || instance.is_record() || instance.object.get("id").is_none() && !instance.object.entries().is_empty()
-    }
-
     /// Whether every record of the model has a value, if so many of these objects do.
     fn presence_of(&self, given: usize) -> Presence {
         match self.presence {
@@ -273,7 +294,10 @@ fn is_step(key: &str) -> bool {
 fn are_clear(columns: &[Column<'_>]) -> bool {
     let mut seen = HashSet::new();
     columns.iter().all(|column| {
-        is_step(column.key) && !column.key.starts_with('/') && !column.is_repeated && seen.insert(words::folded(column.key))
+        is_step(column.key)
+            && !column.key.starts_with('/')
+            && !column.is_repeated
+            && seen.insert(words::folded(column.key))
     })
 }
 

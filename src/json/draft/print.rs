@@ -18,7 +18,8 @@ pub fn source(plan: &Plan) -> String {
     write_checks(&mut text, "", &plan.checks);
     let mut items: Vec<String> = plan.models.iter().map(|model| declaration(plan, model)).collect();
     if let Some(choice) = &plan.choice {
-        let names: Vec<&str> = choice.models.iter().map(|&model| plan.models[model].name.as_str()).collect();
+        let names: Vec<&str> =
+            choice.models.iter().map(|&model| plan.models[model].name.as_str()).collect();
         items.insert(0, format!("    pub enum {} {{ {} }}\n", choice.name, names.join(", ")));
     }
     text + "lazy_record::lazy_record! {\n" + &items.join("\n") + "}\n"
@@ -74,7 +75,8 @@ fn declaration(plan: &Plan, model: &Model) -> String {
             write_section(&mut text, title, &entries);
         }
     }
-    let entries: Vec<Entry<'_>> = json_entries(model).into_iter().map(|text| Entry { text, check: None }).collect();
+    let entries: Vec<Entry<'_>> =
+        json_entries(model).into_iter().map(|text| Entry { text, check: None }).collect();
     write_section(&mut text, "json", &entries);
     text + "    }\n"
 }
@@ -118,7 +120,10 @@ fn json_entries(model: &Model) -> Vec<String> {
         if member.is_renamed {
             entry += &format!(": {}", place(&member.path));
         }
-        if member.association().is_some_and(|found| found.options.contains(&AssociationOption::IfKnown)) {
+        if member
+            .association()
+            .is_some_and(|found| found.options.contains(&AssociationOption::IfKnown))
+        {
             entry += " [if_known]";
         }
         if entry != member.name {
@@ -145,10 +150,15 @@ fn write_section(text: &mut String, title: &str, entries: &[Entry<'_>]) {
     } else {
         *text += &format!("        {title} {{\n");
         for entry in entries {
-            if let Some(check) = entry.check {
-                *text += &format!("            // Check: {check}.\n");
-            }
-            *text += &format!("            {},\n", entry.text);
+            let line = format!("            {},", entry.text);
+            let comment = entry.check.map(|check| format!("// Check: {check}."));
+            *text += &match comment {
+                None => format!("{line}\n"),
+                Some(comment) if line.len() + comment.len() < WIDTH => {
+                    format!("{line} {comment}\n")
+                }
+                Some(comment) => format!("            {comment}\n{line}\n"),
+            };
         }
         *text += "        }\n";
     }

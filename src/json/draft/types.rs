@@ -64,10 +64,10 @@ fn nested(values: &[&Json], presence: Presence, depth: usize) -> Type {
 
 fn without_null(values: &[&Json], depth: usize) -> Type {
     let Some(&first) = values.first() else {
-        return Type::any("the samples have no value that shows the type");
+        return Type::any("no value was seen");
     };
     if values.iter().any(|&value| std::mem::discriminant(value) != std::mem::discriminant(first)) {
-        return Type::any("the samples have values of different types here");
+        return Type::any("the types differ");
     }
     let children: Vec<&Json> = values.iter().flat_map(|value| value.children()).collect();
     match first {
@@ -76,13 +76,13 @@ fn without_null(values: &[&Json], depth: usize) -> Type {
         Json::Number(_) => number(values),
         _ if depth == DEEPEST => Type::any("this is nested deeply, and is kept as it comes"),
         Json::Array(_) => nested(&children, Presence::Always, depth + 1).inside("Vec<"),
-        Json::Object(_) if children.is_empty() => Type::any("the samples have only `{}` here"),
+        Json::Object(_) if children.is_empty() => Type::any("only `{}` was seen"),
         Json::Object(_) if depth > 0 && !is_map(values) => {
             Type::any("these objects are kept as they come")
         }
         Json::Object(_) => {
             let mut map = nested(&children, Presence::Always, depth + 1);
-            map.check = Some("taken for a map, whose keys vary");
+            map.check = Some("taken for a map");
             map.inside("std::collections::BTreeMap<String, ")
         }
     }
@@ -106,7 +106,9 @@ fn number(values: &[&Json]) -> Type {
     }
     let fits_a_float = |digits: &&str| {
         if is_whole(digits) {
-            return digits.parse::<i64>().is_ok_and(|whole| whole.unsigned_abs() <= EXACT_IN_A_FLOAT);
+            return digits
+                .parse::<i64>()
+                .is_ok_and(|whole| whole.unsigned_abs() <= EXACT_IN_A_FLOAT);
         }
         let mantissa = digits.split(['e', 'E']).next().unwrap_or_default();
         digits.parse() != Ok(0.0) || mantissa.parse() == Ok(0.0)

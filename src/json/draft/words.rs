@@ -90,7 +90,8 @@ pub fn singular(name: &str) -> String {
 
 pub fn plural(name: &str) -> String {
     for (many, one) in ENDINGS {
-        let is_regular = many == one || one == "o" || ["ay", "ey", "oy"].iter().any(|end| name.ends_with(end));
+        let is_regular =
+            many == one || one == "o" || ["ay", "ey", "oy"].iter().any(|end| name.ends_with(end));
         match name.strip_suffix(one) {
             Some(stem) if !is_regular => return format!("{stem}{many}"),
             _ => {}

@@ -1,16 +1,19 @@
 //! Drafts for JSON:API documents: a model for each type of resource.
 
+mod relationships;
+
 use super::Sample;
 use super::groups::{Groups, Instance};
 use super::identity::{Form, Identity};
-use super::plan::{Association, AssociationOption, Call, Choice, Member, Model, Plan, Role, Section};
+use super::plan::{Call, Choice, Model, Plan};
 use super::planner::{Planner, attribute};
-use super::tree::{Column, Json, columns, has_repeats};
+use super::tree::{Column, Json, columns};
 use super::types::Presence;
 use super::{links, words};
 use std::collections::{HashMap, HashSet};
 
-const KEYS_OF_A_RESOURCE: [&str; 6] = ["type", "id", "attributes", "relationships", "links", "meta"];
+const KEYS_OF_A_RESOURCE: [&str; 6] =
+    ["type", "id", "attributes", "relationships", "links", "meta"];
 
 /// What a link says of a resource, and the sample in which it does.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -52,7 +55,7 @@ pub fn plan(name: &str, samples: &[Sample]) -> Option<Plan> {
     let present: HashSet<Name<'_>> =
         kinds.iter().flat_map(|kind| &kind.resources).map(|resource| resource.name).collect();
     for (kind, model) in kinds.iter().zip(&mut plan.models) {
-        add_relationships(model, kind, &kinds, &present);
+        relationships::add(model, kind, &kinds, &present);
         add_beside_attributes(model, kind);
     }
     report_unreached(&mut plan, &kinds);
@@ -73,29 +76,46 @@ fn kinds<'j>(samples: &'j [Sample], checks: &mut Vec<String>) -> Option<Vec<Kind
     for part in ["data", "included"] {
         for (sample, documents) in samples.iter().enumerate() {
             for document in documents {
-                if document.get("data").is_none() || document.get("errors").is_some_and(|errors| !errors.one_or_many().is_empty()) {
+                if document.get("data").is_none()
+                    || document.get("errors").is_some_and(|errors| !errors.one_or_many().is_empty())
+                {
                     return None;
                 }
-                for (key, _) in document.entries().iter().filter(|(key, _)| key != "data" && key != "included") {
+                for (key, _) in
+                    document.entries().iter().filter(|(key, _)| key != "data" && key != "included")
+                {
                     let place = words::pointer(std::slice::from_ref(key));
                     checks.push(format!("{place} is left out, as a part of the envelope"));
                 }
                 for object in document.get(part).map(Json::one_or_many).unwrap_or_default() {
                     let name = name_of(sample, object)?;
                     let fields = [object.get("attributes"), object.get("relationships")];
-                    if !fields.iter().flatten().all(|part| part.is_object() || part.one_or_many().is_empty()) {
+                    if !fields
+                        .iter()
+                        .flatten()
+                        .all(|part| part.is_object() || part.one_or_many().is_empty())
+                    {
                         return None;
                     }
                     has_fields |= fields.iter().any(Option::is_some);
-                    if seen.insert(name, object).is_some_and(|earlier| earlier.entries().len() > 2 && !earlier.means_the_same(object)) {
+                    if seen.insert(name, object).is_some_and(|earlier| {
+                        earlier.entries().len() > 2 && !earlier.means_the_same(object)
+                    }) {
                         let kind = words::quoted(name.kind);
-                        checks.push(format!("a resource of type {kind} is given twice, and one version is left out"));
+                        checks.push(format!(
+                            "a resource of type {kind} is given twice, and one version is left out"
+                        ));
                     }
-                    let place = kinds.iter().position(|kind| kind.name == name.kind).unwrap_or(kinds.len());
+                    let place =
+                        kinds.iter().position(|kind| kind.name == name.kind).unwrap_or(kinds.len());
                     if place == kinds.len() {
                         kinds.push(Kind { name: name.kind, resources: Vec::new() });
                     }
-                    kinds[place].resources.push(Resource { name, object, is_primary: part == "data" });
+                    kinds[place].resources.push(Resource {
+                        name,
+                        object,
+                        is_primary: part == "data",
+                    });
                 }
             }
         }
@@ -123,7 +143,8 @@ fn models_with_attributes(kinds: &[Kind<'_>]) -> Vec<Model> {
     }
     for (group, kind) in kinds.iter().enumerate() {
         let resources = kind.resources.iter().zip(&plain[group]);
-        let instances = resources.flat_map(|(resource, object)| Instance::list(resource.name.sample, &[object]));
+        let instances = resources
+            .flat_map(|(resource, object)| Instance::list(resource.name.sample, &[object]));
         groups.add(group, instances.collect(), 0);
     }
     let mut planner = Planner::new(&groups);
@@ -152,13 +173,19 @@ fn columns_of<'j>(kind: &Kind<'j>, part: &str) -> Vec<Column<'j>> {
 
 /// Adds an attribute for what the resources have at a path, if any has something there.
 fn add_at(model: &mut Model, kind: &Kind<'_>, name: &str, path: Vec<String>) {
-    let values: Vec<&Json> = kind.resources.iter().flat_map(|resource| resource.object.follow(&path)).collect();
+    let values: Vec<&Json> =
+        kind.resources.iter().flat_map(|resource| resource.object.follow(&path)).collect();
     if values.is_empty() {
         return;
     }
-    let is_hidden = kind.resources.iter().any(|resource| resource.object.get("attributes").and_then(|all| all.get(&path[0])).is_some());
+    let is_hidden = kind.resources.iter().any(|resource| {
+        resource.object.get("attributes").and_then(|all| all.get(&path[0])).is_some()
+    });
     if is_hidden || path.iter().any(|step| step == "*") {
-        model.checks.push(format!("{} is left out, since no pointer leads to it alone", words::pointer(&path)));
+        model.checks.push(format!(
+            "{} is left out, since no pointer leads to it alone",
+            words::pointer(&path)
+        ));
         return;
     }
     let presence = Presence::of(values.len(), kind.resources.len());
@@ -176,109 +203,10 @@ fn add_beside_attributes(model: &mut Model, kind: &Kind<'_>) {
     for column in columns(kind.resources.iter().map(|resource| resource.object)) {
         if !KEYS_OF_A_RESOURCE.contains(&column.key) {
             let key = words::quoted(column.key);
-            model.checks.push(format!("{key} is left out, since JSON:API has no such key in a resource"));
+            model
+                .checks
+                .push(format!("{key} is left out, since JSON:API has no such key in a resource"));
         }
-    }
-}
-
-fn add_relationships(model: &mut Model, kind: &Kind<'_>, kinds: &[Kind<'_>], present: &HashSet<Name<'_>>) {
-    for column in columns_of(kind, "relationships") {
-        let is_also_an_attribute = model.keys.iter().any(|key| words::folded(key) == words::folded(column.key));
-        let linkage = Linkage::of(&column, kind);
-        let name = words::snake(column.key);
-        let target = kinds.iter().position(|kind| Some(kind.name) == linkage.only_type());
-        let found = linkage.names.iter().filter(|name| present.contains(name)).count();
-        let is_complete = found == linkage.names.len();
-        let is_usable = linkage.is_regular && !is_also_an_attribute && !column.is_repeated;
-        let target = target.filter(|&target| is_usable && found > 0 && linkage.fits(&kinds[target]));
-        if let Some(target) = target {
-            let section = if linkage.is_list { Section::HasMany } else { Section::BelongsTo };
-            let mut options = Vec::new();
-            if !linkage.is_list && found < kind.resources.len() {
-                options.push(AssociationOption::Optional);
-            }
-            if !is_complete {
-                options.push(AssociationOption::IfKnown);
-            }
-            let role = Role::Association(Association { section, target, options });
-            model.members.push(Member::new(&name, path(&[column.key]), role));
-        }
-        if target.is_none() && is_usable && linkage.only_type().is_some() {
-            add_ids(model, kind, column.key, &linkage);
-        } else if target.is_none() || !is_complete || linkage.has_more {
-            add_at(model, kind, &format!("{name}_data"), path(&["relationships", column.key, "data"]));
-        }
-        for part in ["links", "meta"] {
-            add_at(model, kind, &format!("{name}_{part}"), path(&["relationships", column.key, part]));
-        }
-        model.keys.push(column.key.to_owned());
-    }
-}
-
-/// Keeps a relationship whose resources are not in the samples in a plain attribute.
-fn add_ids(model: &mut Model, kind: &Kind<'_>, key: &str, linkage: &Linkage<'_>) {
-    let stem = words::snake(key);
-    let name = match stem.strip_suffix('s') {
-        Some(one) if linkage.is_list && words::singular(&stem) == one => format!("{one}_ids"),
-        _ if linkage.is_list => String::new(),
-        _ => format!("{stem}_id"),
-    };
-    // The loader finds the relationship by the attribute's name, so that must stand as it is.
-    let is_taken = model.members.iter().any(|member| words::folded(&member.name) == words::folded(&name));
-    let is_plain = stem.starts_with(|letter: char| letter.is_ascii_alphabetic()) && words::folded(&stem) == words::folded(key);
-    if name.is_empty() || is_taken || !is_plain || linkage.has_more {
-        return add_at(model, kind, &format!("{stem}_data"), path(&["relationships", key, "data"]));
-    }
-    let id = if linkage.names.iter().all(|name| is_number(name.id)) { "u64" } else { "String" };
-    let source = if linkage.is_list {
-        format!("Vec<{id}>")
-    } else if linkage.names.len() < kind.resources.len() {
-        format!("Option<{id}>")
-    } else {
-        id.to_owned()
-    };
-    let mut member = Member::new(&name, Vec::new(), Role::Attribute(source));
-    let linked = words::quoted(linkage.only_type().unwrap_or_default());
-    member.check = Some(format!("the samples do not include these {linked}, so only the id is kept"));
-    model.members.push(member);
-}
-
-/// The `data` of one relationship, in all resources of a type.
-struct Linkage<'j> {
-    names: Vec<Name<'j>>,
-    is_list: bool,
-    /// Whether it is always a list or never, of well-formed links, none twice.
-    is_regular: bool,
-    /// Whether a link has more than a type and an id.
-    has_more: bool,
-}
-
-impl<'j> Linkage<'j> {
-    fn of(column: &Column<'j>, kind: &Kind<'j>) -> Self {
-        let is_list = column.values().iter().any(|value| value.get("data").is_some_and(Json::is_array));
-        let mut linkage = Self { names: Vec::new(), is_list, is_regular: true, has_more: false };
-        for &(owner, relationship) in &column.cells {
-            let Some(data) = relationship.get("data").filter(|data| !data.is_null()) else { continue };
-            linkage.is_regular &= data.is_array() == is_list && !has_repeats(data.items());
-            for link in data.one_or_many() {
-                let name = name_of(kind.resources[owner].name.sample, link);
-                linkage.is_regular &= name.is_some();
-                linkage.has_more |= link.entries().len() > 2;
-                linkage.names.extend(name);
-            }
-        }
-        linkage
-    }
-
-    fn only_type(&self) -> Option<&'j str> {
-        let first = self.names.first()?.kind;
-        self.names.iter().all(|name| name.kind == first).then_some(first)
-    }
-
-    /// Whether the model of a type can read each of the ids.
-    fn fits(&self, kind: &Kind<'_>) -> bool {
-        self.names.iter().all(|name| is_number(name.id))
-            || !kind.resources.iter().all(|resource| is_number(resource.name.id))
     }
 }
 
@@ -296,7 +224,9 @@ fn report_unreached(plan: &mut Plan, kinds: &[Kind<'_>]) {
     }
     while let Some(name) = waiting.pop() {
         for (model, object) in resources.remove(&name).unwrap_or_default() {
-            for member in plan.models[model].members.iter().filter(|member| member.association().is_some()) {
+            for member in
+                plan.models[model].members.iter().filter(|member| member.association().is_some())
+            {
                 let data = object.follow(&path(&["relationships", &member.path[0], "data"]));
                 let links = data.into_iter().flat_map(Json::one_or_many);
                 waiting.extend(links.filter_map(|link| name_of(name.sample, link)));
@@ -311,7 +241,8 @@ fn report_unreached(plan: &mut Plan, kinds: &[Kind<'_>]) {
         for member in 0..plan.models[model].members.len() {
             links::add_inverse(&mut plan.models, model, member);
         }
-        let check = "an included resource of this type is left out unless an association leads to it";
+        let check =
+            "an included resource of this type is left out unless an association leads to it";
         plan.models[model].checks.push(check.to_owned());
     }
 }
