@@ -13,13 +13,13 @@ pub struct Draft {
 pub struct Model {
     pub name: String,
     pub resource_type: Option<String>,
-    pub associations: Vec<Association>,
+    associations: Vec<Association>,
     /// The comments above it.
     pub checks: String,
 }
 
-pub struct Association {
-    pub name: String,
+struct Association {
+    name: String,
     target: String,
     path: Vec<String>,
     is_dependent: bool,
@@ -166,6 +166,19 @@ impl Draft {
         let mut paths = BTreeSet::new();
         let records = follow(documents.iter().collect(), &self.pointer());
         self.add_paths(&self.models[0], &records, "", &mut paths);
+        paths.into_iter().collect()
+    }
+
+    /// The same for a model of JSON:API: each association, and what is nested in the attributes.
+    pub fn paths_of_resources(&self, model: &Model, documents: &[Value]) -> Vec<String> {
+        let mut paths = model.associations.iter().map(|found| found.name.clone()).collect();
+        let parts =
+            documents.iter().flat_map(|document| [&document["data"], &document["included"]]);
+        let is_own =
+            |resource: &&Value| resource["type"].as_str() == model.resource_type.as_deref();
+        let resources = parts.flat_map(one_or_many).filter(is_own);
+        let attributes: Vec<&Value> = resources.map(|resource| &resource["attributes"]).collect();
+        self.add_paths(model, &attributes, "", &mut paths);
         paths.into_iter().collect()
     }
 

@@ -132,7 +132,7 @@ fn module(case: &Case) -> String {
     for model in &draft.models {
         counts += &format!("{}::count(), ", model.name);
         if draft.is_jsonapi() {
-            let names: Vec<&String> = model.associations.iter().map(|found| &found.name).collect();
+            let names = draft.paths_of_resources(model, &case.documents);
             texts += &format!(
                 "lazy_record::json::to_string_with(&{}::all(), &{names:?})?, ",
                 model.name

@@ -108,8 +108,12 @@ fn content<'c, 'j>(
     };
     // Beside a key such as `status`, one nested object is more likely a part of the record.
     let is_list = content.values().iter().all(|value| value.is_array());
-    let is_wrapped =
-        columns.len() == 1 || is_list || is_named(content) || words::is_container(content.key);
+    let has_verdict = columns.iter().any(|column| ["ok", "success"].contains(&column.key));
+    let is_wrapped = columns.len() == 1
+        || has_verdict
+        || is_list
+        || is_named(content)
+        || words::is_container(content.key);
     (is_wrapped && columns.iter().all(is_aside)).then_some(content)
 }
 
