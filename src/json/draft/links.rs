@@ -24,8 +24,8 @@ pub fn find(models: &mut [Model], top_level: &[Instance<'_>]) {
     for &Instance { sample, object, .. } in top_level {
         gather(models, 0, Loaded { sample, object, owner: None }, &mut loaded);
     }
-    for model in 0..models.len() {
-        drop_foreign_keys(models, model, &loaded[model]);
+    for (model, records) in loaded.iter().enumerate() {
+        drop_foreign_keys(models, model, records);
     }
     for model in 0..models.len() {
         for member in 0..models[model].members.len() {

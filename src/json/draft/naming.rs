@@ -32,6 +32,8 @@ const RESERVED_FOR_MODELS: &[&str] = &[
     "PathBuf", "Range", "Rc", "Record", "Registry", "Relation", "Result", "Self", "Send", "Serialize",
     "Sized", "Some", "String", "Sync", "SystemTime", "This", "ToOwned", "ToString", "TryFrom",
     "TryInto", "Unpin", "Value", "Vec",
+    // Clippy warns of a constructor that has the name of its type.
+    "Fetch", "Find", "FindBy", "First", "Last", "New",
 ];
 
 /// The macro declares a type with each of these endings for a model.
