@@ -1,7 +1,7 @@
 //! A sample as a tree. Unlike `serde_json::Value` it keeps each digit, each repeated key, and the
 //! order of the keys. The parser's limit of nesting bounds every recursion over it.
 
-use crate::json::text::{Node, Shape, decode, documents};
+use crate::json::text::{Node, Shape, Tape, decode};
 use std::collections::{HashMap, HashSet};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -26,14 +26,14 @@ pub struct Column<'j> {
 
 pub fn parse(input: &[u8]) -> Result<Vec<Json>, String> {
     let text = decode(input)?;
-    documents(&text)?.into_iter().map(convert).collect()
+    Tape::parse(&text)?.documents().map(convert).collect()
 }
 
-fn convert(node: Node<'_>) -> Result<Json, String> {
+fn convert(node: Node<'_, '_>) -> Result<Json, String> {
     Ok(match node.shape() {
         Shape::Null => Json::Null,
-        Shape::Bool => Json::Bool(node.raw() == "true"),
-        Shape::Number => Json::Number(node.raw().to_owned()),
+        Shape::Bool => Json::Bool(node.as_str() == "true"),
+        Shape::Number => Json::Number(node.as_str().to_owned()),
         Shape::Text => Json::Text(node.text()?.into_owned()),
         Shape::Array => {
             let mut items = Vec::new();

@@ -24,7 +24,7 @@ const CONTAINERS: &[&str] = &[
 
 /// The key as the loader compares it: without case and separators.
 pub fn folded(key: &str) -> String {
-    fold(key).collect()
+    fold(key)
 }
 
 pub fn is_container(key: &str) -> bool {
