@@ -2,6 +2,7 @@
 
 use super::plan::{Member, Model, Plan, Role};
 use super::words::{self, folded};
+use crate::json::text::is_same_name;
 use std::collections::{HashMap, HashSet};
 
 #[rustfmt::skip]
@@ -169,8 +170,7 @@ fn mark_renames(model: &mut Model) {
     }
     let is_implied = |name: &str, path: &[String]| match path {
         [key] => {
-            folded(key) == folded(name)
-                && spellings.get(&folded(key)).is_none_or(|&count| count == 1)
+            is_same_name(name, key) && spellings.get(&folded(key)).is_none_or(|&count| count == 1)
         }
         _ => path.is_empty(),
     };
