@@ -113,35 +113,6 @@ macro_rules! __lazy_record_attributes {
             }
         }
 
-        #[doc(hidden)]
-        #[allow(unused_parens)]
-        impl $crate::__private::Slotted for $Builder {
-            type Attrs = $Attrs;
-
-            #[inline]
-            fn field(&self, slot: usize) -> &dyn $crate::__private::Any {
-                [
-                    &self.__state as &dyn $crate::__private::Any,
-                    $($($crate::__private::$required::if_set)?(&self.$name),)*
-                    $(&self.$link.__pending,)*
-                ][slot]
-            }
-
-            #[inline]
-            fn field_mut(&mut self, slot: usize) -> &mut dyn $crate::__private::Any {
-                [
-                    &mut self.__state as &mut dyn $crate::__private::Any,
-                    $(&mut self.$name,)*
-                    $(&mut self.$link.__pending,)*
-                ][slot]
-            }
-
-            #[inline]
-            fn into_attrs(self) -> $Attrs {
-                $Attrs { $($name: $($crate::__private::$required::as_set)?(self.$name)),* }
-            }
-        }
-
         impl $crate::__private::Debug for $Builder {
             #[inline]
             fn fmt(&self, f: &mut $crate::__private::Formatter<'_>) -> $crate::__private::FmtResult {
@@ -175,5 +146,57 @@ macro_rules! __lazy_record_getter {
     };
     (@on $Type:ident $mixed:tt $name:ident $type:ty) => {
         $crate::__lazy_record_getter! { @on $Type [] $name $type }
+    };
+}
+
+/// Lets the library reach a builder's fields by slot. It needs `__Attribute` in scope.
+///
+/// An optimised build turns each `match` into one jump, however many attributes there are.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __lazy_record_slots {
+    (
+        $Attrs:ident $Builder:ident
+        attributes [$({ $name:ident [$($Option:ident $close:tt $required:ident)?] })*]
+        associations [$($link:ident)*]
+    ) => {
+        #[doc(hidden)]
+        #[allow(unused_parens)]
+        impl $crate::__private::Slotted for $Builder {
+            type Attrs = $Attrs;
+
+            #[inline]
+            fn state(&self) -> &$crate::__private::DraftState {
+                &self.__state
+            }
+
+            #[inline]
+            fn state_mut(&mut self) -> &mut $crate::__private::DraftState {
+                &mut self.__state
+            }
+
+            #[inline]
+            fn field(&self, slot: usize) -> &dyn $crate::__private::Any {
+                match slot {
+                    $(_ if slot == __Attribute::$name as usize => $($crate::__private::$required::if_set)?(&self.$name),)*
+                    $(_ if slot == __Attribute::$link as usize => &self.$link.__pending,)*
+                    _ => &self.__state,
+                }
+            }
+
+            #[inline]
+            fn field_mut(&mut self, slot: usize) -> &mut dyn $crate::__private::Any {
+                match slot {
+                    $(_ if slot == __Attribute::$name as usize => &mut self.$name,)*
+                    $(_ if slot == __Attribute::$link as usize => &mut self.$link.__pending,)*
+                    _ => &mut self.__state,
+                }
+            }
+
+            #[inline]
+            fn into_attrs(self) -> $Attrs {
+                $Attrs { $($name: $($crate::__private::$required::as_set)?(self.$name)),* }
+            }
+        }
     };
 }

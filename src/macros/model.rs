@@ -18,7 +18,7 @@ macro_rules! __lazy_record_model {
         validates [$($validates:tt)*] hooks [$($hooks:tt)*] indexes $indexes:tt scopes [$($scopes:tt)*]
         methods [$({ $($methods:tt)* })*] lazy [$($lazy:tt)*] json $json:tt table $table:tt
     ) => {
-                $crate::__lazy_record_record! { $docs $vis $Model $Builder $Relation }
+        $crate::__lazy_record_record! { $docs $vis $Model $Builder $Relation }
         $crate::__lazy_record_attributes! {
             $vis $Model $Attrs $Builder derives $derives $derives
             attributes [$({ $doc $field_vis $name $type [$($($required)*)?] $($owner)? })*]
@@ -59,6 +59,10 @@ macro_rules! __lazy_record_model {
             $($crate::__lazy_record_scopes! { $Model $Relation $scopes })*
             $(impl $Model { $($methods)* })*
             $($crate::__lazy_record_lazy! { $Model $lazy })*
+
+            $crate::__lazy_record_slots! {
+                $Attrs $Builder attributes [$({ $name [$($($required)*)?] })*] associations [$($link)*]
+            }
 
             impl $crate::Model for $Model {
                 type Attrs = $Attrs;
@@ -126,7 +130,10 @@ macro_rules! __lazy_record_model {
                 #[inline]
                 fn __attribute(attrs: &dyn $crate::__private::Any, slot: usize) -> &dyn $crate::__private::Any {
                     let _attrs: &$Attrs = $crate::__private::cast(attrs);
-                    [attrs, $(&_attrs.$name),*][slot]
+                    match slot {
+                        $(_ if slot == __Attribute::$name as usize => &_attrs.$name,)*
+                        _ => attrs,
+                    }
                 }
 
                 $crate::__lazy_record_validates! { $Model $Builder $($validates)* }

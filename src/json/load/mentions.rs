@@ -126,6 +126,14 @@ macro_rules! numbered {
             }
         }
 
+        impl<T> Index<$Id> for [T] {
+            type Output = T;
+
+            fn index(&self, id: $Id) -> &T {
+                &self[id.0 as usize]
+            }
+        }
+
         impl<T> IndexMut<$Id> for Vec<T> {
             fn index_mut(&mut self, id: $Id) -> &mut T {
                 &mut self.as_mut_slice()[id.0 as usize]

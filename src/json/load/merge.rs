@@ -13,7 +13,7 @@ use crate::registry::Store;
 struct Merge<'m, 's, 't> {
     store: &'m Store,
     plan: Plan<'s, 't>,
-    namings: &'m Vec<Naming<'t>>,
+    namings: &'m [Naming<'t>],
     /// By the family's number and the id.
     by_id: FastMap<(u32, u64), SubjectId>,
     /// The first mention that has each key.
@@ -146,7 +146,7 @@ impl Merge<'_, '_, '_> {
 }
 
 /// Links the mentions of each subject in their order. A new record is of the model of its first object.
-fn chain_mentions(plan: &mut Plan<'_, '_>, namings: &Vec<Naming<'_>>) {
+fn chain_mentions(plan: &mut Plan<'_, '_>, namings: &[Naming<'_>]) {
     let mut last_mentions = vec![None; plan.subjects.len()];
     for mention in MentionId::all(namings.len()) {
         let number = plan.mentions[mention].subject;
@@ -165,7 +165,7 @@ fn chain_mentions(plan: &mut Plan<'_, '_>, namings: &Vec<Naming<'_>>) {
 }
 
 /// The models of a family have their ids in common, so two mentions of one id may disagree.
-fn check_models(plan: &Plan<'_, '_>, namings: &Vec<Naming<'_>>) -> Result<()> {
+fn check_models(plan: &Plan<'_, '_>, namings: &[Naming<'_>]) -> Result<()> {
     for (mention, naming) in MentionId::all(namings.len()).zip(namings) {
         let subject = plan.subject_of(mention);
         if naming.schema == subject.schema || !subject.is_described && subject.serial.is_none() {
@@ -203,7 +203,7 @@ pub fn may_be_unknown(plan: &Plan<'_, '_>, mention: MentionId) -> bool {
 }
 
 /// Afterwards each member is a record, and a mention has one `Links` for an association at most.
-pub fn settle_links(plan: &mut Plan<'_, '_>, namings: &Vec<Naming<'_>>) -> Result<()> {
+pub fn settle_links(plan: &mut Plan<'_, '_>, namings: &[Naming<'_>]) -> Result<()> {
     for mention in MentionId::all(namings.len()) {
         let subject = plan.subject_of(mention);
         if subject.is_described || subject.serial.is_some() {

@@ -44,7 +44,7 @@ impl Origins {
 pub fn of_resources(
     store: &Store,
     plan: &mut Plan<'_, '_>,
-    namings: &Vec<Naming<'_>>,
+    namings: &[Naming<'_>],
 ) -> Result<Origins> {
     let mut origins = Origins::default();
     let mut types: FastMap<String, Arc<str>> = FastMap::default();
@@ -90,7 +90,7 @@ pub fn of_resources(
 pub fn check_made_up_ids(
     work: &Work<'_>,
     plan: &Plan<'_, '_>,
-    namings: &Vec<Naming<'_>>,
+    namings: &[Naming<'_>],
     origins: &mut Origins,
 ) -> Result<()> {
     for (number, subject) in SubjectId::all(plan.subjects.len()).zip(&plan.subjects) {

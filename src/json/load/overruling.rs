@@ -40,7 +40,7 @@ fn overrule(plan: &mut Plan<'_, '_>, mention: MentionId, spec: &AssociationSpec)
 }
 
 /// Call it when all that is overruled is marked.
-pub fn mark_void_mentions(plan: &mut Plan<'_, '_>, namings: &Vec<Naming<'_>>) {
+pub fn mark_void_mentions(plan: &mut Plan<'_, '_>, namings: &[Naming<'_>]) {
     for mention in MentionId::all(plan.mentions.len()) {
         let Some(parent) = plan.mentions[mention].parent else { continue };
         let is_copy = plan.mentions[mention].is_overruled || plan.mentions[parent.mention].is_void;

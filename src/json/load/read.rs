@@ -119,7 +119,7 @@ impl<'t> Reading<'t> {
             let member = object.of_kind(&models, node, Dialect::Plain)?;
             if matches!(node.shape(), Shape::Number | Shape::Text) {
                 let slot = member.schema().key.as_ref().map_or(ID_SLOT, |key| key.slot());
-                members.push(self.add_link(member, &[Entry { slot, value: node }], parent)?);
+                members.push(self.add_link(member, &[Entry::new(slot, node)], parent)?);
                 continue;
             }
             let own_entries = member.entries(&|_| true)?;
@@ -231,7 +231,8 @@ impl<'t> Reading<'t> {
         }
         let target = object.of_kind(&models, value, Dialect::Plain)?;
         let slot = slot_of_key_called_id(target.schema()).filter(|_| is_text).unwrap_or(ID_SLOT);
-        let link = self.add_link(target, &[Entry { slot, value }], Some(Parent::new(own, spec)))?;
+        let link =
+            self.add_link(target, &[Entry::new(slot, value)], Some(Parent::new(own, spec)))?;
         Ok(Some(Links::new(spec, value.raw, vec![link])))
     }
 }

@@ -23,7 +23,7 @@ const MOST_COMPARISONS: usize = 64;
 
 /// Hashes of all that the input says of each subject without identity, nested records included.
 struct Fingerprints<'n, 't> {
-    namings: &'n Vec<Naming<'t>>,
+    namings: &'n [Naming<'t>],
     known: FastMap<SubjectId, u64>,
 }
 
@@ -80,7 +80,7 @@ struct Search<'w, 'p, 's, 't> {
 pub fn find<'t>(
     work: &Work<'_>,
     plan: &mut Plan<'_, 't>,
-    namings: &Vec<Naming<'t>>,
+    namings: &[Naming<'t>],
     origins: &mut Origins,
 ) -> Result<()> {
     let mut fingerprints = Fingerprints { namings, known: FastMap::default() };

@@ -42,9 +42,12 @@ pub trait FromJson: DeserializeOwned + Any {}
 impl<T: DeserializeOwned + Any> FromJson for T {}
 
 fn deliver<T: Any>(value: T, field: &mut dyn Any) {
-    match field.downcast_mut::<Holder>() {
-        Some(holder) => holder.0 = Some(Box::new(value)),
-        None => put(field, value),
+    if let Some(plain) = field.downcast_mut::<T>() {
+        *plain = value;
+    } else if let Some(holder) = field.downcast_mut::<Holder>() {
+        holder.0 = Some(Box::new(value));
+    } else {
+        put(field, value);
     }
 }
 
@@ -91,28 +94,32 @@ impl JsonField {
         }
     }
 
+    #[inline(always)]
     pub(in crate::json) fn read(
         &self,
         column: &ColumnInfo,
         raw: Raw<'_>,
         field: &mut dyn Any,
     ) -> Result<(), Mistake> {
-        if self.has_module || !(column.is_time && raw.shape() == Shape::Text) {
-            let is_users = column.kind() == Kind::Other;
-            let reading = if is_users { Reading::SerdeJsonFirst } else { Reading::Ours };
-            return (self.read)(raw, reading, field);
+        if column.is_time && !self.has_module && raw.shape() == Shape::Text {
+            return read_time(column, raw, field);
         }
-        let Some(time) = parse_time(&raw.text()?, true) else {
-            let expected = "a time with its zone, as in \"2026-01-31T09:30:00Z\"";
-            return Err(raw.mismatch(expected).into());
-        };
-        if column.is_optional() {
-            deliver(Some(time), field)
-        } else {
-            deliver(time, field)
-        }
-        Ok(())
+        let is_users = column.kind() == Kind::Other;
+        let reading = if is_users { Reading::SerdeJsonFirst } else { Reading::Ours };
+        (self.read)(raw, reading, field)
     }
+}
+
+fn read_time(column: &ColumnInfo, raw: Raw<'_>, field: &mut dyn Any) -> Result<(), Mistake> {
+    let Some(time) = parse_time(&raw.text()?, true) else {
+        return Err(raw.mismatch("a time with its zone, as in \"2026-01-31T09:30:00Z\"").into());
+    };
+    if column.is_optional() {
+        deliver(Some(time), field);
+    } else {
+        deliver(time, field);
+    }
+    Ok(())
 }
 
 /// For a format that must be told the type.

@@ -21,7 +21,7 @@ impl GivenId {
 
 impl Object<'_, '_> {
     pub fn id(self, entries: &[Entry<'_, '_>]) -> Result<GivenId> {
-        let Some(&Entry { slot: ID_SLOT, value }) = entries.first() else {
+        let Some(&Entry { slot: ID_SLOT, value, .. }) = entries.first() else {
             return Ok(GivenId::Missing);
         };
         if value.is_null() {

@@ -9,7 +9,7 @@ use crate::schema::{AssociationSpec, Schema};
 impl<'s, 't> Object<'s, 't> {
     /// A `null` among them stands for no record, and is left out.
     pub fn members(self, entry: Entry<'s, 't>) -> Result<Vec<Node<'s, 't>>> {
-        let Entry { slot, value } = entry;
+        let Entry { slot, value, .. } = entry;
         let spec = self.schema().association(slot);
         if value.is_null() {
             return Ok(Vec::new());

@@ -13,9 +13,15 @@ use crate::schema::{ID_SLOT, Schema};
 pub struct Entry<'s, 't> {
     pub slot: usize,
     pub value: Node<'s, 't>,
+    /// As the input spells it, if that is in another style than the model's.
+    respelt_key: Option<Raw<'t>>,
 }
 
-impl<'t> Entry<'_, 't> {
+impl<'s, 't> Entry<'s, 't> {
+    pub fn new(slot: usize, value: Node<'s, 't>) -> Self {
+        Self { slot, value, respelt_key: None }
+    }
+
     pub fn as_value(self) -> Value<'t> {
         Value::new(self.slot, self.value.raw, Form::Plain)
     }
@@ -29,13 +35,6 @@ pub struct Object<'s, 't> {
     pub node: Node<'s, 't>,
     /// It names a record of a family, but not its model, so `mapping` is only a stand-in.
     pub is_of_unknown_kind: bool,
-}
-
-/// An entry, with the key under which it was found.
-struct Found<'s, 't> {
-    entry: Entry<'s, 't>,
-    key: Raw<'t>,
-    is_respelt: bool,
 }
 
 impl<'s, 't> Object<'s, 't> {
@@ -65,7 +64,7 @@ impl<'s, 't> Object<'s, 't> {
     }
 
     /// The values of the `wanted` slots, in the order of the slots.
-    pub fn entries(self, wanted: &dyn Fn(usize) -> bool) -> Result<Vec<Entry<'s, 't>>> {
+    pub fn entries(self, wanted: &impl Fn(usize) -> bool) -> Result<Vec<Entry<'s, 't>>> {
         if self.node.shape() != Shape::Object {
             return Err(self.error(self.node, self.node.mismatch("an object")));
         }
@@ -77,32 +76,51 @@ impl<'s, 't> Object<'s, 't> {
         self,
         pairs: impl Iterator<Item = (Raw<'t>, Node<'s, 't>)>,
         roots: &[Node<'s, 't>],
-        wanted: &dyn Fn(usize) -> bool,
+        wanted: &impl Fn(usize) -> bool,
     ) -> Result<Vec<Entry<'s, 't>>> {
         let mut found = Vec::with_capacity(self.mapping.keys.len());
+        let mut likely_slot = ID_SLOT;
         for (key, value) in pairs {
-            let text = key.text().map_err(|message| self.error(self.node, message))?;
-            let (slot, is_respelt) = match self.mapping.spellings.find(&text) {
-                Match::Exact(slot) => (slot, false),
-                Match::Respelt(slot) => (slot, true),
-                Match::Ambiguous(slots) if slots.into_iter().any(wanted) => {
-                    return Err(self.ambiguous(value, slots));
-                }
-                Match::Ambiguous(_) | Match::None => continue,
+            let entry = if self.mapping.spellings.is_at(likely_slot, key) {
+                Entry::new(likely_slot, value)
+            } else if let Some(entry) = self.look_up(key, value, wanted)? {
+                entry
+            } else {
+                continue;
             };
+            likely_slot = entry.slot + 1;
             // In `"_id": {"$oid": …}` with `at("/_id/$oid")`, the key is only the way to the value.
-            let may_be_passed = (is_respelt || slot == ID_SLOT) && value.shape().is_container();
-            if wanted(slot) && !(may_be_passed && self.mapping.has_pointer_from(&text)) {
-                found.push(Found { entry: Entry { slot, value }, key, is_respelt });
+            let is_only_passed = (entry.respelt_key.is_some() || entry.slot == ID_SLOT)
+                && value.shape().is_container()
+                && self.mapping.has_pointer_from(&key.plain());
+            if !is_only_passed && wanted(entry.slot) {
+                found.push(entry);
             }
         }
         if self.mapping.has_paths {
             self.add_pointed_at(roots, wanted, &mut found)?;
         }
-        if !found.is_sorted_by(|one, other| one.entry.slot < other.entry.slot) {
+        if !found.is_sorted_by(|one, other| one.slot < other.slot) {
             self.sort_out(&mut found)?;
         }
-        Ok(found.into_iter().map(|found| found.entry).collect())
+        Ok(found)
+    }
+
+    fn look_up(
+        self,
+        key: Raw<'t>,
+        value: Node<'s, 't>,
+        wanted: &impl Fn(usize) -> bool,
+    ) -> Result<Option<Entry<'s, 't>>> {
+        let text = key.text().map_err(|message| self.error(self.node, message))?;
+        match self.mapping.spellings.find(&text) {
+            Match::Exact(slot) => Ok(Some(Entry::new(slot, value))),
+            Match::Respelt(slot) => Ok(Some(Entry { slot, value, respelt_key: Some(key) })),
+            Match::Ambiguous(slots) if slots.into_iter().any(wanted) => {
+                Err(self.ambiguous(value, slots))
+            }
+            Match::Ambiguous(_) | Match::None => Ok(None),
+        }
     }
 
     fn ambiguous(self, value: Node<'_, '_>, slots: [usize; 2]) -> Error {
@@ -114,50 +132,49 @@ impl<'s, 't> Object<'s, 't> {
     }
 
     /// Sorts by slot, and refuses two keys for one.
-    fn sort_out(self, found: &mut Vec<Found<'s, 't>>) -> Result<()> {
-        found.sort_by_key(|found| (found.entry.slot, found.is_respelt));
+    fn sort_out(self, found: &mut Vec<Entry<'s, 't>>) -> Result<()> {
+        found.sort_by_key(|entry| (entry.slot, entry.respelt_key.is_some()));
         // A rename is how a user picks one of two keys that look alike, such as `id` and `_id`.
         found.dedup_by(|later, first| {
-            let is_picked = self.mapping.keys[first.entry.slot].is_renamed && !first.is_respelt;
-            first.entry.slot == later.entry.slot && is_picked && later.is_respelt
+            let is_picked = self.mapping.keys[first.slot].is_renamed && first.respelt_key.is_none();
+            first.slot == later.slot && is_picked && later.respelt_key.is_some()
         });
-        let Some([first, second]) =
-            found.windows(2).find(|pair| pair[0].entry.slot == pair[1].entry.slot)
+        let Some(&[first, second]) = found.windows(2).find(|pair| pair[0].slot == pair[1].slot)
         else {
             return Ok(());
         };
-        let name = self.schema().slot_name(first.entry.slot);
-        let way_out = if first.key.plain() == second.key.plain() {
+        let name = self.schema().slot_name(first.slot);
+        let own_key = &self.mapping.keys[first.slot].text;
+        let [one, other] = [first, second]
+            .map(|entry| entry.respelt_key.map_or_else(|| format!("{own_key:?}"), Raw::shown));
+        let way_out = if one == other {
             "keep one".to_owned()
         } else {
-            format!("pick one, as in `json {{ {name}: {} }}`", first.key.shown())
+            format!("pick one, as in `json {{ {name}: {one} }}`")
         };
-        let keys = format!("two keys, {} and {}", first.key.shown(), second.key.shown());
-        Err(self.error(self.node, format!("{keys}, stand for `{name}`: {way_out}")))
+        Err(self.error(
+            self.node,
+            format!("two keys, {one} and {other}, stand for `{name}`: {way_out}"),
+        ))
     }
 
     /// Our own output may have a pointer as a flat key, which then counts.
     fn add_pointed_at(
         self,
         roots: &[Node<'s, 't>],
-        wanted: &dyn Fn(usize) -> bool,
-        found: &mut Vec<Found<'s, 't>>,
+        wanted: &impl Fn(usize) -> bool,
+        found: &mut Vec<Entry<'s, 't>>,
     ) -> Result<()> {
         for (slot, key) in self.mapping.keys.iter().enumerate() {
             let may_be_inside = !key.path.is_empty() || key.text.contains(['.', '/']);
-            if !may_be_inside || !wanted(slot) || found.iter().any(|found| found.entry.slot == slot)
-            {
+            if !may_be_inside || !wanted(slot) || found.iter().any(|entry| entry.slot == slot) {
                 continue;
             }
             for &root in roots {
                 if key.path.is_empty() {
                     self.check_is_no_pointer(root, slot)?;
                 } else if let Some(value) = self.pointed_at(root, slot)? {
-                    found.push(Found {
-                        entry: Entry { slot, value },
-                        key: value.raw,
-                        is_respelt: false,
-                    });
+                    found.push(Entry::new(slot, value));
                     break;
                 }
             }

@@ -1,7 +1,7 @@
 //! Finds the slot that a key of the input stands for.
 
 use crate::collections::FastMap;
-use crate::json::text::{fold, is_same_name};
+use crate::json::text::{Raw, fold, is_same_name};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Match {
@@ -13,6 +13,8 @@ pub enum Match {
 }
 
 pub struct Spellings {
+    /// By slot: the key as JSON, with its quotes.
+    quoted: Vec<String>,
     exact: FastMap<String, usize>,
     /// By the folded key: each slot with its own spelling.
     alike: FastMap<String, Vec<(usize, String)>>,
@@ -21,12 +23,20 @@ pub struct Spellings {
 impl Spellings {
     /// The keys come in the order of their slots.
     pub fn new<'k>(keys: impl Iterator<Item = &'k str>) -> Self {
-        let mut spellings = Self { exact: FastMap::default(), alike: FastMap::default() };
+        let mut spellings =
+            Self { quoted: Vec::new(), exact: FastMap::default(), alike: FastMap::default() };
         for (slot, key) in keys.enumerate() {
+            spellings.quoted.push(serde_json::Value::from(key).to_string());
             spellings.exact.insert(key.to_owned(), slot);
             spellings.alike.entry(fold(key)).or_default().push((slot, key.to_owned()));
         }
         spellings
+    }
+
+    /// Keys mostly come in the order of the slots, and this costs a quarter of a `find`.
+    #[inline]
+    pub fn is_at(&self, slot: usize, key: Raw<'_>) -> bool {
+        self.quoted.get(slot).is_some_and(|quoted| quoted == key.as_str())
     }
 
     pub fn find(&self, key: &str) -> Match {

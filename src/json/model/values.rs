@@ -76,6 +76,7 @@ impl ValueReader<'_, '_> {
         Ok(holder.0)
     }
 
+    #[inline]
     pub fn assign(self, value: Value<'_>, draft: &mut dyn AnyDraft, holds: Holds) -> Result<()> {
         let slot = value.slot();
         if self.read_into(value, draft.field_mut(slot))? == Read::Value || holds == Holds::Default {
@@ -88,13 +89,10 @@ impl ValueReader<'_, '_> {
         Ok(())
     }
 
+    #[inline(always)]
     fn read_into(self, value: Value<'_>, field: &mut dyn Any) -> Result<Read> {
         let outcome = if value.form == Form::Identifiers {
-            let ids = Tape::reread(value.raw, ids_of);
-            match Tape::parse(&ids) {
-                Ok(tape) => self.convert(value.slot(), tape.first().raw, field),
-                Err(message) => Err(message.into()),
-            }
+            self.convert_identifiers(value, field)
         } else {
             self.convert(value.slot(), value.raw, field)
         };
@@ -107,10 +105,17 @@ impl ValueReader<'_, '_> {
         }
     }
 
+    #[cold]
+    fn convert_identifiers(self, value: Value<'_>, field: &mut dyn Any) -> Result<(), Mistake> {
+        let ids = Tape::reread(value.raw, ids_of);
+        self.convert(value.slot(), Tape::parse(&ids)?.first().raw, field)
+    }
+
+    #[inline(always)]
     fn convert(self, slot: usize, raw: Raw<'_>, field: &mut dyn Any) -> Result<(), Mistake> {
         let column = self.mapping.schema.column(slot);
-        let is_integer = matches!(column.kind(), Kind::Signed | Kind::Unsigned | Kind::Wide);
-        if is_integer && raw.shape() == Shape::Text && self.holds_id(slot) {
+        let is_integer = || matches!(column.kind(), Kind::Signed | Kind::Unsigned | Kind::Wide);
+        if raw.shape() == Shape::Text && is_integer() && self.holds_id(slot) {
             check_id_text(raw)?;
         }
         self.mapping.field(slot).read(column, raw, field)

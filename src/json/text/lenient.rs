@@ -117,6 +117,9 @@ impl<'t> Deserializer<'t> for Lenient<'t> {
     }
 
     fn deserialize_bool<V: Visitor<'t>>(self, visitor: V) -> Outcome<V::Value> {
+        if self.0.shape() == Shape::Bool {
+            return visitor.visit_bool(self.0.as_str() == "true");
+        }
         match self.0.as_str().trim_matches('"').trim() {
             word if word.eq_ignore_ascii_case("true") => visitor.visit_bool(true),
             word if word.eq_ignore_ascii_case("false") => visitor.visit_bool(false),

@@ -6,6 +6,7 @@ mod node;
 mod number;
 mod pointer;
 mod raw;
+mod scanner;
 mod spelling;
 mod tape;
 

@@ -51,20 +51,27 @@ impl<'n, 't> Iterator for Members<'n, 't> {
 #[derive(Clone)]
 pub struct Entries<'n, 't> {
     members: Members<'n, 't>,
+    /// A comma or the opening brace stands there or later, and a colon before the next value.
     previous_end: usize,
 }
 
 impl<'n, 't> Iterator for Entries<'n, 't> {
     type Item = (Raw<'t>, Node<'n, 't>);
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
         let (token, value) = self.members.next_with_token()?;
-        let gap = &self.members.text[self.previous_end..token.start as usize];
+        let text = self.members.text;
+        let mut opening = self.previous_end + 1;
+        while text.as_bytes()[opening] != b'"' {
+            opening += 1;
+        }
+        let mut closing = token.start as usize - 2;
+        while text.as_bytes()[closing] != b'"' {
+            closing -= 1;
+        }
         self.previous_end = token.end as usize;
-        let opening = gap.bytes().position(|byte| byte == b'"')?;
-        let closing = gap.bytes().rposition(|byte| byte == b'"')?;
-        Some((Raw(&gap[opening..closing + 1]), value))
+        Some((Raw(&text[opening..closing + 1]), value))
     }
 }
 

@@ -8,8 +8,8 @@ use std::str::FromStr;
 /// Above this an `f64` skips integers, so one that was written with an exponent may be rounded.
 const EXACT_IN_A_FLOAT: u128 = 1 << 53;
 
-/// Even an `f32` holds each integer of so many digits.
-const DIGITS_IN_ANY_FLOAT: usize = 7;
+/// Even an `f32` holds each integer below this.
+const EXACT_IN_ANY_FLOAT: f64 = 1e7;
 
 /// The parts of a number as JSON writes it.
 struct Digits<'t> {
@@ -69,30 +69,29 @@ fn unquoted(raw: Raw<'_>) -> Option<Cow<'_, str>> {
     }
 }
 
+#[inline]
 pub fn integer<T>(raw: Raw<'_>, (least, most): (T, T)) -> Result<T, String>
 where
-    T: TryFrom<u128> + TryFrom<i128> + Display,
+    T: FromStr + TryFrom<u128> + TryFrom<i128> + Display,
 {
-    let read = || -> Option<T> {
-        if let Ok(plain) = raw.as_str().parse::<u64>() {
-            return u128::from(plain).try_into().ok();
-        }
-        if let Ok(plain) = raw.as_str().parse::<i64>() {
-            return i128::from(plain).try_into().ok();
-        }
-        let text = unquoted(raw)?;
-        let digits = Digits::parse(&text)?;
-        // In much of the world "1.000" is a thousand.
-        if raw.shape() == Shape::Text && digits.fraction.len() == 3 && digits.whole.len() <= 3 {
-            return None;
-        }
-        if text.starts_with('-') {
-            0_i128.checked_sub_unsigned(digits.magnitude()?)?.try_into().ok()
-        } else {
-            digits.magnitude()?.try_into().ok()
-        }
-    };
-    read().ok_or_else(|| refusal(raw, &format!("a whole number from {least} to {most}")))
+    let read = raw.as_str().parse().ok().or_else(|| disguised_integer(raw));
+    read.ok_or_else(|| refusal(raw, &format!("a whole number from {least} to {most}")))
+}
+
+/// One that is written as text, or with a fraction or an exponent.
+#[cold]
+fn disguised_integer<T: TryFrom<u128> + TryFrom<i128>>(raw: Raw<'_>) -> Option<T> {
+    let text = unquoted(raw)?;
+    let digits = Digits::parse(&text)?;
+    // In much of the world "1.000" is a thousand.
+    if raw.shape() == Shape::Text && digits.fraction.len() == 3 && digits.whole.len() <= 3 {
+        return None;
+    }
+    if text.starts_with('-') {
+        0_i128.checked_sub_unsigned(digits.magnitude()?)?.try_into().ok()
+    } else {
+        digits.magnitude()?.try_into().ok()
+    }
 }
 
 /// Text such as `"12e4"` or `"1.0"` may be an id of another kind, and must not become a number.
@@ -107,22 +106,30 @@ pub fn float<T: FromStr + Into<f64> + Display + Copy>(
     raw: Raw<'_>,
     name: &str,
 ) -> Result<T, String> {
-    let read = || -> Option<T> {
-        let text = unquoted(raw)?;
-        let number: T = text.parse().ok()?;
-        if matches!(&*text, "NaN" | "Infinity" | "-Infinity") {
-            return Some(number);
-        }
-        let (digits, wide) = (Digits::parse(&text)?, number.into());
-        // A fraction is rounded by its nature; an integer that is not kept has lost digits.
-        let is_integer = digits.fraction.is_empty() && digits.exponent.is_none();
-        let is_kept = !is_integer
-            || digits.whole.len() <= DIGITS_IN_ANY_FLOAT
-            || number.to_string() == text
-            || format!("{wide:.0}") == text;
-        (is_kept && wide.is_finite() && (wide != 0.0 || digits.is_zero())).then_some(number)
-    };
-    read().ok_or_else(|| refusal(raw, &format!("a number that an {name} can hold")))
+    exact_float(raw).ok_or_else(|| refusal(raw, &format!("a number that an {name} can hold")))
+}
+
+/// `None` if the number would become infinite or zero, or is an integer that would lose digits.
+/// A fraction is rounded by its nature.
+fn exact_float<T: FromStr + Into<f64> + Display + Copy>(raw: Raw<'_>) -> Option<T> {
+    let text = unquoted(raw)?;
+    let number: T = text.parse().ok()?;
+    let wide: f64 = number.into();
+    // The usual case. The scanner has checked its form.
+    if raw.shape() == Shape::Number && wide.is_normal() && wide.abs() < EXACT_IN_ANY_FLOAT {
+        return Some(number);
+    }
+    if matches!(&*text, "NaN" | "Infinity" | "-Infinity") {
+        return Some(number);
+    }
+    let digits = Digits::parse(&text)?;
+    let is_integer = digits.fraction.is_empty() && digits.exponent.is_none();
+    let is_kept = !is_integer
+        || wide.abs() < EXACT_IN_ANY_FLOAT
+        || number.to_string() == text
+        || format!("{wide:.0}") == text;
+    let is_in_range = wide.is_finite() && (wide != 0.0 || digits.is_zero());
+    (is_kept && is_in_range).then_some(number)
 }
 
 fn refusal(raw: Raw<'_>, expected: &str) -> String {

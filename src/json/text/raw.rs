@@ -57,14 +57,18 @@ impl<'t> Raw<'t> {
     }
 
     /// The contents of a string.
+    #[inline]
     pub fn text(self) -> Result<Cow<'t, str>, String> {
         match self.0.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
             None => Err(self.mismatch("text")),
-            Some(plain) if !plain.contains('\\') => Ok(Cow::Borrowed(plain)),
-            Some(_) => serde_json::from_str(self.0)
-                .map(Cow::Owned)
-                .map_err(|_| self.mismatch("text whose `\\u` escapes make whole characters")),
+            Some(plain) if !plain.as_bytes().contains(&b'\\') => Ok(Cow::Borrowed(plain)),
+            Some(_) => self.unescaped().map(Cow::Owned),
         }
+    }
+
+    fn unescaped(self) -> Result<String, String> {
+        serde_json::from_str(self.0)
+            .map_err(|_| self.mismatch("text whose `\\u` escapes make whole characters"))
     }
 
     /// The contents of a string, and of any other value its JSON. So the ids `7` and `"7"` are alike.

@@ -20,6 +20,8 @@ pub trait Slotted {
     where
         Self: Sized;
 
+    fn state(&self) -> &DraftState;
+    fn state_mut(&mut self) -> &mut DraftState;
     fn field(&self, slot: usize) -> &dyn Any;
     fn field_mut(&mut self, slot: usize) -> &mut dyn Any;
     fn into_attrs(self) -> Self::Attrs
@@ -235,14 +237,6 @@ impl DraftState {
 }
 
 impl dyn AnyDraft + '_ {
-    pub fn state(&self) -> &DraftState {
-        cast(self.field(ID_SLOT))
-    }
-
-    pub fn state_mut(&mut self) -> &mut DraftState {
-        cast_mut(self.field_mut(ID_SLOT))
-    }
-
     pub fn pending(&self, slot: usize) -> &Pending {
         cast(self.field(slot))
     }

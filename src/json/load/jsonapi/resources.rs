@@ -190,9 +190,9 @@ impl<'r, 's, 't> Resources<'r, 's, 't> {
         for &entry in entries.iter().filter(|entry| schema.is_association(entry.slot)) {
             self.reading.read_members(own, object, &entries, entry)?;
         }
-        for Entry { slot, value } in related {
+        for Entry { slot, value, .. } in related {
             if let Some(value) = data_of(object, value)? {
-                let data = Entry { slot, value };
+                let data = Entry::new(slot, value);
                 self.unread.push_back(Relationship {
                     owner: own,
                     object,
