@@ -2,6 +2,8 @@
 #![allow(clippy::duplicate_mod, reason = "the same steps run on each variant of the models")]
 
 mod builders;
+#[cfg(feature = "json")]
+mod json;
 mod kinds;
 mod plain;
 
