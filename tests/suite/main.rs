@@ -28,6 +28,8 @@ mod json_records;
 #[cfg(feature = "json")]
 mod json_requests;
 #[cfg(feature = "json")]
+mod json_rules;
+#[cfg(feature = "json")]
 mod json_shapes;
 #[cfg(feature = "json")]
 mod json_values;

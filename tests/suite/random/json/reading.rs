@@ -180,7 +180,11 @@ impl Reading {
         Ok(())
     }
 
-    fn members(&mut self, association: &Association, value: &Value) -> Result<Vec<String>, Refusal> {
+    fn members(
+        &mut self,
+        association: &Association,
+        value: &Value,
+    ) -> Result<Vec<String>, Refusal> {
         let is_nobody = *value == json!({}) || *value == json!({"id": null});
         let given = match (association.shape, value) {
             (_, Value::Null) => Vec::new(),

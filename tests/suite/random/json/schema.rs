@@ -53,7 +53,10 @@ pub enum Kind {
     Owner,
     RequiredOwner,
     /// The records whose `belongs_to`, called `key`, leads here.
-    Children { key: &'static str, left_out: LeftOut },
+    Children {
+        key: &'static str,
+        left_out: LeftOut,
+    },
     List,
     /// A stored list whose order is not compared, or a `through` that can be changed.
     Set,
@@ -61,7 +64,10 @@ pub enum Kind {
     /// The `through` that is only for reading: `members.posts`.
     MemberPosts,
     /// Objects without identity. Each is known by its one attribute, `text`.
-    Anonymous { left_out: LeftOut, order: Order },
+    Anonymous {
+        left_out: LeftOut,
+        order: Order,
+    },
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -221,7 +227,10 @@ static MODELS: &[Model] = &[
         table: "Vehicle",
         tag: Some(Tag { key: "kind", names: &["auto", "autos"] }),
         resource: "autos",
-        attributes: &[attribute(&["plate"], Holds::Text), attribute(&["door_count"], Holds::Number)],
+        attributes: &[
+            attribute(&["plate"], Holds::Text),
+            attribute(&["door_count"], Holds::Number),
+        ],
         associations: &[one("owner", "User", Kind::Owner)],
         ..PLAIN
     },
