@@ -59,7 +59,23 @@ pub fn enforce_late(
 ) -> Result<()> {
     let (draft, mut errors) = (DraftState::edit(row, work.registry.clone()), Errors::default());
     report(work, &*draft, unique, Leeway { all_optional: true, ..Leeway::default() }, &mut errors)?;
+    report_shared_has_ones(&work.store(), &*draft, &mut errors);
     refuse_if_any(row.schema(), errors)
+}
+
+/// `report` refuses a record that is about to be the second of a `has_one`. This one is there already.
+#[cfg(feature = "json")]
+fn report_shared_has_ones(store: &Store, draft: &dyn AnyDraft, errors: &mut Errors) {
+    let schema = draft.state().schema();
+    let Some(table) = store.table(schema) else { return };
+    for arm in schema.arms {
+        let Some(slot) = arm.key_slot() else { continue };
+        let holders = arm.key_in(&draft).and_then(|owner_id| table.keys(arm.slot).get(owner_id));
+        let is_shared = holders.is_some_and(|holders| holders.len() > 1);
+        if is_shared && arm.has_inverse(schema, |inverse| inverse.single) {
+            errors.push_taken(schema.column(slot).name);
+        }
+    }
 }
 
 /// Hooks may change a record after its rules have run, and saving its parent or owner sets a key.
