@@ -70,7 +70,9 @@ impl<'s, 't> Resource<'s, 't> {
             }
             _ => Result::<_>::Ok(Node::NULL),
         };
-        let Some(kind) = given("type")? else { return Err(Self::nameless(top, node)) };
+        let Some(kind) = given("type")?.filter(|kind| !kind.shape().is_container()) else {
+            return Err(Self::nameless(top, node));
+        };
         let id = match (given("id")?, given("lid")?) {
             (Some(id), _) => Some(Id::Global(id.plain())),
             (None, Some(lid)) => Some(Id::Local(document, lid.plain())),

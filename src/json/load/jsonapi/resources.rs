@@ -377,11 +377,10 @@ fn check_attributes(object: Object<'_, '_>, resource: &Resource<'_, '_>) -> Resu
                 && !["id", "type"].contains(&&*key.text)
         });
     let is_any_known = resource.attributes.entries().any(|(key, _)| mapping.knows(&key.plain()));
-    let is_declared =
-        !mapping.names.is_empty() && fit_of_model(&resource.kind.plain(), mapping.schema).is_some();
+    let is_named = fit_of_model(&resource.kind.plain(), mapping.schema).is_some();
     if resource.attributes.is_empty()
         || is_any_known
-        || is_declared
+        || is_named
         || !expects_attributes
         || object.is_of_unknown_kind
     {
