@@ -11,6 +11,8 @@ lazy_record! {
     enum Subject { Issue, Pull }
     struct Notice { belongs_to { subject: Subject [polymorphic] } has_many { issues: Issue } json {} }
 
+    struct Memo { attrs { text: String } json {} }
+
     struct Plan { json {} }
     struct Plane { json {} }
     enum Asset { Plan, Plane }
@@ -115,7 +117,7 @@ fn a_descendant_has_its_familys_tag_but_not_its_name() -> Result<()> {
     let things: Vec<_> = load::<Thing>(r#"[{"kind":"t3","id":1},{"kind":"t1","id":2}]"#)?.collect();
     assert_eq!(json!(things), json!([{"id": 1, "kind": "t3"}, {"id": 2, "kind": "t1"}]));
     assert_refused(load::<Link>(r#"{"kind":"t1","id":3}"#), &["t1"]);
-    assert_refused(load::<Thing>(r#"{"kind":"things","id":3}"#), &["t1", "t3"]);
+    assert_refused(load::<Thing>(r#"{"kind":"things","id":3,"score":1}"#), &["t1", "t3"]);
     assert_eq!(Thing::count(), 2);
     Ok(())
 }
@@ -145,5 +147,13 @@ fn one_record_may_be_linked_by_its_familys_name_and_by_its_own() -> Result<()> {
         assert_eq!(trip.bike().unwrap().r#type, "racer");
         assert_eq!(Vehicle::count(), 1);
     }
+    Ok(())
+}
+
+#[test]
+fn a_resource_whose_type_names_the_model_needs_no_known_attribute() -> Result<()> {
+    let sparse = |kind| json!({"data": {"type": kind, "id": "1", "attributes": {"size": 3}}});
+    assert_refused(load_jsonapi::<Memo>(sparse("files").to_string()), &[r#"name = "files""#]);
+    assert_eq!(load_jsonapi::<Memo>(sparse("memos").to_string())?.ids(), [1]);
     Ok(())
 }

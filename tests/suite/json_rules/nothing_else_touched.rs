@@ -14,7 +14,8 @@ lazy_record! {
         belongs_to { author: Person [optional] }
         json {}
     }
-    struct Person { attrs { name: String } json {} }
+    struct Person { attrs { name: String } has_one { badge: Badge [inverse_of: holder] } json {} }
+    struct Badge { belongs_to { holder: Person } json {} }
 }
 
 const WITH_A_TIP: &str = r#"[{"id":1},{"id":null,"label":"tip"}]"#;
@@ -142,11 +143,27 @@ fn a_fork_knows_where_ids_came_from() -> Result<()> {
 #[test]
 fn the_type_of_a_resource_fills_an_attribute_only_in_a_new_record() -> Result<()> {
     load_jsonapi::<Article>(
-        r#"{"data":[{"type":"articles","id":"1","attributes":{"type":"essay"}},
-                    {"type":"articles","id":"2"}]}"#,
+        r#"{"data":{"type":"articles","id":"1","attributes":{"type":"essay"}}}"#,
     )?;
+    load_jsonapi::<Article>(r#"{"data":{"type":"articles","id":"2"}}"#)?;
     load_jsonapi::<Article>(r#"{"data":{"type":"articles","id":"1","attributes":{"title":"b"}}}"#)?;
     assert_eq!(Article::fetch(1)?.r#type, "essay");
     assert_eq!(Article::fetch(2)?.r#type, "articles");
+    Ok(())
+}
+
+#[test]
+fn a_has_one_gains_no_second_record_by_that_records_key() -> Result<()> {
+    load::<Person>(r#"[{"id":1,"badge":{"id":1}},{"id":2,"badge":{"id":2}}]"#)?;
+    for input in [
+        r#"{"id":3,"holder_id":1}"#,
+        r#"{"id":2,"holder":1}"#,
+        r#"[{"id":3,"holder":{"id":3}},{"id":4,"holder":3}]"#,
+        r#"{"id":2,"holder":{"id":1,"badge":1}}"#,
+    ] {
+        assert_refused(load::<Badge>(input), &["holder_id has already been taken"]);
+    }
+    load::<Badge>(r#"[{"id":1,"holder":2},{"id":2,"holder":1}]"#)?;
+    assert_eq!(Badge::all().pluck(Badge::HOLDER_ID), [Some(2), Some(1)]);
     Ok(())
 }

@@ -237,7 +237,8 @@ impl Generator<'_> {
                     value = json!({self.key(inner): value, "zip": 150});
                 }
             }
-            if self.chance(self.damage) {
+            // A rename picks its exact key, so only a plain name can stand twice.
+            if attribute.path == [attribute.name] && self.chance(self.damage) {
                 object.insert(attribute.path[0].to_uppercase(), value.clone());
             }
             object.insert(self.key(attribute.path[0]), value);
