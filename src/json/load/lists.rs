@@ -96,8 +96,23 @@ impl<'w, 't> Writer<'w, '_, 't> {
             self.waiting_throughs.push(list);
         } else if is_unfinished {
             self.unfinished.push(list);
+        } else {
+            self.move_unlisted_to_end(list, &placed);
         }
         Ok(())
+    }
+
+    /// A stored list keeps a member that it lacks in the input if the other side names it. Such
+    /// members come last, whichever side is written first, so that a refetch gives the same order.
+    fn move_unlisted_to_end(&self, list: List<'_>, placed: &FastSet<Serial>) {
+        let [hop] = *list.route() else { return };
+        if hop.backward || list.appends() {
+            return;
+        }
+        let present = list.present(&self.work.store());
+        for member in present.into_iter().filter(|member| !placed.contains(member)) {
+            self.work.set_link(hop, list.side.owner, member, true);
+        }
     }
 
     /// A `through` makes no join records while the input may still bring its own. One that cannot be
@@ -168,6 +183,7 @@ impl<'w, 't> Writer<'w, '_, 't> {
                 self.place(list, serial, &mut placed)?;
             }
         }
+        self.move_unlisted_to_end(list, &placed);
         Ok(())
     }
 

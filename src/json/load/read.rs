@@ -24,6 +24,14 @@ fn slot_of_key_called_id(schema: &'static Schema) -> Option<usize> {
     (fold(&Mapping::if_declared(schema)?.keys[slot].text) == "id").then_some(slot)
 }
 
+/// The entries that are for associations, in the order of the text, since a later mention wins.
+pub fn associations_in<'s, 't>(schema: &Schema, entries: &[Entry<'s, 't>]) -> Vec<Entry<'s, 't>> {
+    let mut associations: Vec<_> =
+        entries.iter().copied().filter(|entry| schema.is_association(entry.slot)).collect();
+    associations.sort_by_key(|entry| entry.value.as_str().as_ptr());
+    associations
+}
+
 impl<'t> Reading<'t> {
     pub fn read_at<'s>(
         &mut self,
@@ -90,10 +98,8 @@ impl<'t> Reading<'t> {
             return self.add_link(object, entries, parent);
         }
         let own = self.add_object(object, entries, parent)?;
-        for &entry in entries {
-            if object.schema().is_association(entry.slot) {
-                self.read_members(own, object, entries, entry)?;
-            }
+        for entry in associations_in(object.schema(), entries) {
+            self.read_members(own, object, entries, entry)?;
         }
         Ok(own)
     }

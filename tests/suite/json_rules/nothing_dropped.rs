@@ -101,8 +101,21 @@ fn a_record_that_names_its_owner_stays_though_the_list_lacks_it() -> Result<()> 
     assert_eq!(comments.pluck(Comment::POST_ID), [Some(1); 3]);
     assert_eq!(Post::fetch(1)?.comments().count(), 4);
 
-    load::<Tag>(r#"{"id":7,"posts":[{"id":1,"tags":[{"id":8}]}]}"#)?;
-    assert_eq!(Post::fetch(1)?.tags().ids(), [8, 7]);
+    for _ in 0..2 {
+        load::<Tag>(r#"{"id":7,"posts":[{"id":1,"tags":[{"id":8}]}]}"#)?;
+        assert_eq!(Post::fetch(1)?.tags().ids(), [8, 7]);
+    }
+    Ok(())
+}
+
+#[test]
+fn the_later_mention_is_the_later_in_the_text() -> Result<()> {
+    let author = r#""author":{"id":3,"name":"as author"}"#;
+    let comments = r#""comments":[{"id":5,"writer":{"id":3,"name":"as writer"}}]"#;
+    load::<Post>(format!(r#"{{"id":1,{author},{comments}}}"#))?;
+    assert_eq!(Person::fetch(3)?.name, "as writer");
+    load::<Post>(format!(r#"{{"id":1,{comments},{author}}}"#))?;
+    assert_eq!(Person::fetch(3)?.name, "as author");
     Ok(())
 }
 

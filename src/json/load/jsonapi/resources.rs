@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::inflection::{singular, snake_case};
 use crate::json::load::mentions::{Kind, Links, MentionId, Parent};
 use crate::json::load::naming::Naming;
-use crate::json::load::read::Reading;
+use crate::json::load::read::{Reading, associations_in};
 use crate::json::model::{
     Dialect, Entry, Form, Object, Value, fit_of_model, names_model_or_family, schemas,
 };
@@ -187,7 +187,7 @@ impl<'r, 's, 't> Resources<'r, 's, 't> {
         values.append(&mut others);
         self.reading.values[own] = values.into_boxed_slice();
 
-        for &entry in entries.iter().filter(|entry| schema.is_association(entry.slot)) {
+        for entry in associations_in(schema, &entries) {
             self.reading.read_members(own, object, &entries, entry)?;
         }
         for Entry { slot, value, .. } in related {
