@@ -79,7 +79,8 @@ impl<'w, 't> Writer<'w, '_, 't> {
         if !must_wait && !list.appends() {
             self.make_room(list).map_err(|error| self.locate_in(list, error))?;
         }
-        let mut is_unfinished = self.plan.mentions_of(owner).nth(1).is_some();
+        let is_repeated = self.plan.mentions_of(owner).nth(1).is_some();
+        let mut has_gap = false;
         let mut placed = FastSet::default();
         // All arms write all members, so that new ones get their ids in the order of the input.
         for member in self.plan.members_of(owner, side.spec()) {
@@ -88,13 +89,15 @@ impl<'w, 't> Writer<'w, '_, 't> {
                 continue;
             }
             match self.serial_of(member) {
+                // An appended member is never moved, so it waits for those before it.
+                Some(_) if has_gap && list.appends() => {}
                 Some(serial) => self.place(list, serial, &mut placed)?,
-                None => is_unfinished = true,
+                None => has_gap = true,
             }
         }
         if must_wait {
             self.waiting_throughs.push(list);
-        } else if is_unfinished {
+        } else if is_repeated || has_gap {
             self.unfinished.push(list);
         } else {
             self.move_unlisted_to_end(list, &placed);
@@ -166,6 +169,9 @@ impl<'w, 't> Writer<'w, '_, 't> {
                 .attach_record(self.saving(), &record)
                 .map_err(|error| self.locate_in(list, error));
         };
+        if self.is_appended_by_member(list, hop, member) {
+            return Ok(());
+        }
         let moves_to_end = !hop.backward && !list.appends();
         if moves_to_end || !work.store().connects(hop, side.owner, member) {
             work.set_link(hop, side.owner, member, true);
@@ -174,6 +180,14 @@ impl<'w, 't> Writer<'w, '_, 't> {
             self.crowded.push((list, member));
         }
         Ok(())
+    }
+
+    /// Whether this is the other side of a list that appends the same link, in its own order.
+    fn is_appended_by_member(&self, list: List<'_>, hop: Hop, member: Serial) -> bool {
+        let claims = |subject| self.claims.has(list.owner, list.side.spec(), subject);
+        hop.backward
+            && appends(hop.holder, hop.spec)
+            && self.subject_with(hop, member).is_some_and(claims)
     }
 
     fn place_all(&mut self, list: List<'t>) -> Result<()> {

@@ -48,7 +48,7 @@ lazy_record! {
     }
     struct Label { attrs { name: String [key], colour: Colour } json { colour [with: hex] } }
     struct Reply { belongs_to { issue: Issue } json {} }
-    struct User { json {} }
+    struct User { has_many { favourites: Issue [inverse_of: fans] } json {} }
 }
 
 #[test]
@@ -105,6 +105,15 @@ fn append_keeps_the_members_of_earlier_pages() -> Result<()> {
     let issue = load::<Issue>(r#"{"id":1,"replies":[],"fans":null}"#)?.fetch(1)?;
     assert_eq!(issue.replies().ids(), [1, 2, 3]);
     assert_eq!(issue.fans().ids(), [9, 8, 7]);
+    Ok(())
+}
+
+#[test]
+fn appended_members_have_the_order_of_their_list() -> Result<()> {
+    load::<Issue>(r#"[{"id":1,"fans":[2,{"id":1}]},{"id":2,"author":{"id":2}}]"#)?;
+    assert_eq!(Issue::fetch(1)?.fans().ids(), [2, 1]);
+    load::<User>(r#"[{"id":3,"favourites":[1]},{"id":4,"favourites":[{"id":1,"fans":[4,3]}]}]"#)?;
+    assert_eq!(Issue::fetch(1)?.fans().ids(), [2, 1, 4, 3]);
     Ok(())
 }
 

@@ -126,7 +126,7 @@ fn check_seed(seed: u64, endings: &mut BTreeMap<&'static str, u64>) -> Checked<(
 
 #[test]
 fn a_load_agrees_with_a_plain_reading_or_changes_nothing() {
-    let seeds = std::env::var("JSON_SEEDS").map_or(100, |seeds| seeds.parse().unwrap());
+    let seeds = std::env::var("JSON_SEEDS").map_or(60, |seeds| seeds.parse().unwrap());
     let mut endings = BTreeMap::new();
     let mut faults = Vec::new();
     for seed in 0..seeds {

@@ -123,6 +123,24 @@ impl Reading {
         Ok(name)
     }
 
+    /// A nested child that repeats its owner says no more than the list does, and is overruled with it.
+    fn child(
+        &mut self,
+        table: &str,
+        object: &Map<String, Value>,
+        key: &str,
+        owner: &str,
+    ) -> Result<String, Refusal> {
+        let start = self.lists.len();
+        let name = self.object(table, object)?;
+        let mut inside = self.lists.split_off(start);
+        inside.retain(|own| {
+            own.record != name || own.association.name != key || own.members != [owner]
+        });
+        self.lists.append(&mut inside);
+        Ok(name)
+    }
+
     fn resource(&mut self, table: &str, resource: &Value) -> Result<String, Refusal> {
         let model = resource_model(table, resource)?;
         let name = name_of(table, &resource["id"])?;
@@ -172,7 +190,7 @@ impl Reading {
                 let foreign_key = format!("{}_id", association.name);
                 let is_foreign_key = association.is_owner() && same_words(key, &foreign_key);
                 if is_foreign_key || same_words(key, association.name) {
-                    let members = self.members(association, value)?;
+                    let members = self.members(record, association, value)?;
                     self.lists.push(GivenList { record: record.to_owned(), association, members });
                 }
             }
@@ -182,6 +200,7 @@ impl Reading {
 
     fn members(
         &mut self,
+        record: &str,
         association: &Association,
         value: &Value,
     ) -> Result<Vec<String>, Refusal> {
@@ -202,6 +221,9 @@ impl Reading {
                 (Kind::Anonymous { .. }, _) => {
                     let text = get(member.as_object().unwrap(), "text").ok_or("no known key")?;
                     text.as_str().unwrap().to_owned()
+                }
+                (Kind::Children { key, .. }, Value::Object(object)) => {
+                    self.child(association.target, object, key, record)?
                 }
                 (_, Value::Object(object)) => self.object(association.target, object)?,
                 (_, link) => name_of(association.target, link)?,
