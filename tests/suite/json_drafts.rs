@@ -24,6 +24,7 @@ macro_rules! pinned {
 pinned!(issues, "Issue");
 pinned!(repository, "Repository");
 pinned!(articles, "Article");
+pinned!(feed, "Entry");
 pinned!(names, "Names");
 
 fn compare_with_pinned(file: &str, model: &str, body: &str) {
@@ -92,6 +93,21 @@ fn jsonapi_keeps_the_ids_of_what_is_not_included() {
     assert_eq!(article.comments().pluck(Comment::AUTHOR_UID), ["p2", "p9"]);
     assert_eq!(Comment::fetch(5).unwrap().author(), None);
     assert_eq!(Comment::fetch(12).unwrap().author(), article.author());
+}
+
+#[test]
+fn mixed_types_get_an_enum() {
+    use feed::{BODY, Entry, Like, Photo, Subject, Video};
+    for _ in 0..2 {
+        assert_eq!(json::load_jsonapi::<Entry>(BODY).unwrap().count(), 3);
+        assert_eq!([Like::count(), Photo::count(), Video::count()], [2, 1, 1]);
+    }
+    assert!(
+        matches!(Like::fetch(1).unwrap().subject(), Some(Subject::Photo(photo)) if photo.width == 640)
+    );
+    assert!(
+        matches!(Like::fetch(2).unwrap().subject(), Some(Subject::Video(video)) if video.uid == "v1")
+    );
 }
 
 #[test]

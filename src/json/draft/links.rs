@@ -195,6 +195,7 @@ pub fn add_inverse(models: &mut [Model], model: usize, member: usize) {
     let name = words::plural(&words::snake(&models[model].name));
     let is_taken = models[target].keys.iter().any(|key| words::folded(key) == words::folded(&name));
     if is_taken
+        || !models[target].variants.is_empty()
         || models[model].identity.is_none()
         || ways(model, target) > 1
         || ways(target, model) > 0

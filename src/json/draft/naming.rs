@@ -1,6 +1,6 @@
 //! Makes the names of a plan legal and unique, and finds the keys that must be spelt out.
 
-use super::plan::{Member, Model, Plan, Role};
+use super::plan::{AssociationOption, Member, Model, Plan, Role};
 use super::words::{self, folded};
 use crate::json::text::is_same_name;
 use std::collections::{HashMap, HashSet};
@@ -59,10 +59,10 @@ pub fn name_response(models: &mut [Model], name: &str) {
 pub fn settle(plan: &mut Plan) {
     let mut taken: HashSet<String> =
         RESERVED_FOR_MODELS.iter().map(|&name| name.to_owned()).collect();
-    if let Some(choice) = &mut plan.choice {
-        choice.name = model_name(&choice.name, "", &mut taken);
-    }
-    for model in 0..plan.models.len() {
+    // The top level chooses first, since the user named it.
+    let top = plan.top;
+    let others = (0..plan.models.len()).filter(|&model| model != top);
+    for model in std::iter::once(top).chain(others) {
         let owner = plan.models[model].owner.map_or("", |owner| &plan.models[owner].name);
         plan.models[model].name = model_name(&plan.models[model].name, owner, &mut taken);
         name_members(&mut plan.models[model]);
@@ -120,6 +120,9 @@ fn legal_name(member: &Member) -> String {
 fn claims(member: &Member, name: &str) -> Vec<String> {
     match member.association() {
         None => vec![name.to_owned()],
+        Some(_) if member.has_option(AssociationOption::Polymorphic) => {
+            vec![name.to_owned(), format!("{name}_id"), format!("{name}_type")]
+        }
         Some(_) if member.is_belongs_to() => vec![name.to_owned(), format!("{name}_id")],
         Some(_) => vec![name.to_owned(), format!("create_{name}")],
     }

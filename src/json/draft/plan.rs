@@ -4,18 +4,12 @@ use super::identity::Identity;
 
 #[derive(Default)]
 pub struct Plan {
-    /// The first is the model of the top level, unless there is a `choice`.
     pub models: Vec<Model>,
-    pub choice: Option<Choice>,
+    /// The model of the top level.
+    pub top: usize,
     /// One for each sample.
     pub calls: Vec<Call>,
     pub checks: Vec<String>,
-}
-
-/// An enum, for a top level that has records of several models.
-pub struct Choice {
-    pub name: String,
-    pub models: Vec<usize>,
 }
 
 pub enum Call {
@@ -29,6 +23,8 @@ pub struct Model {
     pub name: String,
     /// The model in which it was first found, whose name can set its own apart.
     pub owner: Option<usize>,
+    /// If there are any, this is an enum of those models, and has nothing else but its name.
+    pub variants: Vec<usize>,
     /// Its `type` in JSON:API.
     pub resource_type: Option<String>,
     pub identity: Option<Identity>,
@@ -74,6 +70,7 @@ pub enum Section {
 #[derive(Clone, Copy, PartialEq)]
 pub enum AssociationOption {
     Optional,
+    Polymorphic,
     /// By the number of a member of the target.
     InverseOf(usize),
     Destroy,
@@ -97,6 +94,10 @@ impl Member {
             Role::Association(association) => Some(association),
             _ => None,
         }
+    }
+
+    pub fn has_option(&self, option: AssociationOption) -> bool {
+        self.association().is_some_and(|association| association.options.contains(&option))
     }
 
     pub fn is_belongs_to(&self) -> bool {

@@ -16,17 +16,12 @@ struct Entry<'p> {
 pub fn source(plan: &Plan) -> String {
     let mut text = calls(plan);
     write_checks(&mut text, "", &plan.checks);
-    let mut items: Vec<String> = plan.models.iter().map(|model| declaration(plan, model)).collect();
-    if let Some(choice) = &plan.choice {
-        let names: Vec<&str> =
-            choice.models.iter().map(|&model| plan.models[model].name.as_str()).collect();
-        items.insert(0, format!("    pub enum {} {{ {} }}\n", choice.name, names.join(", ")));
-    }
+    let items: Vec<String> = plan.models.iter().map(|model| declaration(plan, model)).collect();
     text + "lazy_record::lazy_record! {\n" + &items.join("\n") + "}\n"
 }
 
 fn calls(plan: &Plan) -> String {
-    let model = plan.choice.as_ref().map_or(&plan.models[0].name, |choice| &choice.name);
+    let model = &plan.models[plan.top].name;
     let mut calls = Vec::new();
     for call in &plan.calls {
         calls.push(match call {
@@ -55,6 +50,11 @@ fn write_checks(text: &mut String, indent: &str, checks: &[String]) {
 }
 
 fn declaration(plan: &Plan, model: &Model) -> String {
+    if !model.variants.is_empty() {
+        let names: Vec<&str> =
+            model.variants.iter().map(|&variant| plan.models[variant].name.as_str()).collect();
+        return format!("    pub enum {} {{ {} }}\n", model.name, names.join(", "));
+    }
     let mut text = String::new();
     write_checks(&mut text, "    ", &model.checks);
     text += &format!("    pub struct {} {{\n", model.name);
@@ -93,6 +93,7 @@ fn entry(plan: &Plan, member: &Member) -> String {
     for &option in &association.options {
         match option {
             AssociationOption::Optional => options.push("optional".to_owned()),
+            AssociationOption::Polymorphic => options.push("polymorphic".to_owned()),
             AssociationOption::Destroy => options.push("dependent: destroy".to_owned()),
             AssociationOption::InverseOf(inverse) => {
                 options.push(format!("inverse_of: {}", target.members[inverse].name));
@@ -120,10 +121,7 @@ fn json_entries(model: &Model) -> Vec<String> {
         if member.is_renamed {
             entry += &format!(": {}", place(&member.path));
         }
-        if member
-            .association()
-            .is_some_and(|found| found.options.contains(&AssociationOption::IfKnown))
-        {
+        if member.has_option(AssociationOption::IfKnown) {
             entry += " [if_known]";
         }
         if entry != member.name {

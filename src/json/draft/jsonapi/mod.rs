@@ -5,7 +5,7 @@ mod relationships;
 use super::Sample;
 use super::groups::{Groups, Instance};
 use super::identity::{Form, Identity};
-use super::plan::{Call, Choice, Model, Plan};
+use super::plan::{Call, Model, Plan};
 use super::planner::{Planner, attribute};
 use super::tree::{Column, Json, columns};
 use super::types::Presence;
@@ -50,13 +50,18 @@ pub fn plan(name: &str, samples: &[Sample]) -> Option<Plan> {
     if primary.len() == 1 {
         plan.models[0].name = words::pascal(name);
     } else {
-        plan.choice = Some(Choice { name: words::pascal(name), models: primary });
+        plan.top = plan.models.len();
+        plan.models.push(Model {
+            name: words::pascal(name),
+            variants: primary,
+            ..Model::default()
+        });
     }
     let present: HashSet<Name<'_>> =
         kinds.iter().flat_map(|kind| &kind.resources).map(|resource| resource.name).collect();
-    for (kind, model) in kinds.iter().zip(&mut plan.models) {
-        relationships::add(model, kind, &kinds, &present);
-        add_beside_attributes(model, kind);
+    for (model, kind) in kinds.iter().enumerate() {
+        relationships::add(&mut plan.models, model, &kinds, &present);
+        add_beside_attributes(&mut plan.models[model], kind);
     }
     report_unreached(&mut plan, &kinds);
     plan.calls = samples.iter().map(|_| Call::JsonApi).collect();

@@ -7,66 +7,97 @@ use crate::json::draft::words;
 use std::collections::HashSet;
 
 pub(super) fn add(
-    model: &mut Model,
-    kind: &Kind<'_>,
+    models: &mut Vec<Model>,
+    owner: usize,
     kinds: &[Kind<'_>],
     present: &HashSet<Name<'_>>,
 ) {
+    let kind = &kinds[owner];
     for column in columns_of(kind, "relationships") {
-        let is_also_an_attribute =
-            model.keys.iter().any(|key| words::folded(key) == words::folded(column.key));
-        let linkage = Linkage::of(&column, kind);
         let name = words::snake(column.key);
-        let target = kinds.iter().position(|kind| Some(kind.name) == linkage.only_type());
+        let inside = |steps: &[&str]| path(&[&["relationships", column.key], steps].concat());
+        let linkage = Linkage::of(&column, kind);
         let found = linkage.names.iter().filter(|name| present.contains(name)).count();
         let is_complete = found == linkage.names.len();
-        let is_usable = linkage.is_regular && !is_also_an_attribute && !column.is_repeated;
-        let target =
-            target.filter(|&target| is_usable && found > 0 && linkage.fits(&kinds[target]));
+        let is_usable =
+            linkage.is_regular && !column.is_repeated && !has_key(&models[owner], column.key);
+        let has_one_type = linkage.only_type().is_some();
+
+        let target = if is_usable && found > 0 {
+            target(models, owner, &name, &linkage, kinds)
+        } else {
+            None
+        };
+        let model = &mut models[owner];
         if let Some(target) = target {
             let section = if linkage.is_list { Section::HasMany } else { Section::BelongsTo };
             let mut options = Vec::new();
+            if !has_one_type {
+                options.push(AssociationOption::Polymorphic);
+            }
             if !linkage.is_list && found < kind.resources.len() {
                 options.push(AssociationOption::Optional);
             }
+            let mut check = None;
             if !is_complete {
                 options.push(AssociationOption::IfKnown);
+                check = Some("not all are included, so an attribute keeps the ids".to_owned());
             }
             let role = Role::Association(Association { section, target, options });
-            let mut member = Member::new(&name, path(&[column.key]), role);
-            if !is_complete {
-                member.check =
-                    Some("not all are included, so an attribute keeps the ids".to_owned());
-            }
-            model.members.push(member);
+            model.members.push(Member { check, ..Member::new(&name, path(&[column.key]), role) });
         }
-        if target.is_none() && is_usable && linkage.only_type().is_some() {
-            add_ids(model, kind, column.key, &linkage);
-        } else if target.is_some() && !is_complete && !linkage.is_list && !linkage.has_more {
-            add_at(
-                model,
-                kind,
-                &format!("{name}_uid"),
-                path(&["relationships", column.key, "data", "id"]),
-            );
-        } else if target.is_none() || !is_complete || linkage.has_more {
-            add_at(
-                model,
-                kind,
-                &format!("{name}_data"),
-                path(&["relationships", column.key, "data"]),
-            );
+
+        // An attribute keeps whatever the association does not.
+        let is_plain = is_usable && has_one_type && !linkage.has_more;
+        match target {
+            Some(_) if is_complete && !linkage.has_more => {}
+            Some(_) if is_plain && !linkage.is_list => {
+                add_at(model, kind, &format!("{name}_uid"), inside(&["data", "id"]))
+            }
+            None if is_plain => add_ids(model, kind, column.key, &linkage),
+            _ => add_at(model, kind, &format!("{name}_data"), inside(&["data"])),
         }
         for part in ["links", "meta"] {
-            add_at(
-                model,
-                kind,
-                &format!("{name}_{part}"),
-                path(&["relationships", column.key, part]),
-            );
+            add_at(model, kind, &format!("{name}_{part}"), inside(&[part]));
         }
         model.keys.push(column.key.to_owned());
     }
+}
+
+fn has_key(model: &Model, wanted: &str) -> bool {
+    let wanted = words::folded(wanted);
+    model.keys.iter().any(|key| words::folded(key) == wanted)
+}
+
+/// The model that takes every link. For links of several types it adds an enum, to which only a
+/// `belongs_to` can lead.
+fn target(
+    models: &mut Vec<Model>,
+    owner: usize,
+    name: &str,
+    linkage: &Linkage<'_>,
+    kinds: &[Kind<'_>],
+) -> Option<usize> {
+    let types: HashSet<&str> = linkage.names.iter().map(|name| name.kind).collect();
+    let takes_links =
+        |&kind: &usize| types.contains(kinds[kind].name) && linkage.fits(&kinds[kind]);
+    let variants: Vec<usize> = (0..kinds.len()).filter(takes_links).collect();
+    if variants.len() < types.len() {
+        return None;
+    }
+    if let [only] = variants[..] {
+        return Some(only);
+    }
+    if linkage.is_list || has_key(&models[owner], &format!("{name}_type")) {
+        return None;
+    }
+    models.push(Model {
+        name: words::pascal(name),
+        owner: Some(owner),
+        variants,
+        ..Model::default()
+    });
+    Some(models.len() - 1)
 }
 
 /// Keeps a relationship whose resources are not in the samples in a plain attribute.
@@ -82,7 +113,7 @@ fn add_ids(model: &mut Model, kind: &Kind<'_>, key: &str, linkage: &Linkage<'_>)
         model.members.iter().any(|member| words::folded(&member.name) == words::folded(&name));
     let is_plain = stem.starts_with(|letter: char| letter.is_ascii_alphabetic())
         && words::folded(&stem) == words::folded(key);
-    if name.is_empty() || is_taken || !is_plain || linkage.has_more {
+    if name.is_empty() || is_taken || !is_plain {
         return add_at(model, kind, &format!("{stem}_data"), path(&["relationships", key, "data"]));
     }
     let id = if linkage.names.iter().all(|name| is_number(name.id)) { "u64" } else { "String" };
@@ -137,7 +168,7 @@ impl<'j> Linkage<'j> {
 
     /// Whether the model of a type can read each of the ids.
     fn fits(&self, kind: &Kind<'_>) -> bool {
-        self.names.iter().all(|name| is_number(name.id))
+        self.names.iter().all(|name| name.kind != kind.name || is_number(name.id))
             || !kind.resources.iter().all(|resource| is_number(resource.name.id))
     }
 }
