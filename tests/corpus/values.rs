@@ -190,7 +190,10 @@ impl Search<'_> {
                 "type" | "id" => self.tally.found += 1,
                 "attributes" => {
                     for (key, value) in part.as_object().into_iter().flatten() {
-                        let written = get(&record["attributes"], key).or(get(record, key));
+                        let written = record["attributes"]
+                            .get(key)
+                            .filter(|_| key != "attributes")
+                            .or(get(record, key));
                         self.compare(
                             value,
                             written.unwrap_or(&Value::Null),

@@ -19,8 +19,8 @@ pub(super) fn add(
         let linkage = Linkage::of(&column, kind);
         let found = linkage.names.iter().filter(|name| present.contains(name)).count();
         let is_complete = found == linkage.names.len();
-        let is_usable =
-            linkage.is_regular && !column.is_repeated && !has_key(&models[owner], column.key);
+        let is_also_an_attribute = has_key(&models[owner], column.key);
+        let is_usable = linkage.is_regular && !column.is_repeated && !is_also_an_attribute;
         let has_one_type = linkage.only_type().is_some();
 
         let target = if is_usable && found > 0 {
@@ -29,6 +29,9 @@ pub(super) fn add(
             None
         };
         let model = &mut models[owner];
+        if is_also_an_attribute {
+            keep_apart(model, column.key);
+        }
         if let Some(target) = target {
             let section = if linkage.is_list { Section::HasMany } else { Section::BelongsTo };
             let mut options = Vec::new();
@@ -61,6 +64,18 @@ pub(super) fn add(
             add_at(model, kind, &format!("{name}_{part}"), inside(&[part]));
         }
         model.keys.push(column.key.to_owned());
+    }
+}
+
+/// Against the rules, an attribute may have the name of a relationship. An association that is
+/// meant for the attribute would then read both.
+fn keep_apart(model: &mut Model, relationship: &str) {
+    let relationship = words::folded(relationship);
+    for member in &mut model.members {
+        let is_alike = matches!(&member.path[..], [key] if words::folded(key) == relationship);
+        if is_alike && member.association().is_some() {
+            member.path.insert(0, "attributes".to_owned());
+        }
     }
 }
 
