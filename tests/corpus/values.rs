@@ -225,8 +225,10 @@ impl Search<'_> {
                 format!("{stem}id"),
                 format!("{}ids", stem.strip_suffix('s').unwrap_or(&stem)),
             ];
+            // Text under `type` is the type of the record itself.
             let members = names
                 .iter()
+                .filter(|name| *name != "type" || !record["type"].is_string())
                 .find_map(|name| get(record, name))
                 .map(one_or_many)
                 .unwrap_or_default();

@@ -188,6 +188,16 @@ fn a_link_needs_its_target_in_the_same_sample() {
 }
 
 #[test]
+fn an_attribute_with_the_name_of_a_relationship_is_kept_apart() {
+    let sample = r#"{"data": {"type": "a", "id": "1", "attributes": {"user": {"id": 1}},
+        "relationships": {"user": {"data": [{"type": "b", "id": "2"}]}}}}"#;
+    assert_drafts(
+        &[sample],
+        &[r#"user: at("/attributes/user")"#, r#"at("/relationships/user/data")"#],
+    );
+}
+
+#[test]
 fn no_number_is_rounded_unannounced() {
     assert_drafts(&[r#"{"a": [9007199254740993, 0.5]}"#], &["Vec<serde_json::Value>"]);
     assert_drafts(&[r#"{"a": [-1, 18446744073709551615]}"#], &["Vec<i128>"]);
