@@ -2,7 +2,7 @@
 
 use super::mentions::{Links, Mention, MentionId, Subject, SubjectId};
 use crate::error::{Error, Result};
-use crate::json::model::{Form, Holds, Mapping, Source, Value, ValueReader};
+use crate::json::model::{Form, Holds, Mapping, PackedValue, Source, Value, ValueReader};
 use crate::registry::AnyDraft;
 use crate::schema::{AssociationSpec, Schema};
 
@@ -10,7 +10,7 @@ pub struct Plan<'s, 't> {
     pub source: &'s Source<'t>,
     pub mentions: Vec<Mention<'t>>,
     /// By mention: its attributes. A subject's are dropped once they are in its builder.
-    pub values: Vec<Box<[Value<'t>]>>,
+    pub values: Vec<Box<[PackedValue]>>,
     pub subjects: Vec<Subject>,
     /// Each subject once.
     pub top_level: Vec<SubjectId>,
@@ -54,7 +54,8 @@ impl<'t> Plan<'_, 't> {
     }
 
     pub fn value_of(&self, mention: MentionId, slot: usize) -> Option<Value<'t>> {
-        self.values[mention].iter().copied().find(|value| value.slot() == slot)
+        let packed = self.values[mention].iter().find(|value| value.slot() == slot)?;
+        Some(packed.unpack(self.source))
     }
 
     /// Gives a builder the attributes of all the subject's mentions, so that a later one wins.
@@ -64,7 +65,8 @@ impl<'t> Plan<'_, 't> {
         let is_new = draft.state().base.is_none();
         let mut holds = if is_new { Holds::Default } else { Holds::Anything };
         for mention in self.mentions_of(subject) {
-            for &value in &self.values[mention] {
+            for packed in &self.values[mention] {
+                let value = packed.unpack(self.source);
                 if value.form == Form::ResourceType && !is_new {
                     continue;
                 }

@@ -3,7 +3,7 @@
 use super::mentions::{Kind, Links, Mention, MentionId, Parent, SubjectId};
 use super::naming::Naming;
 use crate::error::Result;
-use crate::json::model::{Dialect, Entry, Mapping, Object, Standing, Value};
+use crate::json::model::{Dialect, Entry, Mapping, Object, PackedValue, Standing};
 use crate::json::text::{EVERY, Node, Shape, fold, follow, steps};
 use crate::schema::{AssociationSpec, ID_SLOT, Schema};
 
@@ -12,7 +12,7 @@ pub struct Reading<'t> {
     /// These three have one item for each mention.
     pub mentions: Vec<Mention<'t>>,
     pub namings: Vec<Naming<'t>>,
-    pub values: Vec<Box<[Value<'t>]>>,
+    pub values: Vec<Box<[PackedValue]>>,
     pub top_level: Vec<MentionId>,
     /// Whether one id may stand twice at the top level.
     pub allows_repeats: bool,
@@ -208,7 +208,7 @@ impl<'t> Reading<'t> {
             };
             match link {
                 Some(links) => self.mentions[own].add_links(links),
-                None => values.push(entry.as_value()),
+                None => values.push(entry.as_value().pack(object.source)),
             }
         }
         self.values[own] = values.into_boxed_slice();

@@ -42,7 +42,7 @@ impl Fingerprints<'_, '_> {
             for value in &plan.values[mention] {
                 hash = hash_of_pair(
                     hash_of_pair(hash, value.slot() as u64),
-                    hash_of_text(value.raw.as_str()),
+                    hash_of_text(value.unpack(plan.source).raw.as_str()),
                 );
             }
             for links in &plan.mentions[mention].links {

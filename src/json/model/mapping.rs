@@ -120,6 +120,9 @@ impl Mapping {
 }
 
 fn keys(schema: &'static Schema, spec: &JsonSpec) -> Result<Vec<Key>, String> {
+    if u16::try_from(schema.columns.len()).is_err() {
+        return Err(format!("it has more than {} attributes", u16::MAX));
+    }
     let mut keys: Vec<Key> = Vec::new();
     for slot in 0..schema.columns.len() + schema.associations.len() {
         let name = schema.slot_name(slot);

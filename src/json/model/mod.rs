@@ -26,7 +26,7 @@ pub use names::{derived_fit, fit_of_model, names_model_or_family};
 pub use object::{Entry, Object};
 pub use source::Source;
 pub use spec::{JsonEntry, JsonOptions, JsonSpec, NoSuchAttribute, Rename};
-pub use values::{Form, Holds, Value, ValueReader};
+pub use values::{Form, Holds, PackedValue, Value, ValueReader};
 
 use crate::model::Model;
 use serde::{Deserializer, Serialize, Serializer};

@@ -211,6 +211,10 @@ impl<'s, 't> Object<'s, 't> {
             node = match child(node, step) {
                 Ok(inner) => inner,
                 Err(miss) if miss.is_absence() => return Ok(None),
+                // Some APIs send these in place of an envelope that would hold no records.
+                Err(_) if self.schema().is_association(slot) && node.is_blank() => {
+                    return Ok(Some(Node::NULL));
+                }
                 Err(_) if self.mapping.is_private(slot) => {
                     return Err(self.values().private_error(node.raw, slot));
                 }

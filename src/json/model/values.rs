@@ -5,7 +5,7 @@ use super::mapping::Mapping;
 use super::secrets::Secrets;
 use super::source::{NOT_SHOWN, Source};
 use crate::error::{Error, Result};
-use crate::json::text::{Mistake, Node, Raw, Shape, Tape, check_id_text};
+use crate::json::text::{Mistake, Node, Raw, Shape, Span, Tape, check_id_text};
 use crate::registry::{AnyDraft, DraftState};
 use crate::schema::{Kind, Role};
 use std::any::Any;
@@ -16,6 +16,15 @@ pub struct Value<'t> {
     pub raw: Raw<'t>,
     slot: u32,
     pub form: Form,
+}
+
+/// A [`Value`] in half the room. A load holds one for each attribute of its whole input, which makes
+/// them the largest part of its memory.
+#[derive(Clone, Copy)]
+pub struct PackedValue {
+    span: Span,
+    slot: u16,
+    form: Form,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -34,6 +43,21 @@ impl<'t> Value<'t> {
 
     pub fn slot(self) -> usize {
         self.slot as usize
+    }
+
+    pub fn pack(self, source: &Source<'t>) -> PackedValue {
+        PackedValue { span: self.raw.span_in(source.text), slot: self.slot as u16, form: self.form }
+    }
+}
+
+impl PackedValue {
+    pub fn slot(self) -> usize {
+        self.slot.into()
+    }
+
+    #[inline]
+    pub fn unpack<'t>(self, source: &Source<'t>) -> Value<'t> {
+        Value::new(self.slot(), self.span.of(source.text), self.form)
     }
 }
 

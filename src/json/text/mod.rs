@@ -15,6 +15,6 @@ pub use lenient::{Lenient, Mistake};
 pub use node::{Members, Node};
 pub use number::{check_id_text, integer};
 pub use pointer::{EVERY, child, follow, pointer_of, steps};
-pub use raw::{Raw, Shape};
+pub use raw::{Raw, Shape, Span};
 pub use spelling::{fold, is_same_name, is_same_word};
 pub use tape::Tape;

@@ -96,6 +96,11 @@ impl<'n, 't> Node<'n, 't> {
         self.inside.is_empty()
     }
 
+    /// Whether it is `""` or `[]`.
+    pub fn is_blank(self) -> bool {
+        self.as_str() == "\"\"" || self.shape() == Shape::Array && self.is_empty()
+    }
+
     /// The items of an array, or the values of an object.
     pub fn values(self) -> Members<'n, 't> {
         Members { text: self.raw.0, rest: self.inside }

@@ -22,6 +22,22 @@ pub enum Shape {
     Object,
 }
 
+/// Where a [`Raw`] is in the input, which is shorter than 4 GiB.
+#[derive(Clone, Copy)]
+pub struct Span {
+    start: u32,
+    /// Zero for [`Raw::NULL`], the only value that is not in the input.
+    len: u32,
+}
+
+impl Span {
+    #[inline]
+    pub fn of(self, input: &str) -> Raw<'_> {
+        let start = self.start as usize;
+        if self.len == 0 { Raw::NULL } else { Raw(&input[start..start + self.len as usize]) }
+    }
+}
+
 impl Shape {
     pub fn is_container(self) -> bool {
         matches!(self, Self::Array | Self::Object)
@@ -54,6 +70,16 @@ impl<'t> Raw<'t> {
     /// Whether the other is this very value of the input, or lies inside it.
     pub fn holds(self, other: Raw<'_>) -> bool {
         self.0.as_bytes().as_ptr_range().contains(&other.0.as_ptr())
+    }
+
+    #[inline]
+    pub fn span_in(self, input: &str) -> Span {
+        let start = self.0.as_ptr().addr().wrapping_sub(input.as_ptr().addr());
+        if start >= input.len() {
+            debug_assert!(self.is_null(), "a value is from another text");
+            return Span { start: 0, len: 0 };
+        }
+        Span { start: start as u32, len: self.0.len() as u32 }
     }
 
     /// The contents of a string.

@@ -184,7 +184,7 @@ impl<'r, 's, 't> Resources<'r, 's, 't> {
         let mut others = ids_for_attributes(object, resource)?;
         others.extend(self.type_for_attribute(object, resource));
         others.retain(|other| entries.iter().all(|entry| entry.slot != other.slot()));
-        values.append(&mut others);
+        values.extend(others.into_iter().map(|other| other.pack(object.source)));
         self.reading.values[own] = values.into_boxed_slice();
 
         for entry in associations_in(schema, &entries) {
