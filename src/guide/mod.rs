@@ -32,6 +32,9 @@ pub mod threads {}
 #[doc = include_str!("json.md")]
 pub mod json {}
 
+#[doc = include_str!("loading.md")]
+pub mod loading {}
+
 #[cfg(any(feature = "json", not(doctest)))]
 #[doc = include_str!("drafts.md")]
 pub mod drafts {}
