@@ -252,7 +252,20 @@ impl<'w, 't> Writer<'w, '_, 't> {
             }
             list.side.force(self.work, member, true)?;
         }
-        list.side.detach(self.saving(), &[member])
+        let [hop] = *list.route() else { return list.side.detach(self.saving(), &[member]) };
+        let stands_alone = self.subject_with(hop, member).is_some_and(|subject| {
+            self.plan.mentions_of(subject).any(|own| self.plan.mentions[own].parent.is_none())
+        });
+        list.side.detach(self.saving(), &[member])?;
+        if stands_alone && self.work.store().row(hop.end(), member).is_none() {
+            let name = list.side.spec().name();
+            let message = format!(
+                "`{name}` lacks a record that the input also describes, and `dependent` would destroy \
+                 it: list it here, or let it name its owner"
+            );
+            return Err(self.plan.source.discreet_error(list.side.holder, list.raw, message));
+        }
+        Ok(())
     }
 
     fn finish_throughs(&mut self) -> Result<()> {

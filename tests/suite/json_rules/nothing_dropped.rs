@@ -109,6 +109,18 @@ fn a_record_that_names_its_owner_stays_though_the_list_lacks_it() -> Result<()> 
 }
 
 #[test]
+fn a_list_does_not_destroy_a_record_of_the_top_level() -> Result<()> {
+    load::<Post>(r#"{"id":1,"comments":[{"id":1},{"id":2}]}"#)?;
+    let with = |first: &str, listed: &str| {
+        load::<Comment>(format!(r#"[{first},{{"id":2,"post":{{"id":1,"comments":{listed}}}}}]"#))
+    };
+    assert_refused(with(r#"{"id":1,"text":"hi"}"#, "[2]"), &["[1].post.comments", "destroy"]);
+    assert_eq!(with(r#"{"id":1,"text":"hi"}"#, "[1,2]")?.ids(), [1, 2]);
+    assert_eq!(with(r#"{"id":1,"post":1}"#, "[2]")?.ids(), [1, 2]);
+    Ok(())
+}
+
+#[test]
 fn the_later_mention_is_the_later_in_the_text() -> Result<()> {
     let author = r#""author":{"id":3,"name":"as author"}"#;
     let comments = r#""comments":[{"id":5,"writer":{"id":3,"name":"as writer"}}]"#;

@@ -130,6 +130,9 @@ impl Load {
         self.set_other_sides();
         self.set_children();
         self.let_children_go()?;
+        if !reading.top_level.iter().all(|record| self.world.has(record)) {
+            return Err("a record of the top level that would be destroyed");
+        }
         self.check_end_state()
     }
 
