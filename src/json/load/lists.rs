@@ -3,7 +3,7 @@
 //! A member that is no longer listed but is mentioned elsewhere may be moving to another owner. It
 //! meets its `dependent` only at the end, and only if it has not moved.
 
-use super::mentions::{MentionId, SubjectId};
+use super::mentions::{Kind, MentionId, SubjectId};
 use super::plan::appends;
 use super::writer::{List, Writer};
 use crate::collections::FastSet;
@@ -253,11 +253,11 @@ impl<'w, 't> Writer<'w, '_, 't> {
             list.side.force(self.work, member, true)?;
         }
         let [hop] = *list.route() else { return list.side.detach(self.saving(), &[member]) };
-        let stands_alone = self.subject_with(hop, member).is_some_and(|subject| {
-            self.plan.mentions_of(subject).any(|own| self.plan.mentions[own].parent.is_none())
-        });
+        let is_described_elsewhere = self
+            .subject_with(hop, member)
+            .is_some_and(|subject| self.is_described_outside(subject, list));
         list.side.detach(self.saving(), &[member])?;
-        if stands_alone && self.work.store().row(hop.end(), member).is_none() {
+        if is_described_elsewhere && self.work.store().row(hop.end(), member).is_none() {
             let name = list.side.spec().name();
             let message = format!(
                 "`{name}` lacks a record that the input also describes, and `dependent` would destroy \
@@ -266,6 +266,17 @@ impl<'w, 't> Writer<'w, '_, 't> {
             return Err(self.plan.source.discreet_error(list.side.holder, list.raw, message));
         }
         Ok(())
+    }
+
+    /// An earlier mention of the list itself does not count, since a later one has overruled it.
+    fn is_described_outside(&self, subject: SubjectId, list: List<'_>) -> bool {
+        let mentions = &self.plan.mentions;
+        self.plan.mentions_of(subject).any(|own| {
+            let Some(parent) = mentions[own].parent else { return true };
+            let is_in_list = mentions[parent.mention].subject == list.owner
+                && parent.slot() == list.side.spec().declared_slot;
+            mentions[own].kind == Kind::Object && !mentions[own].is_overruled && !is_in_list
+        })
     }
 
     fn finish_throughs(&mut self) -> Result<()> {

@@ -117,7 +117,8 @@ pub fn check_made_up_ids(
             let message = format!(
                 "the id {} was made up for an earlier object with `\"id\": null`, and this one has other \
                  values: keep the input's ids apart from ours, in an attribute `uid: Option<u64> [key]` \
-                 with `json {{ uid: \"id\" }}`",
+                 with `json {{ uid: \"id\" }}`, and rename each association that leads here to its foreign \
+                 key, as in `json {{ owner: \"owner_id\" }}`",
                 row.id()
             );
             return Err(plan.error(object.unwrap_or(subject.first), message));

@@ -161,7 +161,7 @@ impl ValueReader<'_, '_> {
         let hint = match value.raw.shape() {
             Shape::Null => "; to take null, make it an `Option` or declare a default",
             Shape::Text if column.role == Role::ForeignKey => {
-                "; to link by a `key`, rename the association to this key"
+                "; for a load to link by a `key`, rename the association to this key"
             }
             _ => "",
         };
@@ -189,6 +189,9 @@ impl ValueReader<'_, '_> {
             }
             Kind::Text => Some("text".to_owned()),
             Kind::Bool => Some("true or false".to_owned()),
+            Kind::Single | Kind::Double if value.raw.shape() == Shape::Number => {
+                return "is out of range".to_owned();
+            }
             Kind::Single | Kind::Double => Some("a number".to_owned()),
             Kind::Signed | Kind::Unsigned | Kind::Wide => self.expected_integer(value),
             _ => None,

@@ -24,6 +24,8 @@ pub fn assign(draft: &mut dyn AnyDraft, body: &[u8], pointer: &str, names: &[&st
     for name in names {
         slots.push(assignable_slot(schema, name)?);
     }
+    slots.sort_unstable();
+    slots.dedup();
 
     let refuse = |message| Error::whole_json(schema, message);
     let text = decode(body).map_err(refuse)?;
@@ -34,11 +36,11 @@ pub fn assign(draft: &mut dyn AnyDraft, body: &[u8], pointer: &str, names: &[&st
     let source = Source { text: &text, models: &[schema] };
     let node = unwrap_envelope(&source, tape.first(), pointer)?;
     let object = Object::new(&source, schema, node)?;
-    let entries = object.entries(&|slot| slots.contains(&slot))?;
+    // It has no fields to blame if it is no object.
+    object.entries(&|_| false)?;
 
     let _entered = draft.state().registry.enter_unless_current();
-    check_values(object, &entries)?;
-    for entry in entries {
+    for entry in checked_entries(object, &slots)? {
         object.values().assign(entry.as_value(), draft, Holds::Anything)?;
         forget_pending_owner(draft, entry.slot);
     }
@@ -78,24 +80,67 @@ fn unwrap_envelope<'s, 't>(
     Ok(node)
 }
 
+/// What is wrong with one field of a body.
+struct WrongField {
+    error: Error,
+    /// For the client.
+    complaint: String,
+}
+
 /// Tries every value before any is set. The message is about the first that does not fit.
-fn check_values(object: Object<'_, '_>, entries: &[Entry<'_, '_>]) -> Result<()> {
+fn checked_entries<'s, 't>(object: Object<'s, 't>, slots: &[usize]) -> Result<Vec<Entry<'s, 't>>> {
+    let mut entries = Vec::new();
     let mut first_error = None;
     let mut fields = Errors::default();
-    for entry in entries {
-        if let Err(error) = object.values().read(entry.as_value()) {
-            first_error.get_or_insert(error);
-            fields.add(
-                object.schema().slot_name(entry.slot),
-                object.values().complaint(entry.as_value()),
-            );
+    for &slot in slots {
+        match checked_entry(object, slot) {
+            Ok(entry) => entries.extend(entry),
+            Err(WrongField { error, complaint }) => {
+                first_error.get_or_insert(error);
+                fields.add(object.schema().slot_name(slot), complaint);
+            }
         }
     }
-    let Some(mut error) = first_error else { return Ok(()) };
+    let Some(mut error) = first_error else { return Ok(entries) };
     if let Error::Json { source, .. } = &mut error {
         *source = Some(Box::new(WrongFields(fields)));
     }
     Err(error)
+}
+
+fn checked_entry<'s, 't>(
+    object: Object<'s, 't>,
+    slot: usize,
+) -> Result<Option<Entry<'s, 't>>, WrongField> {
+    let invalid = |error| WrongField { error, complaint: "is invalid".to_owned() };
+    check_is_no_link(object, slot).map_err(invalid)?;
+    let Some(entry) = object.entries(&|wanted| wanted == slot).map_err(invalid)?.pop() else {
+        return Ok(None);
+    };
+    match object.values().read(entry.as_value()) {
+        Ok(_) => Ok(Some(entry)),
+        Err(error) => {
+            Err(WrongField { error, complaint: object.values().complaint(entry.as_value()) })
+        }
+    }
+}
+
+/// With `json { zone: "zone_id" }`, that key is a link. To pass over it would lose what the caller has listed.
+fn check_is_no_link(object: Object<'_, '_>, slot: usize) -> Result<()> {
+    let schema = object.schema();
+    let Some(spec) = schema.associations.iter().find(|spec| spec.key_slot() == Some(slot)) else {
+        return Ok(());
+    };
+    if object.mapping.keys[spec.slot].text != schema.slot_name(slot) {
+        return Ok(());
+    }
+    let Some(link) = object.entries(&|wanted| wanted == spec.slot)?.pop() else { return Ok(()) };
+    let name = spec.name();
+    let message = format!(
+        "this key is a link, and `assign` follows none: leave it off the list, find the record yourself, \
+         and give it to the builder's `{name}`"
+    );
+    Err(object.source.discreet_error(schema, link.value.raw, message))
 }
 
 /// A foreign key, or its type, takes the place of an owner that the builder was given before.

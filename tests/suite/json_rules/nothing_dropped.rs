@@ -166,3 +166,46 @@ fn a_through_that_cannot_be_changed_must_hold_just_the_listed_records() -> Resul
     assert_eq!(Club::all().ids(), [6]);
     Ok(())
 }
+
+mod beside_a_list {
+    use super::super::assert_refused;
+    use lazy_record::json::{load, load_jsonapi};
+    use lazy_record::{Result, lazy_record};
+
+    lazy_record! {
+        struct Thread {
+            belongs_to { pinned: Reply [optional] }
+            has_many { replies: Reply [dependent: destroy] }
+            json { replies: at("/replies/data") }
+        }
+        struct Reply { attrs { text: String } json {} }
+        struct Route { attrs { name: String, r#type: Option<u8> } json {} }
+    }
+
+    #[test]
+    fn a_list_does_not_destroy_a_record_that_another_association_describes() -> Result<()> {
+        load::<Thread>(r#"{"id":1,"replies":{"data":[{"id":7,"text":"old"}]}}"#)?;
+        let refetch = r#"{"id":1,"pinned":{"id":7,"text":"new"},"replies":{"data":[]}}"#;
+        assert_refused(load::<Thread>(refetch), &["`dependent` would destroy"]);
+        assert_eq!(Reply::fetch(7)?.text, "old");
+        Ok(())
+    }
+
+    #[test]
+    fn an_empty_text_or_array_in_place_of_an_envelope_is_no_records() -> Result<()> {
+        for blank in [r#""""#, "[]"] {
+            load::<Thread>(r#"{"id":1,"replies":{"data":[{"id":7}]}}"#)?;
+            load::<Thread>(format!(r#"{{"id":1,"replies":{blank}}}"#))?;
+            assert_eq!(Reply::count(), 0);
+        }
+        assert_refused(load::<Thread>(r#"{"id":1,"replies":"many"}"#), &["expected an object"]);
+        Ok(())
+    }
+
+    #[test]
+    fn a_resources_type_is_not_for_a_numeric_attribute() -> Result<()> {
+        load_jsonapi::<Route>(r#"{"data":{"type":"route","id":"1","attributes":{"name":"R"}}}"#)?;
+        assert_eq!(Route::fetch(1)?.r#type, None);
+        Ok(())
+    }
+}

@@ -49,3 +49,25 @@ fn field_errors_has_broken_rules_too_and_nothing_for_broken_text() {
     let broken = assign(&mut User::build(|_| {}), "{", &["name"]).unwrap_err();
     assert!(broken.field_errors().is_none());
 }
+
+lazy_record! {
+    struct Zone { attrs { name: String [key] } json {} }
+    struct Site {
+        attrs { city: Option<String>, score: f32, floors: u8 }
+        belongs_to { zone: Zone }
+        json { city: at("/address/city"), zone: "zone_id" }
+    }
+}
+
+#[test]
+fn field_errors_has_a_field_whose_way_or_key_is_wrong() {
+    let body = r#"{"address":"Oslo","score":1e60,"floors":1,"Floors":2,"zone_id":"z"}"#;
+    let listed = ["city", "score", "floors", "zone_id"];
+    let error = assign(&mut Site::build(|_| {}), body, &listed).unwrap_err();
+    assert_eq!(
+        error.field_errors().unwrap().full_messages(),
+        ["city is invalid", "score is out of range", "floors is invalid", "zone_id is invalid"]
+    );
+    let link = assign(&mut Site::build(|_| {}), r#"{"zone_id":"z"}"#, &["zone_id"]);
+    assert_refused(link, &["follows none", "the builder's `zone`"]);
+}

@@ -213,7 +213,9 @@ impl<'r, 's, 't> Resources<'r, 's, 't> {
         let slot = object.mapping.spellings.find("type").slot()?;
         let is_free = !object.schema().is_association(slot)
             && !self.documents.have_type_attribute.contains(&resource.kind.plain());
-        is_free.then(|| Value::new(slot, resource.kind, Form::ResourceType))
+        let value = Value::new(slot, resource.kind, Form::ResourceType);
+        // An attribute that cannot hold it, such as a number, is about something else.
+        (is_free && object.values().read(value).is_ok()).then_some(value)
     }
 
     /// It works off a queue, so a chain of resources may have any length.
