@@ -7,16 +7,16 @@ use std::time::SystemTime;
 
 /// Stops the clock at this time. Timestamps and [`now`](crate::now) then equal it exactly.
 pub fn freeze_time(time: SystemTime) {
-    Registry::current().aids().frozen_time = Some(time);
+    Registry::current().test_aids().frozen_time = Some(time);
 }
 
 /// Lets the clock follow the system's again.
 pub fn unfreeze_time() {
-    Registry::current().aids().frozen_time = None;
+    Registry::current().test_aids().frozen_time = None;
 }
 
 /// The next of 1, 2, 3… for this name. No number comes twice, not even after a rollback.
 #[inline]
 pub fn sequence(name: &str) -> u64 {
-    Registry::current().aids().next_in(name)
+    Registry::current().test_aids().next_in(name)
 }

@@ -6,6 +6,7 @@ use super::storage::Closure;
 use super::{Condition, Model, Order};
 use crate::error::Result;
 use crate::query::Query;
+use crate::registry::Hooks;
 use crate::schema::cast_mut;
 use crate::value::Value;
 use crate::write::Checks;
@@ -40,7 +41,7 @@ pub fn where_by<'a, M: Model>(condition: Condition<M>) -> M::Relation<'a> {
 }
 
 pub fn destroy_all<M: Model>() -> Result<usize> {
-    Query::all(M::__schema()).destroy_all(true)
+    Query::all(M::__schema()).destroy_all(Hooks::Run)
 }
 
 /// # Chaining
@@ -187,7 +188,7 @@ impl<M: Model> Relation<'_, M> {
     /// # Errors
     /// If a hook or a dependent record refuses.
     pub fn destroy_all(&self) -> Result<usize> {
-        self.__query.destroy_all(true)
+        self.__query.destroy_all(Hooks::Run)
     }
 
     /// [`destroy_all`](Self::destroy_all) without any hooks. `dependent` still applies.
@@ -195,7 +196,7 @@ impl<M: Model> Relation<'_, M> {
     /// # Errors
     /// If a dependent record refuses.
     pub fn delete_all(&self) -> Result<usize> {
-        self.__query.destroy_all(false)
+        self.__query.destroy_all(Hooks::Skip)
     }
 }
 

@@ -8,6 +8,7 @@ mod lookup;
 mod matcher;
 mod plan;
 mod run;
+mod side;
 mod sort;
 mod source;
 mod subquery;
@@ -17,7 +18,8 @@ mod union;
 pub use aggregate::{Grouping, Totals};
 pub use condition::{Clause, Filter, Leaf, Lookup, Related, Target, Test, ValueList};
 pub use like::Like;
-pub use source::{Side, Source};
+pub use side::Side;
+pub use source::Source;
 pub use text::{AmongFn, BetweenFn, Parsed, TextAccess};
 
 use crate::collections::sort_distinct;

@@ -1,8 +1,7 @@
 //! The records that a query starts from, before its conditions.
 
-use super::{Query, Scope, SortKey, Window};
+use super::{Query, Scope, Side, SortKey, Window};
 use crate::registry::{Listed, Serial};
-use crate::schema::Schema;
 use std::sync::Arc;
 
 #[derive(Clone)]
@@ -11,15 +10,6 @@ pub enum Source<'a> {
     Members(Side),
     Listed(Arc<Listed>),
     Union(Arc<Union<'a>>),
-}
-
-/// One association of one record.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Side {
-    pub holder: &'static Schema,
-    pub association: usize,
-    pub owner: Serial,
-    pub owner_id: u64,
 }
 
 /// `or` in a loop nests unions without limit, so they are neither run nor dropped by recursion.

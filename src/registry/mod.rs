@@ -1,23 +1,55 @@
 //! Where records live: untyped tables behind one lock, with a journal that can undo any write.
+//!
+//! Each of these folders builds on those before it:
+//!
+//! | folder | job |
+//! | --- | --- |
+//! | `thread` | what a thread keeps: its current registry, and how deep it is in users' code |
+//! | `tables`, `indexes` | the rows, and the ways to find them |
+//! | `drafts` | a row that is not saved yet |
+//! | `access` | the lock, and every change to the tables |
+//! | `callbacks` | hooks and observers |
+//! | `transactions` | all or nothing, in memory and in a database |
 
-mod aids;
+mod access;
+mod callbacks;
 mod drafts;
 mod indexes;
-mod sessions;
 mod tables;
+mod test_aids;
+mod thread;
+mod transactions;
 
+#[cfg(feature = "json")]
+pub use access::OpenLoad;
 #[cfg(feature = "sqlite")]
-pub use aids::in_microseconds;
-pub use aids::now;
-pub use drafts::*;
-pub use indexes::*;
-pub use sessions::*;
-pub use tables::*;
+pub use access::{Access, Change, Link, LinkChange, Storage};
+pub use access::{Guard, Hooks};
+pub use callbacks::{Event, Observer, run_draft_hooks, run_record_hooks};
+pub use drafts::{
+    AnyDraft, Draft, DraftSource, DraftState, Factory, LastSeen, Member, Pending, Slotted,
+    Validated, note_key,
+};
+pub use indexes::{HashedIndex, Indexes, Indexing, NewTree, SortedIndex, new_tree};
+#[cfg(feature = "json")]
+pub use tables::Origin;
+pub use tables::{
+    AnyRow, AnySlots, Block, Handle, Header, Identity, Links, Listed, PAGE_SIZE, Page, Row, RowRef,
+    Serial, SerialSet, Store, Table, Visit, each_block_of, stop_if,
+};
+#[cfg(feature = "sqlite")]
+pub use test_aids::in_microseconds;
+pub use test_aids::now;
+pub use thread::{HOOK_DEPTH_LIMIT, Level, isolate, release, reset};
+pub use transactions::{transaction, transaction_with, try_transaction};
 
+use callbacks::{CommitQueue, Observers};
 use std::fmt;
 use std::ops::Deref;
 use std::panic::RefUnwindSafe;
 use std::sync::{Arc, Mutex, PoisonError};
+use test_aids::TestAids;
+use thread::{Birth, dispose_of};
 
 /// A set of records of any number of models.
 ///
@@ -27,22 +59,30 @@ use std::sync::{Arc, Mutex, PoisonError};
 #[derive(Clone)]
 pub struct Registry(Arc<Shared>);
 
+/// What all clones of a registry share.
 struct Shared {
     birth: Birth,
-    /// Whether a thread got it by default, so that nobody has chosen to keep records in memory.
-    #[cfg_attr(not(feature = "sqlite"), expect(dead_code))]
-    is_threads_first: bool,
+    #[cfg_attr(not(feature = "sqlite"), expect(dead_code, reason = "only a stored model asks"))]
+    creation: Creation,
     /// Behind `dyn`, which hides its type. Users' debug builds would otherwise describe every type
     /// in a store again in each codegen unit, and prove each of them `Send` for each model.
     contents: Box<dyn Deref<Target = Contents> + Send + Sync + RefUnwindSafe>,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Creation {
+    /// A thread got it by default. So nobody has chosen to keep records in memory only.
+    Implicit,
+    Requested,
+}
+
 #[derive(Default)]
 struct Contents {
+    /// While a thread holds this lock, the store is in that thread's checkout, and an empty one is here.
     store: Mutex<Box<Store>>,
     observers: Observers,
-    queue: CommitQueue,
-    aids: Mutex<aids::Aids>,
+    commit_queue: CommitQueue,
+    test_aids: Mutex<TestAids>,
     #[cfg(feature = "sqlite")]
     storage: std::panic::AssertUnwindSafe<once_cell::sync::OnceCell<Arc<dyn Storage>>>,
 }
@@ -59,15 +99,16 @@ impl Drop for Contents {
 impl Registry {
     /// An empty registry, which is not yet current anywhere.
     pub fn new() -> Self {
-        Self::make(false)
+        Self::make(Creation::Requested)
     }
 
-    fn make(is_threads_first: bool) -> Self {
-        Self(Arc::new(Shared {
-            birth: Birth::now(),
-            is_threads_first,
-            contents: Box::new(Box::<Contents>::default()),
-        }))
+    fn make(creation: Creation) -> Self {
+        let contents = Box::new(Box::<Contents>::default());
+        Self(Arc::new(Shared { birth: Birth::now(), creation, contents }))
+    }
+
+    fn contents(&self) -> &Contents {
+        &self.0.contents
     }
 }
 

@@ -39,12 +39,12 @@ impl<R, V> Configured<R, V> {
         if self.on_create != self.on_update && self.on_create != context.creating {
             return;
         }
-        let before = context.findings.len();
+        let before = context.violations.len();
         check(context);
         if let Some(message) = &self.message {
-            context.findings[before..]
+            context.violations[before..]
                 .iter_mut()
-                .for_each(|finding| finding.message = message.clone());
+                .for_each(|violation| violation.message = message.clone());
         }
     }
 }

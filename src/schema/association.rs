@@ -150,6 +150,12 @@ impl AssociationSpec {
         if let Via::Key(slot) = self.via { Some(slot) } else { None }
     }
 
+    /// For a polymorphic `belongs_to`: the slot of the attribute that names the owner's model.
+    pub(crate) fn type_slot(&self) -> Option<usize> {
+        let key_slot = self.key_slot()?;
+        self.polymorphic.then_some(key_slot + 1)
+    }
+
     pub(crate) const fn is_stored_list(&self) -> bool {
         matches!(self.via, Via::List)
     }

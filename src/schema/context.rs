@@ -13,12 +13,12 @@ pub struct Context {
     pub(crate) is_conditional: bool,
     /// How many `validates` sections have ended. A descendant may have two.
     pub(crate) sections: usize,
-    pub(crate) findings: Vec<Finding>,
+    pub(crate) violations: Vec<Violation>,
     /// The slot of a rule that cannot run at all, and why.
     pub(crate) fault: Option<(usize, String)>,
 }
 
-pub struct Finding {
+pub struct Violation {
     pub slot: usize,
     pub code: &'static str,
     pub message: Cow<'static, str>,
@@ -28,7 +28,7 @@ pub struct Finding {
     pub unless: Option<Unless>,
 }
 
-impl Finding {
+impl Violation {
     pub fn is_unique(&self) -> bool {
         matches!(self.unless, Some(Unless::Unique(_)))
     }
@@ -63,7 +63,7 @@ impl Context {
             creating,
             is_conditional: false,
             sections: 0,
-            findings: Vec::new(),
+            violations: Vec::new(),
             fault: None,
         }
     }
@@ -90,7 +90,7 @@ impl Context {
     ) {
         let is_inherited = self.sections == 0
             && matches!(self.schema.declared.family, Some(family) if family.has_rules);
-        self.findings.push(Finding { slot: self.slot, is_inherited, code, message, unless });
+        self.violations.push(Violation { slot: self.slot, is_inherited, code, message, unless });
     }
 
     /// Whether a column that a rule was given is of the model that is being validated.

@@ -18,7 +18,7 @@ mod time;
 mod time_parser;
 
 pub use association::{AssociationSpec, Dependent, Hop, Via};
-pub use context::{Context, Finding, Unique, Unless};
+pub use context::{Context, Unique, Unless, Violation};
 pub use datum::{Constant, Datum};
 pub use erased::{
     Attribute, CompareFn, EqualFn, Fields, HashFn, cast, cast_mut, compare, equal, hash, mismatch,

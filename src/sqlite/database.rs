@@ -7,6 +7,7 @@ use crate::collections::FastSet;
 use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::query::{Query, Source};
+use crate::registry::Access;
 use crate::registry::{Listed, Registry, Serial, Store};
 use crate::schema::Schema;
 use crate::value::Value;
@@ -39,7 +40,7 @@ impl Database {
     /// # Errors
     /// If the file no longer fits the models. Memory then stays as it was.
     pub fn refresh(&self) -> Result<()> {
-        self.registry.caught_up(|_| Ok(()))
+        self.registry.with_access(Access::Read, |_| Ok(()))
     }
 
     /// The records whose ids the statement returns, in its order and each once. It catches up first.
@@ -62,12 +63,12 @@ impl Database {
         sql: &str,
         values: &[Value],
     ) -> Result<Query<'static>> {
-        let serials = self.registry.caught_up(|work| {
+        let serials = self.registry.with_access(Access::Read, |guard| {
             self.file.with(|state| {
                 let place = state.file.layout.place_of(schema)?;
                 let selected = state.select(sql, values)?;
                 let id = &state.file.layout.tables[place.table].columns[0];
-                serials_in(&work.store(), schema, id, selected)
+                serials_in(&guard.store(), schema, id, selected)
             })
         })?;
         Ok(Query::new(self.registry(), schema, Source::Listed(Listed::new(serials))))
@@ -78,8 +79,8 @@ impl Database {
     /// # Errors
     /// If SQLite refuses it, or it writes, controls transactions, attaches a file or sets a pragma.
     pub fn select(&self, sql: &str, values: &[Value]) -> Result<Vec<Vec<Value>>> {
-        let work = self.registry.open();
-        work.flush_storage()?;
+        let guard = self.registry.guard();
+        guard.flush_storage()?;
         self.file.with(|state| Ok(state.select(sql, values)?.rows))
     }
 
@@ -95,14 +96,14 @@ impl Database {
     pub fn execute(&self, sql: &str, values: &[Value]) -> Result<usize> {
         self.file.check_writable()?;
         let mut has_caught_up = false;
-        let outcome = self.registry.write("the database", |work| {
+        let outcome = self.registry.write("the database", |guard| {
             has_caught_up = true;
-            if work.depth() > 1 {
+            if guard.depth() > 1 {
                 return Err(Error::storage("`execute` cannot run inside a transaction or a hook"));
             }
             self.file.with(|state| {
                 let executed = state.execute(sql, values)?;
-                state.read_back(work, &executed)?;
+                state.read_back(guard, &executed)?;
                 Ok(executed.rows)
             })
         });
@@ -113,18 +114,18 @@ impl Database {
     }
 
     fn is_unloadable(&self) -> bool {
-        let _work = self.registry.open();
+        let _work = self.registry.guard();
         self.file.with(|state| Ok(state.is_unloadable())).unwrap_or(false)
     }
 
     /// `execute`, on a file that memory cannot catch up with.
     fn repair(&self, sql: &str, values: &[Value]) -> Result<usize> {
-        let rows = self.registry.without_catching_up(|_| {
+        let rows = self.registry.with_access(Access::Repair, |_| {
             let executed = self.file.with(|state| state.execute(sql, values))?;
             // The rows that it has changed must load. But with them alone, memory would have a state
             // that the file never had.
             self.registry
-                .rehearse(&mut |work| self.file.with(|state| state.read_back(work, &executed)))?;
+                .dry_run(|guard| self.file.with(|state| state.read_back(guard, &executed)))?;
             Ok(executed.rows)
         })?;
         // If more is wrong with the file, the next write or `refresh` names it.
@@ -138,7 +139,7 @@ impl Database {
     /// If something is at that path already, or it cannot be written; or inside a transaction.
     pub fn backup(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
-        let _work = self.registry.open();
+        let _work = self.registry.guard();
         self.file.with(|state| {
             let copied = state.file.connection.back_up(path);
             copied.map_err(|fault| fault.within(format_args!("backup to {}", path.display())))
@@ -168,8 +169,8 @@ impl Database {
     /// # Errors
     /// Inside a transaction, or if the WAL cannot be moved in. The file then stays open.
     pub fn close(&self) -> Result<()> {
-        let work = self.registry.open();
-        if work.depth() > 0 {
+        let guard = self.registry.guard();
+        if guard.depth() > 0 {
             return Err(Error::storage("`close` cannot run inside a transaction or a hook"));
         }
         self.file.close()

@@ -8,6 +8,7 @@ use super::migrations::{History, Migration};
 use super::sql::{Connection, Settings, WalMover};
 use crate::error::Result;
 use crate::model::{Models, with_associated};
+use crate::registry::Access;
 use crate::registry::Registry;
 use crate::schema::Schema;
 use std::path::Path;
@@ -89,7 +90,7 @@ impl Options {
         };
         let file = Arc::new(File::new(connection, layout)?);
         registry.attach(file.clone());
-        registry.caught_up(|_| Ok(()))?;
+        registry.with_access(Access::Read, |_| Ok(()))?;
         Ok(Database { registry, file, _wal_mover: Arc::new(wal_mover) })
     }
 }

@@ -1,53 +1,18 @@
 //! The writes that start from a query.
 
+use super::Change;
 use super::destroy::destroy;
-use super::{Change, Checks, Saving, Side};
-use crate::collections::sort_distinct;
+use super::save::{Checks, Saving};
 use crate::error::{Error, Result};
 use crate::failures::Errors;
-use crate::query::{Leaf, Lookup, Query, Source, Target};
+use crate::query::{Leaf, Lookup, Query, Side, Source, Target};
 use crate::registry::{
-    AnyDraft, AnyRow, DraftState, Handle, Identity, Listed, Member, Pending, Registry, Serial, Work,
+    AnyDraft, DraftState, Guard, Handle, Hooks, Identity, Member, Pending, Serial,
 };
 use crate::schema::{ID_SLOT, mismatch};
 
-impl Side {
-    pub fn members(owner: &AnyRow, association: usize) -> Query<'static> {
-        let side = Self::new(owner, association);
-        let registry = owner.header.registry();
-        let former_members = side.members_if_gone(owner, &registry);
-        let mut query = Query::new(registry, side.spec().target(), Source::Members(side));
-        if let Some(serials) = former_members {
-            query.source = Source::Listed(Listed::new(serials));
-        }
-        query
-    }
-
-    /// A record that is gone has lost its children and its lists, but keeps its foreign keys. For such
-    /// a record, and an association that starts with one of them, this gives where it leads.
-    fn members_if_gone(self, row: &AnyRow, registry: &Registry) -> Option<Vec<Serial>> {
-        let (first, rest) = self.holder.route(self.association).split_first()?;
-        if first.backward || first.spec.key_slot().is_none() {
-            return None;
-        }
-        registry.peek(|store| {
-            if store.row(self.holder, self.owner).is_some() {
-                return None;
-            }
-            let owner = store.former_owner(row, first.spec)?;
-            if rest.is_empty() {
-                return Some(vec![owner]);
-            }
-            let mut members = store.members(rest, owner);
-            // A `through` is in the order of creation, even if it ends in a list.
-            sort_distinct(&mut members);
-            Some(members)
-        })
-    }
-}
-
 impl Query<'_> {
-    fn write<T>(&self, body: impl FnOnce(&Work<'_>) -> Result<T>) -> Result<T> {
+    fn write<T>(&self, body: impl FnOnce(&Guard<'_>) -> Result<T>) -> Result<T> {
         if self.source.spans_registries() {
             return Err(Error::OtherRegistry { model: self.schema.name, id: None });
         }
@@ -79,8 +44,10 @@ impl Query<'_> {
                 Leaf::Closure(_) | Leaf::InRegistry(_) | Leaf::Among(_) => {}
             }
         }
-        if let Some((key, side)) = self.side.and_then(|side| Some((side.child_key()?, side))) {
-            draft.set_owner(key, Some(side.owner_id));
+        if let Some(side) = self.side {
+            if let Some(key) = side.child_key() {
+                draft.set_owner(key, Some(side.owner_id));
+            }
         }
         // Whatever the closure sets comes later. Nothing is nested yet, so this cannot fail.
         _ = draft.settle_owners();
@@ -88,14 +55,14 @@ impl Query<'_> {
 
     #[inline]
     pub fn create(&self, change: Change<'_>) -> Result<Handle> {
-        let row = self.write(|work| {
+        let row = self.write(|guard| {
             let mut draft = DraftState::blank(self.schema, self.registry.clone());
             self.preset(&mut *draft);
             change(draft.builder());
-            let saving = Saving::new(work, Checks::All);
+            let saving = Saving::new(guard, Checks::All);
             let Some(side) = self.side else { return saving.save(draft) };
             if side.spec().single {
-                side.keep_only(saving, Default::default())?;
+                side.keep_only(saving, Vec::new())?;
             }
             side.create(saving, draft)
         })?;
@@ -104,25 +71,25 @@ impl Query<'_> {
 
     #[inline]
     pub fn first_or_create(&self, change: Change<'_>) -> Result<Handle> {
-        self.write(|work| {
+        self.write(|guard| {
             if let Some(found) = self.nth(0) {
                 return Ok(found);
             }
             let created = self.create(change)?;
             // Otherwise each call would create one more.
             if !matches!(self.source, Source::Listed(_)) && self.is_empty() {
-                return Err(self.not_found_again(work, created.row().serial()));
+                return Err(self.not_found_again(guard, created.row().serial()));
             }
             Ok(created)
         })
     }
 
     #[inline]
-    fn not_found_again(&self, work: &Work<'_>, created: Serial) -> Error {
+    fn not_found_again(&self, guard: &Guard<'_>, created: Serial) -> Error {
         let advice =
             "so `first_or_create` would never find it: set it in the closure, or call `create`";
         let mut errors = Errors::default();
-        match self.first_unmet(&work.store(), created) {
+        match self.first_unmet(&guard.store(), created) {
             Some(slot) => errors.add(
                 self.schema.slot_name(slot),
                 format!("does not meet the relation's condition, {advice}"),
@@ -134,13 +101,13 @@ impl Query<'_> {
 
     #[inline]
     pub fn update_all(&self, checks: Checks, change: Change<'_>) -> Result<usize> {
-        self.write(|work| {
-            let serials = self.serials(&work.store());
+        self.write(|guard| {
+            let serials = self.serials(&guard.store());
             let mut updated = 0;
             for serial in serials {
                 // The hooks of an earlier record may have destroyed this one.
-                let Some(row) = work.store().share(self.schema, serial) else { continue };
-                Saving::new(work, checks).update(&row, &mut |draft| change(draft.builder()))?;
+                let Some(row) = guard.store().share(self.schema, serial) else { continue };
+                Saving::new(guard, checks).update(&row, &mut |draft| change(draft.builder()))?;
                 updated += 1;
             }
             Ok(updated)
@@ -148,45 +115,52 @@ impl Query<'_> {
     }
 
     #[inline]
-    pub fn destroy_all(&self, with_hooks: bool) -> Result<usize> {
-        self.write(|work| {
-            let serials = self.serials(&work.store());
-            destroy(work, self.schema, &serials, with_hooks).map(|()| serials.len())
+    pub fn destroy_all(&self, hooks: Hooks) -> Result<usize> {
+        self.write(|guard| {
+            let serials = self.serials(&guard.store());
+            destroy(guard, self.schema, &serials, hooks)?;
+            Ok(serials.len())
         })
     }
 
     /// For a query that `Side::members` made.
-    fn change_members(&self, body: impl FnOnce(&Work<'_>, Side) -> Result<()>) -> Result<()> {
+    fn change_members(&self, body: impl FnOnce(&Guard<'_>, Side) -> Result<()>) -> Result<()> {
         let Some(side) = self.side else { mismatch() };
-        self.registry.write(side.holder.name, |work| body(work, side))
+        self.registry.write(side.holder.name, |guard| body(guard, side))
     }
 
     #[inline]
     pub fn push(&self, record: &Identity) -> Result<()> {
-        self.change_members(|work, side| side.attach_record(Saving::new(work, Checks::All), record))
+        self.change_members(|guard, side| {
+            side.attach_record(Saving::new(guard, Checks::All), record)
+        })
     }
 
     #[inline]
     pub fn remove(&self, record: &Identity) -> Result<()> {
-        self.change_members(|work, side| {
-            let member = record.locate(work.registry, &work.store())?;
-            side.detach(Saving::new(work, Checks::All), &[member])
+        self.change_members(|guard, side| {
+            let member = record.locate(guard.registry, &guard.store())?;
+            side.detach(Saving::new(guard, Checks::All), &[member])
         })
     }
 
     #[inline]
     pub fn replace(&self, pending: Pending) -> Result<()> {
-        self.change_members(|work, side| Saving::new(work, Checks::All).apply(side, pending))
+        self.change_members(|guard, side| {
+            Saving::new(guard, Checks::All).change_members(side, pending)
+        })
     }
 
     #[inline]
     pub fn replace_ids(&self, ids: &[u64]) -> Result<()> {
-        self.change_members(|work, _| {
-            let member = |&id: &u64| match work.store().find(self.schema, id) {
-                Some(row) => Ok(Member::Saved(row.identity())),
-                None => Err(Error::NotFound { model: self.schema.name, id: Some(id) }),
-            };
-            let members = ids.iter().map(member).collect::<Result<_>>()?;
+        self.change_members(|guard, _| {
+            let mut members = Vec::new();
+            for &id in ids {
+                let Some(row) = guard.store().find(self.schema, id) else {
+                    return Err(Error::NotFound { model: self.schema.name, id: Some(id) });
+                };
+                members.push(Member::Saved(row.identity()));
+            }
             self.replace(Pending::replacing(members))
         })
     }

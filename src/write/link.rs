@@ -1,12 +1,12 @@
 //! Adds records to an association, and takes them out of it.
 
-use super::Saving;
 use super::destroy::{orphaned, set_key};
-use crate::collections::{retain, sort_distinct};
+use super::save::Saving;
+use crate::collections::sort_distinct;
 use crate::error::{Error, Result};
 use crate::query::Side;
-use crate::registry::{AnyDraft, AnyRow, Draft, DraftState, Identity, RowRef, Serial, Store, Work};
-use crate::schema::{AssociationSpec, Dependent, Hop, Via};
+use crate::registry::{AnyDraft, Draft, DraftState, Guard, Identity, RowRef, Serial, Store};
+use crate::schema::{Dependent, Hop, Via};
 
 /// The three kinds of association that can be changed.
 enum Shape {
@@ -22,39 +22,13 @@ enum Shape {
 }
 
 impl Side {
-    pub fn new(owner: &AnyRow, association: usize) -> Self {
-        Self { holder: owner.schema(), association, owner: owner.serial(), owner_id: owner.id() }
-    }
-
-    pub fn spec(self) -> &'static AssociationSpec {
-        self.holder.association(self.association)
-    }
-
-    fn refusal(self, reason: &'static str) -> Error {
-        let (model, association) = (self.holder.name, self.spec().name());
-        Error::Link { model, id: self.owner_id, association, reason }
-    }
-
-    pub(super) fn restricted(self) -> Error {
-        Error::Restricted {
-            model: self.holder.name,
-            id: self.owner_id,
-            association: self.spec().name(),
-        }
-    }
-
-    fn shape(self, work: &Work<'_>) -> Result<Shape> {
-        if work.store().row(self.holder, self.owner).is_none() {
+    fn shape(self, guard: &Guard<'_>) -> Result<Shape> {
+        if guard.store().row(self.holder, self.owner).is_none() {
             return Err(Error::Destroyed { model: self.holder.name, id: self.owner_id });
         }
-        let shape = match (self.spec().via, self.holder.route(self.association)) {
-            (Via::Through(&[first, _]), &[to_joins, to_member]) if !to_member.backward => {
-                let joins = self.holder.association_named(first).filter(|spec| !spec.single);
-                joins.filter(|_| to_member.spec.key_slot().is_some()).map(|spec| Shape::Joined {
-                    joins: Self { association: spec.slot, ..self },
-                    to_joins,
-                    to_member,
-                })
+        let shape = match (self.spec().via, self.route()) {
+            (Via::Through(&[first, _]), &[to_joins, to_member]) => {
+                self.joined(first, to_joins, to_member)
             }
             (Via::List | Via::Inverse(_), &[hop]) if hop.spec.is_stored_list() => {
                 Some(Shape::List(hop))
@@ -70,13 +44,17 @@ impl Side {
         })
     }
 
-    pub fn check_changeable(self, work: &Work<'_>) -> Result<()> {
-        self.shape(work).map(drop)
+    /// For a `through` of two hops, whose path starts with the association called `first`.
+    fn joined(self, first: &str, to_joins: Hop, to_member: Hop) -> Option<Shape> {
+        let joins = self.holder.association_named(first)?;
+        if joins.single || to_member.backward || to_member.spec.key_slot().is_none() {
+            return None;
+        }
+        Some(Shape::Joined { joins: Self { association: joins.slot, ..self }, to_joins, to_member })
     }
 
-    /// The members' `belongs_to` to the owner, if they have one.
-    pub fn child_key(self) -> Option<&'static AssociationSpec> {
-        self.holder.child_key(self.association)
+    pub fn check_changeable(self, guard: &Guard<'_>) -> Result<()> {
+        self.shape(guard).map(drop)
     }
 
     /// Gives a member its foreign key to the owner.
@@ -87,37 +65,38 @@ impl Side {
 
     /// Saves a new record as a member.
     pub fn create(self, saving: Saving<'_>, mut draft: Draft) -> Result<RowRef> {
-        if let Shape::Children(hop) = self.shape(saving.work)? {
+        if let Shape::Children(hop) = self.shape(saving.guard)? {
             self.adopt(&mut *draft, hop);
             return saving.save(draft);
         }
         let row = saving.save(draft)?;
-        self.attach_record(saving, &row.identity()).map(|()| row)
+        self.attach_record(saving, &row.identity())?;
+        Ok(row)
     }
 
     /// Does nothing if the record is a member already.
     pub fn attach_record(self, saving: Saving<'_>, record: &Identity) -> Result<()> {
-        let work = saving.work;
-        let shape = self.shape(work)?;
-        let member = record.locate(work.registry, &work.store())?;
+        let guard = saving.guard;
+        let shape = self.shape(guard)?;
+        let member = record.locate(guard.registry, &guard.store())?;
         match shape {
             Shape::Children(hop) | Shape::List(hop)
-                if work.store().connects(hop, self.owner, member) => {}
+                if guard.store().connects(hop, self.owner, member) => {}
             Shape::Children(hop) => {
-                let row = work.store().share(record.schema, member);
+                let row = guard.store().share(record.schema, member);
                 if let Some(row) = row {
                     saving.with_all_checks().update(&row, &mut |draft| self.adopt(draft, hop))?;
                 }
             }
             Shape::List(hop) => {
-                work.set_link(hop, self.owner, member, true);
-                if self.is_crowded(&work.store(), member) {
+                guard.link(hop, self.owner, member);
+                if self.is_crowded(&guard.store(), member) {
                     return Err(self.second_of_one());
                 }
             }
             Shape::Joined { joins, to_joins, to_member } => {
-                if self.joins_to(&work.store(), to_joins, to_member, member).is_empty() {
-                    let mut join = DraftState::blank(to_joins.end(), work.registry.clone());
+                if self.joins_to(&guard.store(), to_joins, to_member, member).is_empty() {
+                    let mut join = DraftState::blank(to_joins.end(), guard.registry.clone());
                     join.set_owner(to_member.spec, Some(record.id));
                     joins.create(saving.with_all_checks(), join)?;
                 }
@@ -136,7 +115,7 @@ impl Side {
             };
             is_single && store.degree(hop, start) > 1
         };
-        let hop = self.holder.route(self.association).first();
+        let hop = self.route().first();
         hop.is_some_and(|&hop| is_crowded(hop, self.owner) || is_crowded(hop.reversed(), member))
     }
 
@@ -153,7 +132,7 @@ impl Side {
         } else {
             store.neighbours(to_member.reversed(), member)
         };
-        retain(&mut joins, &mut |join| {
+        joins.retain(|&join| {
             store.connects(to_joins, self.owner, join) && store.connects(to_member, join, member)
         });
         joins
@@ -161,44 +140,54 @@ impl Side {
 
     /// Does nothing for a record that is not a member.
     pub fn detach(self, saving: Saving<'_>, members: &[Serial]) -> Result<()> {
-        let work = saving.work;
-        let shape = self.shape(work)?;
-        let (hop, key) = match shape {
-            Shape::Children(hop) => (hop, hop.spec.key_slot()),
-            Shape::List(hop) => (hop, None),
+        let guard = saving.guard;
+        let hop = match self.shape(guard)? {
+            Shape::Children(hop) | Shape::List(hop) => hop,
             Shape::Joined { to_joins, to_member, .. } => {
                 let mut joins = Vec::new();
                 for &member in members {
-                    joins.append(&mut self.joins_to(&work.store(), to_joins, to_member, member));
+                    joins.append(&mut self.joins_to(&guard.store(), to_joins, to_member, member));
                 }
                 return saving.destroy(to_joins.end(), &joins);
             }
         };
         let mut members = members.to_vec();
-        retain(&mut members, &mut |member| work.store().connects(hop, self.owner, member));
-        let dependent: Option<Dependent> = self.spec().dependent;
+        members.retain(|&member| guard.store().connects(hop, self.owner, member));
+        let dependent = self.spec().dependent;
         if dependent == Some(Dependent::Destroy) {
             return saving.destroy(hop.end(), &members);
         }
-        for &member in &members {
-            match (key, dependent) {
-                (None, _) => work.set_link(hop, self.owner, member, false),
-                (_, Some(Dependent::Restrict)) => return Err(self.restricted()),
-                (_, None) if !hop.spec.optional => {
-                    return Err(orphaned(&work.store(), hop, self.owner_id, member));
-                }
-                (Some(_), _) => set_key(work, hop, member, None)?,
+        for member in members {
+            if hop.spec.is_stored_list() {
+                guard.unlink(hop, self.owner, member);
+            } else if dependent == Some(Dependent::Restrict) {
+                return Err(self.restricted());
+            } else if dependent.is_none() && !hop.spec.optional {
+                return Err(orphaned(&guard.store(), hop, self.owner_id, member));
+            } else {
+                set_key(guard, hop, member, None)?;
             }
         }
         Ok(())
     }
 
-    /// Links or unlinks a member with no check, hook or `dependent`.
+    /// Makes a record a member, with no check or hook.
     #[cfg(feature = "json")]
-    pub fn force(self, work: &Work<'_>, member: Serial, linked: bool) -> Result<()> {
-        match self.shape(work)? {
-            Shape::Children(hop) => set_key(work, hop, member, linked.then_some(self.owner_id))?,
-            Shape::List(hop) => work.set_link(hop, self.owner, member, linked),
+    pub fn force_in(self, guard: &Guard<'_>, member: Serial) -> Result<()> {
+        match self.shape(guard)? {
+            Shape::Children(hop) => set_key(guard, hop, member, Some(self.owner_id))?,
+            Shape::List(hop) => guard.link(hop, self.owner, member),
+            Shape::Joined { .. } => {}
+        }
+        Ok(())
+    }
+
+    /// Takes a member out, with no check, hook or `dependent`.
+    #[cfg(feature = "json")]
+    pub fn force_out(self, guard: &Guard<'_>, member: Serial) -> Result<()> {
+        match self.shape(guard)? {
+            Shape::Children(hop) => set_key(guard, hop, member, None)?,
+            Shape::List(hop) => guard.unlink(hop, self.owner, member),
             Shape::Joined { .. } => {}
         }
         Ok(())
@@ -206,21 +195,21 @@ impl Side {
 
     /// Lets go of every other member.
     pub fn keep_only(self, saving: Saving<'_>, mut kept: Vec<Serial>) -> Result<()> {
-        let work = saving.work;
+        let guard = saving.guard;
         sort_distinct(&mut kept);
-        let mut leaving = work.store().members(self.holder.route(self.association), self.owner);
-        retain(&mut leaving, &mut |member| kept.binary_search(&member).is_err());
+        let mut leaving = guard.store().members(self.route(), self.owner);
+        leaving.retain(|&member| kept.binary_search(&member).is_err());
         self.detach(saving, &leaving)
     }
 
     /// Like `attach_record`, but a member of the owner's own stored list moves to its end. It keeps
     /// its link, which in a database may have more to it than we know.
     pub fn attach_last(self, saving: Saving<'_>, record: &Identity) -> Result<()> {
-        let work = saving.work;
-        if let Shape::List(hop @ Hop { backward: false, .. }) = self.shape(work)? {
-            let member = record.locate(work.registry, &work.store())?;
-            if work.store().connects(hop, self.owner, member) {
-                work.set_link(hop, self.owner, member, true);
+        let guard = saving.guard;
+        if let Shape::List(hop @ Hop { backward: false, .. }) = self.shape(guard)? {
+            let member = record.locate(guard.registry, &guard.store())?;
+            if guard.store().connects(hop, self.owner, member) {
+                guard.link(hop, self.owner, member);
                 return Ok(());
             }
         }

@@ -1,21 +1,30 @@
 //! The life of a record: validation, hooks, saving, linking and destroying, all without its type.
+//!
+//! A write starts in `record` or `bulk`, which open its transaction. `save` and `destroy` carry it out.
 
 mod bulk;
 mod constraints;
 mod destroy;
+mod dry_run;
+mod exemptions;
+mod foreign_keys;
 mod link;
+mod members;
+mod nested;
 mod record;
-mod rehearsal;
 mod save;
+mod timestamps;
 mod validate;
 
 #[cfg(feature = "json")]
 pub use constraints::enforce_late;
-pub use record::{initialize, member_of_draft, save_draft};
-pub use rehearsal::validate_copy;
-pub use save::{Checks, Saving};
+pub use dry_run::validate_copy;
+pub use members::member_of_draft;
+pub use record::{initialize, save_draft};
+pub use save::Checks;
+#[cfg(feature = "json")]
+pub use save::Saving;
 
-use crate::query::Side;
 use std::any::Any;
 
 /// A user's closure, which takes the builder.

@@ -1,20 +1,18 @@
 //! Creating and updating, in Active Record's order.
 
-use super::Side;
-use super::constraints::{Leeway, check_identity, enforce, refuse_if_any};
+use super::constraints::{Passed, check_identity, enforce};
 use super::destroy::destroy;
-use super::rehearsal::Rehearsal;
-use super::validate::{Occasion, absorb, ensure_initialized, validate};
-use crate::collections::Map;
+use super::exemptions::Exemptions;
+use super::timestamps::stamp;
+use super::validate::{Occasion, ensure_initialized, validate};
 use crate::error::{Error, Result};
-use crate::failures::Errors;
+use crate::query::Side;
 use crate::registry::{
-    AnyDraft, Draft, DraftState, Level, Member, Pending, RowRef, Serial, Work, run_draft_hooks,
+    AnyDraft, Draft, DraftState, Guard, Header, Hooks, RowRef, Serial, run_draft_hooks,
     run_record_hooks,
 };
-use crate::schema::{Schema, Stage, cast, cast_mut};
-use std::mem::take;
-use std::time::{Duration, SystemTime};
+use crate::schema::{Schema, Stage};
+use std::cell::RefCell;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Checks {
@@ -25,21 +23,28 @@ pub enum Checks {
     Bare,
 }
 
-#[derive(Clone, Copy)]
-pub struct Saving<'w> {
-    pub work: &'w Work<'w>,
-    checks: Checks,
-    /// Set if all will be rolled back. Only the validation hooks run then.
-    rehearsal: Option<&'w Rehearsal>,
+/// What a save learns that will be rolled back. Of the hooks, only those of validation run in it.
+#[derive(Default)]
+pub struct DryRun {
+    /// The models of records that could not be destroyed.
+    pub refused_destroys: RefCell<Vec<&'static Schema>>,
 }
 
-impl<'w> Saving<'w> {
-    pub fn new(work: &'w Work<'w>, checks: Checks) -> Self {
-        Self { work, checks, rehearsal: None }
+/// How records are saved, within one transaction.
+#[derive(Clone, Copy)]
+pub struct Saving<'g> {
+    pub guard: &'g Guard<'g>,
+    checks: Checks,
+    dry_run: Option<&'g DryRun>,
+}
+
+impl<'g> Saving<'g> {
+    pub fn new(guard: &'g Guard<'g>, checks: Checks) -> Self {
+        Self { guard, checks, dry_run: None }
     }
 
-    pub(super) fn rehearsing(self, rehearsal: &'w Rehearsal) -> Self {
-        Self { rehearsal: Some(rehearsal), ..self }
+    pub(super) fn in_dry_run(self, dry_run: &'g DryRun) -> Self {
+        Self { dry_run: Some(dry_run), ..self }
     }
 
     /// For the records that linking writes, which are validated even if their owner is not.
@@ -47,28 +52,23 @@ impl<'w> Saving<'w> {
         Self { checks: Checks::All, ..self }
     }
 
-    fn runs_hooks(self) -> bool {
-        self.checks != Checks::Bare && self.rehearsal.is_none()
+    fn hooks(self) -> Hooks {
+        if self.checks == Checks::Bare || self.dry_run.is_some() { Hooks::Skip } else { Hooks::Run }
     }
 
     pub fn save(self, draft: Draft) -> Result<RowRef> {
         self.save_with(draft, &mut |_| Ok(()))
     }
 
-    /// Whether a rehearsal skips hooks that may give this new record its real unique values. Those
-    /// that it has may then be placeholders, which are free to clash.
-    fn has_placeholders(self, state: &DraftState) -> bool {
-        let hooks = Stage::BeforeSave.bit() | Stage::BeforeCreate.bit();
-        self.rehearsal.is_some() && state.base.is_none() && state.schema().has_any_hook(hooks)
-    }
-
-    /// Destroys the records that an association lets go.
-    pub(super) fn destroy(self, schema: &'static Schema, records: &[Serial]) -> Result<()> {
-        let outcome = destroy(self.work, schema, records, self.rehearsal.is_none());
-        if let (Err(_), Some(rehearsal)) = (&outcome, self.rehearsal) {
-            rehearsal.note_refused_destroy(schema);
-        }
-        outcome
+    /// Changes and saves a version that is the current one.
+    pub(super) fn update(
+        self,
+        row: &RowRef,
+        change: &mut dyn FnMut(&mut dyn AnyDraft),
+    ) -> Result<RowRef> {
+        let mut draft = DraftState::edit(row, self.guard.registry.clone());
+        change(&mut *draft);
+        self.save(draft)
     }
 
     /// `after_write` runs where nested records are saved: before after_create and after_update.
@@ -77,179 +77,117 @@ impl<'w> Saving<'w> {
         mut draft: Draft,
         after_write: &mut dyn FnMut(&RowRef) -> Result<()>,
     ) -> Result<RowRef> {
-        let state = draft.state();
-        let (schema, work) = (state.schema(), self.work);
-        let (before, after) = match state.base {
-            None => (Stage::BeforeCreate, Stage::AfterCreate),
-            Some(_) => (Stage::BeforeUpdate, Stage::AfterUpdate),
-        };
+        let guard = self.guard;
+        let schema = draft.state().schema();
         schema.check_routes()?;
         // No rule or hook should run for what is sure to be refused.
-        check_identity(work, state)?;
-        if self.checks == Checks::All && state.validated.is_none() {
-            let occasion = if self.has_placeholders(state) {
-                let leeway = Leeway { may_clash: true, ..Leeway::default() };
-                Occasion::Nested { leeway, future_parent: None }
-            } else {
-                Occasion::Saving
-            };
-            validate(work, &mut *draft, occasion)?;
-        }
-        let has_hooks = self.runs_hooks() && !schema.hooks.is_empty();
-        let mut old = if has_hooks { draft.state().base.clone() } else { None };
+        check_identity(guard, draft.state())?;
+        self.validate(&mut *draft)?;
+
+        let has_hooks = self.hooks() == Hooks::Run && !schema.hooks.is_empty();
+        let mut old = None;
         if has_hooks {
-            draft.settle_owners()?;
-            ensure_initialized(work.registry, &mut *draft)?;
-            run_draft_hooks(work.registry, schema, Stage::BeforeSave, &mut *draft, &mut old)?;
-            run_draft_hooks(work.registry, schema, before, &mut *draft, &mut old)?;
+            old = draft.state().base.clone();
+            self.run_hooks_before(&mut *draft, &mut old)?;
         }
-        let changes = self.take_changes(schema, &mut *draft)?;
-        let mut row = self.write(schema, draft)?;
-        let writes_so_far = work.journal_len();
-        for (association, pending) in changes {
-            self.apply(Side::new(&*row, association), pending)?;
+
+        // Owners come before the record, since it needs their ids; members after it.
+        self.save_new_owners(&mut *draft)?;
+        let member_changes = draft.take_member_changes();
+        let mut row = self.write(draft)?;
+        let after_own_write = guard.journal().end();
+        for (association, pending) in member_changes {
+            self.change_members(Side::new(&*row, association), pending)?;
         }
         after_write(&row)?;
-        if work.journal_len() != writes_so_far {
-            row = work.latest_or(row);
+        if guard.journal().end() != after_own_write {
+            // The hooks of a member may have updated it.
+            row = guard.latest_or(row);
         }
-        if !has_hooks {
-            return Ok(row);
-        }
-        row = run_record_hooks(work, schema, after, row, old.as_ref())?;
-        run_record_hooks(work, schema, Stage::AfterSave, row, old.as_ref())
-    }
 
-    /// Saves the new records that `belongs_to` names, and takes out the changes to other associations.
-    fn take_changes(
-        self,
-        schema: &'static Schema,
-        draft: &mut dyn AnyDraft,
-    ) -> Result<Vec<(usize, Pending)>> {
-        draft.settle_owners()?;
-        let fixed_slot = draft.state().fixed_key.map(|key| key.declared_slot);
-        let mut changes = Vec::new();
-        let mut errors = Errors::default();
-        for spec in schema.associations {
-            let pending = draft.pending_mut(spec.slot);
-            if !pending.replaces && pending.members.is_empty() {
-                continue;
-            }
-            if spec.key_slot().is_none() {
-                changes.push((spec.slot, take(pending)));
-                continue;
-            }
-            let members = &mut pending.members;
-            match members.pop() {
-                Some(Member::New(_)) if fixed_slot == Some(spec.slot) => errors.add(
-                    spec.name(),
-                    "cannot be a new record, since this one is being added to another: leave it \
-                     out, or save this record by itself",
-                ),
-                Some(Member::New(owner)) => {
-                    let _level = Level::of_nested_record(owner.state().schema())?;
-                    match self.save(owner) {
-                        Ok(row) => draft.set_owner(spec, Some(row.id())),
-                        Err(error) => absorb(error, spec, 0, &mut errors)?,
-                    }
-                }
-                Some(saved) => members.push(saved),
-                None => {}
-            }
+        if has_hooks {
+            let stage = if old.is_some() { Stage::AfterUpdate } else { Stage::AfterCreate };
+            row = run_record_hooks(guard, stage, row, old.as_ref())?;
+            row = run_record_hooks(guard, Stage::AfterSave, row, old.as_ref())?;
         }
-        refuse_if_any(schema, errors).map(|()| changes)
-    }
-
-    fn write(self, schema: &'static Schema, mut draft: Draft) -> Result<RowRef> {
-        let contested = if self.has_placeholders(draft.state()) {
-            check_identity(self.work, draft.state())?;
-            None
-        } else {
-            enforce(self.work, &mut *draft)?
-        };
-        let state = draft.state();
-        let header = match &state.base {
-            Some(base) => base.header.of_next_version(),
-            None => {
-                #[cfg(feature = "sqlite")]
-                self.work.reserve_stored_ids()?;
-                let id = state.id.or_else(|| self.work.store().next_id(schema));
-                let Some(id) = id else { return Err(Error::IdsExhausted { model: schema.name }) };
-                self.work.new_header(schema, id)
-            }
-        };
-        let serial = header.serial;
-        if let Some(unique) = contested {
-            self.work.contest(schema, serial, unique);
-        }
-        if let Some(slots) = schema.timestamps.filter(|_| self.checks != Checks::Bare) {
-            self.stamp(&mut *draft, slots);
-        }
-        let row = draft.finish(header);
-        self.work.put(schema, serial, Some(row.clone()), self.runs_hooks())?;
         Ok(row)
     }
 
-    fn stamp(self, draft: &mut dyn AnyDraft, (created_at, updated_at): (usize, usize)) {
-        let registry = self.work.registry;
-        let frozen = registry.aids().frozen_time;
-        let now = frozen.unwrap_or_else(|| registry.at_clock_precision(SystemTime::now()));
-        let previous = draft.state().base.as_ref().map(|base| *cast(base.field(updated_at)));
-        let state = draft.state();
-        let stamps = [(created_at, state.gives_created_at), (updated_at, state.gives_updated_at)];
-        for (slot, is_given) in stamps {
-            let time: &mut SystemTime = cast_mut(draft.field_mut(slot));
-            match previous {
-                _ if is_given => {}
-                None if *time == SystemTime::UNIX_EPOCH => *time = now,
-                // It moves forward even if the clock is coarse, or has been set back.
-                Some(previous) if slot == updated_at && *time == previous => {
-                    let later = previous.checked_add(Duration::from_micros(1)).unwrap_or(now);
-                    *time = frozen.unwrap_or(now.max(registry.at_clock_precision(later)));
-                }
-                _ => {}
-            }
+    fn validate(self, draft: &mut dyn AnyDraft) -> Result<()> {
+        // A nested record has been validated with its parent.
+        if self.checks != Checks::All || draft.state().validated.is_some() {
+            return Ok(());
         }
+        let occasion = if self.has_placeholders(draft.state()) {
+            let exemptions = Exemptions { may_clash: true, ..Exemptions::default() };
+            Occasion::Nested { exemptions, future_parent: None }
+        } else {
+            Occasion::Saving
+        };
+        validate(self.guard, draft, occasion)
     }
 
-    /// Carries out what a builder held for one association.
-    pub fn apply(self, side: Side, mut pending: Pending) -> Result<()> {
-        side.check_changeable(self.work)?;
-        if pending.replaces {
-            let mut kept = Vec::new();
-            for member in &pending.members {
-                if let Member::Saved(record) = member {
-                    kept.push(record.locate(self.work.registry, &self.work.store())?);
-                }
-            }
-            // Links that stay as they are need not be written again.
-            let route = side.holder.route(side.association);
-            if side.spec().is_stored_list()
-                && kept.len() == pending.members.len()
-                && kept == self.work.store().members(route, side.owner)
-            {
-                return Ok(());
-            }
-            side.keep_only(self, kept)?;
+    /// Whether a dry run skips hooks that may give this new record its real unique values. Those
+    /// that it has may then be placeholders, which are free to clash.
+    fn has_placeholders(self, state: &DraftState) -> bool {
+        let hooks = Stage::BeforeSave.bit() | Stage::BeforeCreate.bit();
+        self.dry_run.is_some() && state.base.is_none() && state.schema().has_any_hook(hooks)
+    }
+
+    /// `old` is the saved version, which the hooks take as an argument.
+    fn run_hooks_before(self, draft: &mut dyn AnyDraft, old: &mut Option<RowRef>) -> Result<()> {
+        let registry = self.guard.registry;
+        let stage = if old.is_some() { Stage::BeforeUpdate } else { Stage::BeforeCreate };
+        draft.settle_owners()?;
+        ensure_initialized(registry, draft)?;
+        run_draft_hooks(registry, Stage::BeforeSave, draft, old)?;
+        run_draft_hooks(registry, stage, draft, old)
+    }
+
+    /// Checks the constraints, and puts the draft into its table as a row.
+    fn write(self, mut draft: Draft) -> Result<RowRef> {
+        let guard = self.guard;
+        let schema = draft.state().schema();
+        let passed = if self.has_placeholders(draft.state()) {
+            check_identity(guard, draft.state())?;
+            Passed::Fully
+        } else {
+            enforce(guard, &mut *draft)?
+        };
+        let header = self.header_for(draft.state())?;
+        let serial = header.serial;
+        if let Passed::UntilEndOfLoad(unique) = passed {
+            guard.loads().contest(schema, serial, unique);
         }
-        let mut errors = Errors::default();
-        let mut placed = Map::default();
-        for (index, member) in take(&mut pending.members).into_iter().enumerate() {
-            let outcome = match member {
-                Member::New(draft) => {
-                    let _level = Level::of_nested_record(draft.state().schema())?;
-                    side.create(self, draft).map(drop)
-                }
-                // A record that is given twice stays where it was first put.
-                Member::Saved(record) if pending.replaces && placed.insert(record.serial, 1) => {
-                    side.attach_last(self, &record)
-                }
-                Member::Saved(record) => side.attach_record(self, &record),
-            };
-            if let Err(error) = outcome {
-                absorb(error, side.spec(), index, &mut errors)?;
-            }
+        if schema.timestamps.is_some() && self.checks != Checks::Bare {
+            stamp(guard.registry, &mut *draft);
         }
-        refuse_if_any(side.holder, errors)
+        let row = draft.finish(header);
+        guard.put(schema, serial, Some(row.clone()), self.hooks())?;
+        Ok(row)
+    }
+
+    fn header_for(self, state: &DraftState) -> Result<Header> {
+        if let Some(base) = &state.base {
+            return Ok(base.header.of_next_version());
+        }
+        let schema = state.schema();
+        self.guard.reserve_stored_ids()?;
+        let Some(id) = state.id.or_else(|| self.guard.store().next_id(schema)) else {
+            return Err(Error::IdsExhausted { model: schema.name });
+        };
+        Ok(self.guard.new_header(schema, id))
+    }
+
+    /// Destroys the records that an association lets go.
+    pub(super) fn destroy(self, schema: &'static Schema, records: &[Serial]) -> Result<()> {
+        let Some(dry_run) = self.dry_run else {
+            return destroy(self.guard, schema, records, Hooks::Run);
+        };
+        let outcome = destroy(self.guard, schema, records, Hooks::Skip);
+        if outcome.is_err() {
+            dry_run.refused_destroys.borrow_mut().push(schema);
+        }
+        outcome
     }
 }

@@ -1,9 +1,10 @@
-//! Validation: hooks, rules, and nested records.
+//! Validation, in Active Record's order: hooks, rules, nested records, and hooks again.
 
-use super::constraints::{Leeway, refuse_if_any, report, run_rules};
+use super::constraints::{refuse_if_any, report, run_rules};
+use super::exemptions::Exemptions;
 use crate::error::{Error, Result};
 use crate::failures::Errors;
-use crate::registry::{AnyDraft, Level, Member, Pending, Registry, Work, run_draft_hooks};
+use crate::registry::{AnyDraft, Guard, Level, Member, Registry, run_draft_hooks};
 use crate::schema::{AssociationSpec, Stage, cast_mut};
 use std::mem::replace;
 
@@ -16,14 +17,145 @@ pub enum Occasion {
     Asking,
     /// A record that is saved after its parent. Rules see the id that a new parent is about to get;
     /// hooks, which might look it up, see `None`.
-    Nested { leeway: Leeway, future_parent: Option<u64> },
+    Nested { exemptions: Exemptions, future_parent: Option<u64> },
+}
+
+/// If the draft passes, it keeps what its write has yet to check in `DraftState::validated`.
+pub fn validate(guard: &Guard<'_>, draft: &mut dyn AnyDraft, occasion: Occasion) -> Result<()> {
+    let schema = draft.state().schema();
+    run_hooks_before_rules(guard.registry, draft)?;
+
+    let lent_keys = LentKeys::lend(guard, draft, occasion);
+    let context = run_rules(guard, draft)?;
+    let write_can_decide = matches!(occasion, Occasion::Saving) && context.has_only_constraints();
+    if write_can_decide && !has_more_before_write(draft) {
+        // The write is next, and checks the constraints anyway. With no nested owner, no key was lent.
+        draft.state_mut().validated = Some(context.into_validated());
+        return Ok(());
+    }
+
+    let exemptions = match occasion {
+        Occasion::Nested { exemptions, .. } => exemptions,
+        Occasion::Saving | Occasion::Asking => {
+            let may_clash = write_can_decide && guard.loads().may_clash(draft.state());
+            Exemptions { may_clash, ..Exemptions::default() }
+        }
+    };
+    let mut errors = Errors::default();
+    report(guard, draft, &context.violations, exemptions, &mut errors)?;
+    lent_keys.take_back(draft);
+
+    for spec in schema.associations {
+        validate_nested(guard, draft, spec, &mut errors)?;
+    }
+    run_draft_hooks(guard.registry, Stage::Validate, draft, &mut errors)?;
+    run_draft_hooks(guard.registry, Stage::AfterValidation, draft, &mut ())?;
+    refuse_if_any(schema, errors)?;
+    draft.state_mut().validated = Some(context.into_validated());
+    Ok(())
 }
 
 pub fn ensure_initialized(registry: &Registry, draft: &mut dyn AnyDraft) -> Result<()> {
     let state = draft.state();
     if !state.initialized && state.schema().has_hook(Stage::AfterInitialize) {
-        run_draft_hooks(registry, state.schema(), Stage::AfterInitialize, draft, &mut ())?;
+        run_draft_hooks(registry, Stage::AfterInitialize, draft, &mut ())?;
         draft.state_mut().initialized = true;
+    }
+    Ok(())
+}
+
+fn run_hooks_before_rules(registry: &Registry, draft: &mut dyn AnyDraft) -> Result<()> {
+    draft.settle_owners()?;
+    if draft.state().schema().hooks.is_empty() {
+        return Ok(());
+    }
+    ensure_initialized(registry, draft)?;
+    run_draft_hooks(registry, Stage::BeforeValidation, draft, &mut ())?;
+    draft.settle_owners()
+}
+
+/// Rules must judge a record under the owners that it is about to have, though those are not saved
+/// yet. So while the rules run, each such foreign key holds the id that its owner will get.
+#[derive(Default)]
+struct LentKeys {
+    to_nested_owners: Vec<OwnValue>,
+    /// The key to the new record that this one is nested in.
+    to_parent: Option<&'static AssociationSpec>,
+}
+
+/// What a foreign key held before it was lent another value.
+struct OwnValue {
+    slot: usize,
+    id: Option<u64>,
+}
+
+impl LentKeys {
+    fn lend(guard: &Guard<'_>, draft: &mut dyn AnyDraft, occasion: Occasion) -> Self {
+        let mut lent = Self::default();
+        for spec in draft.state().schema().associations {
+            let Some(slot) = spec.key_slot() else { continue };
+            let Some(owner) = draft.pending(spec.slot).nested_owner() else { continue };
+            let future_id = owner.state().id.or_else(|| guard.store().next_id(spec.target()));
+            let id = replace(cast_mut(draft.field_mut(slot)), future_id);
+            lent.to_nested_owners.push(OwnValue { slot, id });
+        }
+        if let Occasion::Nested { exemptions, future_parent: Some(parent_id) } = occasion {
+            lent.to_parent = exemptions.trusted_key;
+            if let Some(key) = lent.to_parent {
+                draft.set_owner(key, Some(parent_id));
+            }
+        }
+        lent
+    }
+
+    fn take_back(self, draft: &mut dyn AnyDraft) {
+        for OwnValue { slot, id } in self.to_nested_owners {
+            *cast_mut(draft.field_mut(slot)) = id;
+        }
+        if let Some(key) = self.to_parent {
+            draft.set_owner(key, None);
+        }
+    }
+}
+
+/// Whether there are hooks or nested records, which must not be reached if a constraint fails.
+fn has_more_before_write(draft: &dyn AnyDraft) -> bool {
+    let state = draft.state();
+    let has_new_member = |spec: &AssociationSpec| {
+        draft.pending(spec.slot).members.iter().any(|member| matches!(member, Member::New(_)))
+    };
+    state.has_hooks_after_rules() || state.schema().associations.iter().any(has_new_member)
+}
+
+fn validate_nested(
+    guard: &Guard<'_>,
+    parent: &mut dyn AnyDraft,
+    spec: &AssociationSpec,
+    errors: &mut Errors,
+) -> Result<()> {
+    if parent.pending(spec.slot).members.is_empty() {
+        return Ok(());
+    }
+    let state = parent.state();
+    let saved_parent = state.base.as_ref().map(|row| row.id());
+    let future_parent = match saved_parent {
+        Some(_) => None,
+        None => state.id.or_else(|| guard.store().next_id(state.schema())),
+    };
+    let trusted_key = state.schema().child_key(spec.slot);
+    let pending = parent.pending_mut(spec.slot);
+    let exemptions = Exemptions { trusted_key, may_clash: pending.replaces, all_optional: false };
+    let occasion = Occasion::Nested { exemptions, future_parent };
+
+    for (index, member) in pending.members.iter_mut().enumerate() {
+        let Member::New(nested) = member else { continue };
+        let _level = Level::of_nested_record(nested.state().schema())?;
+        if let Some(key) = trusted_key {
+            nested.set_owner(key, saved_parent);
+        }
+        if let Err(error) = validate(guard, &mut **nested, occasion) {
+            absorb(error, spec, index, errors)?;
+        }
     }
     Ok(())
 }
@@ -39,112 +171,5 @@ pub fn absorb(
     let path =
         if spec.single { spec.name().to_owned() } else { format!("{}[{index}]", spec.name()) };
     errors.add_nested(&path, &nested);
-    Ok(())
-}
-
-pub fn validate(work: &Work<'_>, draft: &mut dyn AnyDraft, occasion: Occasion) -> Result<()> {
-    let schema = draft.state().schema();
-    draft.settle_owners()?;
-    if !schema.hooks.is_empty() {
-        ensure_initialized(work.registry, draft)?;
-        run_draft_hooks(work.registry, schema, Stage::BeforeValidation, draft, &mut ())?;
-        draft.settle_owners()?;
-    }
-    let (leeway, future_parent) = match occasion {
-        Occasion::Nested { leeway, future_parent } => (leeway, future_parent),
-        _ => (Leeway::default(), None),
-    };
-    let future_key = future_parent.and(leeway.trusted_key);
-    let present_keys = lend_future_keys(work, draft);
-    if let Some(key) = future_key {
-        draft.set_owner(key, future_parent);
-    }
-    let mut errors = Errors::default();
-    let context = run_rules(work, draft)?;
-    let may_pass = matches!(occasion, Occasion::Saving) && context.has_only_constraints();
-    if may_pass && !has_more_before_write(draft) {
-        draft.state_mut().validated = Some(context.into_validated());
-        return Ok(());
-    }
-    let may_clash = leeway.may_clash || may_pass && work.may_clash(draft.state());
-    report(work, draft, &context.findings, Leeway { may_clash, ..leeway }, &mut errors)?;
-    for PresentKey { slot, id } in present_keys {
-        *cast_mut(draft.field_mut(slot)) = id;
-    }
-    if let Some(key) = future_key {
-        draft.set_owner(key, None);
-    }
-    for spec in schema.associations {
-        validate_nested(work, draft, spec, &mut errors)?;
-    }
-    run_draft_hooks(work.registry, schema, Stage::Validate, draft, &mut errors)?;
-    run_draft_hooks(work.registry, schema, Stage::AfterValidation, draft, &mut ())?;
-
-    refuse_if_any(schema, errors)?;
-    draft.state_mut().validated = Some(context.into_validated());
-    Ok(())
-}
-
-/// What a foreign key held before `lend_future_keys`.
-struct PresentKey {
-    slot: usize,
-    id: Option<u64>,
-}
-
-/// Rules must judge a record under its nested owner, not under the one that it is leaving. So while
-/// they run, the key holds the id that the nested owner is about to get.
-fn lend_future_keys(work: &Work<'_>, draft: &mut dyn AnyDraft) -> Vec<PresentKey> {
-    let mut present_keys = Vec::new();
-    for spec in draft.state().schema().associations {
-        let Some(slot) = spec.key_slot() else { continue };
-        let Some(owner) = draft.pending(spec.slot).nested_owner() else { continue };
-        let future_id = owner.state().id.or_else(|| work.store().next_id(spec.target()));
-        let id = replace(cast_mut(draft.field_mut(slot)), future_id);
-        present_keys.push(PresentKey { slot, id });
-    }
-    present_keys
-}
-
-/// Whether there are hooks or nested records, which must not be reached if a constraint fails.
-fn has_more_before_write(draft: &dyn AnyDraft) -> bool {
-    let state = draft.state();
-    for spec in state.schema().associations {
-        for member in &draft.pending(spec.slot).members {
-            if let Member::New(_) = member {
-                return true;
-            }
-        }
-    }
-    state.has_hooks_after_rules()
-}
-
-fn validate_nested(
-    work: &Work<'_>,
-    parent: &mut dyn AnyDraft,
-    spec: &AssociationSpec,
-    errors: &mut Errors,
-) -> Result<()> {
-    if parent.pending(spec.slot).members.is_empty() {
-        return Ok(());
-    }
-    let schema = parent.state().schema();
-    let parent_id = parent.state().base.as_ref().map(|row| row.id());
-    let future_parent =
-        parent.state().id.or_else(|| work.store().next_id(schema)).filter(|_| parent_id.is_none());
-    let trusted_key = schema.child_key(spec.slot);
-    let Pending { replaces, members, .. } = parent.pending_mut(spec.slot);
-    let leeway = Leeway { trusted_key, may_clash: *replaces, all_optional: false };
-    for (index, member) in members.iter_mut().enumerate() {
-        let Member::New(nested) = member else { continue };
-        let _level = Level::of_nested_record(nested.state().schema())?;
-        if let Some(key) = trusted_key {
-            nested.set_owner(key, parent_id);
-        }
-        if let Err(error) =
-            validate(work, &mut **nested, Occasion::Nested { leeway, future_parent })
-        {
-            absorb(error, spec, index, errors)?;
-        }
-    }
     Ok(())
 }

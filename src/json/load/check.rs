@@ -11,8 +11,8 @@ use crate::write::enforce_late;
 pub fn check(writer: &Writer<'_, '_, '_>) -> Result<()> {
     check_promises(writer)?;
     for clash in &writer.open.borrow().clashes {
-        let Some(row) = writer.work.store().share(clash.schema, clash.serial) else { continue };
-        enforce_late(writer.work, &row, &clash.rules)
+        let Some(row) = writer.guard.store().share(clash.schema, clash.serial) else { continue };
+        enforce_late(writer.guard, &row, &clash.rules)
             .map_err(|error| locate(writer, clash.schema, clash.serial, error))?;
     }
     writer.check_has_ones()
@@ -20,7 +20,7 @@ pub fn check(writer: &Writer<'_, '_, '_>) -> Result<()> {
 
 /// A hook may have given a promised record another id, or destroyed it.
 fn check_promises(writer: &Writer<'_, '_, '_>) -> Result<()> {
-    let store = writer.work.store();
+    let store = writer.guard.store();
     if !store.has_references() {
         return Ok(());
     }

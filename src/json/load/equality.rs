@@ -5,7 +5,7 @@ use super::plan::Plan;
 use crate::collections::hash_of_pair;
 use crate::error::Result;
 use crate::json::model::Mapping;
-use crate::registry::{AnyDraft, AnyRow, Draft, DraftState, RowRef, Work};
+use crate::registry::{AnyDraft, AnyRow, Draft, DraftState, Guard, RowRef};
 use crate::schema::{AssociationSpec, Datum, Kind, Role, Schema, Via};
 use std::any::Any;
 
@@ -22,13 +22,13 @@ pub enum LeftOut {
 
 #[derive(Clone, Copy)]
 pub struct Comparison<'c, 's, 't> {
-    pub work: &'c Work<'c>,
+    pub guard: &'c Guard<'c>,
     pub plan: &'c Plan<'s, 't>,
 }
 
 /// The saved records of an association, which may be polymorphic.
-pub fn present_members(work: &Work<'_>, owner: &AnyRow, spec: &AssociationSpec) -> Vec<RowRef> {
-    let store = work.store();
+pub fn present_members(guard: &Guard<'_>, owner: &AnyRow, spec: &AssociationSpec) -> Vec<RowRef> {
+    let store = guard.store();
     let mut rows = Vec::new();
     for arm in owner.schema().arms_of(spec) {
         for serial in store.members(owner.schema().route(arm.slot), owner.serial()) {
@@ -45,14 +45,14 @@ impl Comparison<'_, '_, '_> {
     /// The attributes of a new record for this subject.
     pub fn as_new(self, subject: SubjectId) -> Result<Draft> {
         let mut draft =
-            DraftState::blank(self.plan.subjects[subject].schema, self.work.registry.clone());
+            DraftState::blank(self.plan.subjects[subject].schema, self.guard.registry.clone());
         self.plan.assign_values(subject, &mut *draft)?;
         Ok(draft)
     }
 
     /// Whether the record has all that the input gives for the subject.
     pub fn has_given_values(self, subject: SubjectId, row: &RowRef) -> Result<bool> {
-        let mut draft = DraftState::edit(row, self.work.registry.clone());
+        let mut draft = DraftState::edit(row, self.guard.registry.clone());
         self.plan.assign_values(subject, &mut *draft)?;
         self.is_equal(subject, &*draft, row, LeftOut::Anything, 0)
     }
@@ -102,7 +102,7 @@ impl Comparison<'_, '_, '_> {
         if let Some(owner) = around {
             // A twin is sought among the members of that very owner.
             let is_member = || {
-                present_members(self.work, row, spec)
+                present_members(self.guard, row, spec)
                     .iter()
                     .any(|other| self.is_saved_as(owner, other))
             };
@@ -119,11 +119,11 @@ impl Comparison<'_, '_, '_> {
             };
             return Ok(left_out == LeftOut::Anything
                 || !must_be_empty
-                || present_members(self.work, row, spec).is_empty());
+                || present_members(self.guard, row, spec).is_empty());
         }
 
         let mut given = plan.members_of(subject, spec);
-        let mut present = present_members(self.work, row, spec);
+        let mut present = present_members(self.guard, row, spec);
         if given.len() != present.len() {
             return Ok(false);
         }

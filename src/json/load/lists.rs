@@ -51,7 +51,7 @@ impl List<'_> {
 
 impl<'w, 't> Writer<'w, '_, 't> {
     fn saving(&self) -> Saving<'w> {
-        Saving::new(self.work, Checks::All)
+        Saving::new(self.guard, Checks::All)
     }
 
     /// A polymorphic list is written arm by arm, each with the members of its own model.
@@ -68,7 +68,7 @@ impl<'w, 't> Writer<'w, '_, 't> {
 
     /// The subject that a saved member is, if the input names it anywhere.
     fn subject_with(&self, hop: Hop, member: Serial) -> Option<SubjectId> {
-        let id = self.work.store().row(hop.end(), member)?.id();
+        let id = self.guard.store().row(hop.end(), member)?.id();
         self.open.borrow().subject_with(hop.end(), id)
     }
 
@@ -112,9 +112,9 @@ impl<'w, 't> Writer<'w, '_, 't> {
         if hop.backward || list.appends() {
             return;
         }
-        let present = list.present(&self.work.store());
+        let present = list.present(&self.guard.store());
         for member in present.into_iter().filter(|member| !placed.contains(member)) {
-            self.work.set_link(hop, list.side.owner, member, true);
+            self.guard.link(hop, list.side.owner, member);
         }
     }
 
@@ -122,13 +122,13 @@ impl<'w, 't> Writer<'w, '_, 't> {
     /// changed at all is only checked.
     fn must_wait(&self, list: List<'_>) -> bool {
         list.is_through()
-            && (list.side.check_changeable(self.work).is_err()
+            && (list.side.check_changeable(self.guard).is_err()
                 || self.described.contains(&list.route()[0].end().number))
     }
 
     /// Lets go of the members that the list no longer has.
     fn make_room(&mut self, list: List<'t>) -> Result<()> {
-        let present = list.present(&self.work.store());
+        let present = list.present(&self.guard.store());
         if present.is_empty() {
             return Ok(());
         }
@@ -141,7 +141,7 @@ impl<'w, 't> Writer<'w, '_, 't> {
             }
             self.leaving.push((list, member));
             if list.unlinks_leaving_members() {
-                list.side.force(self.work, member, false)?;
+                list.side.force_out(self.guard, member)?;
             }
         }
         list.side.keep_only(self.saving(), kept.into_iter().collect())
@@ -159,8 +159,9 @@ impl<'w, 't> Writer<'w, '_, 't> {
         if side.child_key().is_some() || !placed.insert(member) {
             return Ok(());
         }
-        let work = self.work;
-        let Some(record) = work.store().row(side.spec().target(), member).map(|row| row.identity())
+        let guard = self.guard;
+        let Some(record) =
+            guard.store().row(side.spec().target(), member).map(|row| row.identity())
         else {
             return Ok(());
         };
@@ -173,10 +174,10 @@ impl<'w, 't> Writer<'w, '_, 't> {
             return Ok(());
         }
         let moves_to_end = !hop.backward && !list.appends();
-        if moves_to_end || !work.store().connects(hop, side.owner, member) {
-            work.set_link(hop, side.owner, member, true);
+        if moves_to_end || !guard.store().connects(hop, side.owner, member) {
+            guard.link(hop, side.owner, member);
         }
-        if side.is_crowded(&work.store(), member) {
+        if side.is_crowded(&guard.store(), member) {
             self.crowded.push((list, member));
         }
         Ok(())
@@ -204,7 +205,7 @@ impl<'w, 't> Writer<'w, '_, 't> {
     /// Call it when every subject is saved.
     pub fn finish_lists(&mut self) -> Result<()> {
         for list in take(&mut self.unfinished) {
-            if list.is_alive(&self.work.store()) {
+            if list.is_alive(&self.guard.store()) {
                 self.place_all(list)?;
                 self.let_overruled_children_go(list)
                     .map_err(|error| self.locate_in(list, error))?;
@@ -243,21 +244,21 @@ impl<'w, 't> Writer<'w, '_, 't> {
     }
 
     fn let_go_unless_moved(&self, list: List<'_>, member: Serial) -> Result<()> {
-        if !list.is_alive(&self.work.store()) {
+        if !list.is_alive(&self.guard.store()) {
             return Ok(());
         }
         if list.unlinks_leaving_members() {
-            if list.has_moved(&self.work.store(), member) {
+            if list.has_moved(&self.guard.store(), member) {
                 return Ok(());
             }
-            list.side.force(self.work, member, true)?;
+            list.side.force_in(self.guard, member)?;
         }
         let [hop] = *list.route() else { return list.side.detach(self.saving(), &[member]) };
         let is_described_elsewhere = self
             .subject_with(hop, member)
             .is_some_and(|subject| self.is_described_outside(subject, list));
         list.side.detach(self.saving(), &[member])?;
-        if is_described_elsewhere && self.work.store().row(hop.end(), member).is_none() {
+        if is_described_elsewhere && self.guard.store().row(hop.end(), member).is_none() {
             let name = list.side.spec().name();
             let message = format!(
                 "`{name}` lacks a record that the input also describes, and `dependent` would destroy \
@@ -282,10 +283,10 @@ impl<'w, 't> Writer<'w, '_, 't> {
     fn finish_throughs(&mut self) -> Result<()> {
         let mut fixed = Vec::new();
         for list in take(&mut self.waiting_throughs) {
-            if !list.is_alive(&self.work.store()) {
+            if !list.is_alive(&self.guard.store()) {
                 continue;
             }
-            if list.side.check_changeable(self.work).is_err() {
+            if list.side.check_changeable(self.guard).is_err() {
                 fixed.push(list);
                 continue;
             }
@@ -307,7 +308,7 @@ impl<'w, 't> Writer<'w, '_, 't> {
     /// The members of a `through` whose join records the input has.
     fn joined_by_input(&self, list: List<'_>) -> Vec<Serial> {
         let [to_joins, to_member] = *list.route() else { return Vec::new() };
-        let store = self.work.store();
+        let store = self.guard.store();
         let mut members = Vec::new();
         for join in store.neighbours(to_joins, list.side.owner) {
             if self.subject_with(to_joins, join).is_some() {
@@ -319,7 +320,7 @@ impl<'w, 't> Writer<'w, '_, 't> {
 
     fn check_fixed_through(&self, list: List<'_>) -> Result<()> {
         let listed = self.listed_records(list);
-        let mut present = list.present(&self.work.store());
+        let mut present = list.present(&self.guard.store());
         if list.side.spec().single {
             present.truncate(1);
         }
@@ -339,7 +340,7 @@ impl<'w, 't> Writer<'w, '_, 't> {
 
     pub fn check_has_ones(&self) -> Result<()> {
         let is_crowded = |&&(list, member): &&(List<'_>, Serial)| {
-            list.side.is_crowded(&self.work.store(), member)
+            list.side.is_crowded(&self.guard.store(), member)
         };
         let refusal = |list: List<'_>| -> Error { self.locate_in(list, list.side.second_of_one()) };
         self.crowded.iter().find(is_crowded).map_or(Ok(()), |&(list, _)| Err(refusal(list)))

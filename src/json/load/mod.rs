@@ -60,19 +60,19 @@ fn load(
     }
     drop(tape);
 
-    Registry::current().write(models[0].name, |work| {
-        let (mut plan, namings) = merge::merge(&work.store(), &source, reading)?;
-        let mut origins = origins::of_resources(&work.store(), &mut plan, &namings)?;
+    Registry::current().write(models[0].name, |guard| {
+        let (mut plan, namings) = merge::merge(&guard.store(), &source, reading)?;
+        let mut origins = origins::of_resources(&guard.store(), &mut plan, &namings)?;
         merge::settle_links(&mut plan, &namings)?;
         overruling::overrule_earlier_links(&mut plan);
-        twins::find(work, &mut plan, &namings, &mut origins)?;
-        origins::check_made_up_ids(work, &plan, &namings, &mut origins)?;
+        twins::find(guard, &mut plan, &namings, &mut origins)?;
+        origins::check_made_up_ids(guard, &plan, &namings, &mut origins)?;
         drop(namings);
 
-        let mut writer = Writer::new(work, plan);
+        let mut writer = Writer::new(guard, plan);
         writer.write_all()?;
         check::check(&writer)?;
-        origins.record(work, &writer.plan);
+        origins.record(guard, &writer.plan);
         Ok(writer.into_records())
     })
 }

@@ -3,8 +3,8 @@
 use super::mentions::SubjectId;
 use super::plan::Plan;
 use crate::collections::FastMap;
-use crate::registry::{Load, Serial};
-use crate::schema::{Finding, Schema};
+use crate::registry::{OpenLoad, Serial};
+use crate::schema::{Schema, Violation};
 
 #[derive(Default)]
 pub struct Open {
@@ -19,7 +19,7 @@ pub struct Open {
 pub struct Clash {
     pub schema: &'static Schema,
     pub serial: Serial,
-    pub rules: Vec<Finding>,
+    pub rules: Vec<Violation>,
 }
 
 impl Open {
@@ -56,7 +56,7 @@ impl Open {
     }
 }
 
-impl Load for Open {
+impl OpenLoad for Open {
     fn is_promised(&self, schema: &'static Schema, id: u64) -> bool {
         self.subject_with(schema, id).is_some()
     }
@@ -65,7 +65,7 @@ impl Load for Open {
         self.contested.contains_key(&(schema.number, serial))
     }
 
-    fn contest(&mut self, schema: &'static Schema, serial: Serial, rules: Vec<Finding>) {
+    fn contest(&mut self, schema: &'static Schema, serial: Serial, rules: Vec<Violation>) {
         let new = self.clashes.len();
         let place = *self.contested.entry((schema.number, serial)).or_insert(new);
         if place == new {

@@ -8,7 +8,7 @@ use super::plan::Plan;
 use crate::collections::FastMap;
 use crate::error::Result;
 use crate::json::model::{GivenId, names_model_or_family};
-use crate::registry::{Origin, Store, Work};
+use crate::registry::{Guard, Origin, Store};
 use std::sync::Arc;
 
 /// What this load will note of its records, for later ones.
@@ -21,20 +21,20 @@ impl Origins {
     }
 
     /// Call it when all is written.
-    pub fn record(self, work: &Work<'_>, plan: &Plan<'_, '_>) {
+    pub fn record(self, guard: &Guard<'_>, plan: &Plan<'_, '_>) {
         for (subject, new) in self.0 {
             let subject = &plan.subjects[subject];
             let Some(serial) = subject.serial.filter(|_| subject.is_described) else { continue };
-            if work.store().row(subject.schema, serial).is_none() {
+            if guard.store().row(subject.schema, serial).is_none() {
                 continue;
             }
-            let old = work.store().origin(subject.schema, serial);
+            let old = guard.store().origin(subject.schema, serial);
             let origin = Origin {
                 is_id_made_up: old.is_id_made_up || new.is_id_made_up,
                 resource_type: old.resource_type.or(new.resource_type),
                 fingerprint: new.fingerprint,
             };
-            work.set_origin(subject.schema, serial, origin);
+            guard.set_origin(subject.schema, serial, origin);
         }
     }
 }
@@ -88,7 +88,7 @@ pub fn of_resources(
 
 /// An API that sends `"id": null` for one record may later give another the id that we made up for it.
 pub fn check_made_up_ids(
-    work: &Work<'_>,
+    guard: &Guard<'_>,
     plan: &Plan<'_, '_>,
     namings: &[Naming<'_>],
     origins: &mut Origins,
@@ -105,12 +105,12 @@ pub fn check_made_up_ids(
         let is_named_by_id = subject.is_identified && !subject.is_known_by_key;
         if !subject.is_described
             || !is_named_by_id
-            || !work.store().origin(subject.schema, serial).is_id_made_up
+            || !guard.store().origin(subject.schema, serial).is_id_made_up
         {
             continue;
         }
-        let Some(row) = work.store().share(subject.schema, serial) else { continue };
-        if !(Comparison { work, plan }).has_given_values(number, &row)? {
+        let Some(row) = guard.store().share(subject.schema, serial) else { continue };
+        if !(Comparison { guard, plan }).has_given_values(number, &row)? {
             let object = plan
                 .mentions_of(number)
                 .find(|&mention| plan.mentions[mention].kind == Kind::Object);

@@ -37,7 +37,7 @@ impl Writer<'_, '_, '_> {
         let plan = &self.plan;
         let schema = plan.subjects[subject].schema;
         let Some(serial) = plan.subjects[subject].serial else { return false };
-        let store = self.work.store();
+        let store = self.guard.store();
         let is_elsewhere = |mention: MentionId, spec: &AssociationSpec| {
             let Some(owner) = self.owner_around(mention, spec) else { return false };
             let owner = plan.subject_of(owner);
@@ -171,9 +171,9 @@ impl Writer<'_, '_, '_> {
                 if subject.id.is_some() || family_number(subject.schema) != family {
                     continue;
                 }
-                let Some(id) = self.work.store().next_id(schema) else { break };
+                let Some(id) = self.guard.store().next_id(schema) else { break };
                 subject.id = Some(id);
-                self.work.reserve_id(subject.schema, id);
+                self.guard.reserve_id(subject.schema, id);
                 self.open.borrow_mut().promise(subject.schema, id, mention.subject);
             }
         }

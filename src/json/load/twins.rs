@@ -13,7 +13,7 @@ use super::overruling::mark_void_mentions;
 use super::plan::{Plan, appends};
 use crate::collections::{FastMap, FastSet, hash_of_pair, hash_of_text};
 use crate::error::Result;
-use crate::registry::{RowRef, Serial, Work};
+use crate::registry::{Guard, RowRef, Serial};
 use crate::schema::AssociationSpec;
 use std::collections::VecDeque;
 
@@ -68,7 +68,7 @@ impl Fingerprints<'_, '_> {
 }
 
 struct Search<'w, 'p, 's, 't> {
-    work: &'w Work<'w>,
+    guard: &'w Guard<'w>,
     plan: &'p mut Plan<'s, 't>,
     fingerprints: FastMap<SubjectId, u64>,
     /// By the model's number: the records that the input names, or that are twins already.
@@ -78,7 +78,7 @@ struct Search<'w, 'p, 's, 't> {
 }
 
 pub fn find<'t>(
-    work: &Work<'_>,
+    guard: &Guard<'_>,
     plan: &mut Plan<'_, 't>,
     namings: &[Naming<'t>],
     origins: &mut Origins,
@@ -100,7 +100,7 @@ pub fn find<'t>(
     }
 
     let mut search =
-        Search { work, plan, fingerprints, taken: FastSet::default(), owners: Vec::new() };
+        Search { guard, plan, fingerprints, taken: FastSet::default(), owners: Vec::new() };
     for subject in SubjectId::all(search.plan.subjects.len()) {
         search.add_owner(subject);
     }
@@ -171,10 +171,10 @@ impl Search<'_, '_, '_, '_> {
             members.iter().map(|&member| self.plan.mentions[member].subject).collect();
         objects.retain(|&subject| self.lacks_record(subject));
         let saved = &self.plan.subjects[owner];
-        let row = saved.serial.and_then(|serial| self.work.store().share(saved.schema, serial));
+        let row = saved.serial.and_then(|serial| self.guard.store().share(saved.schema, serial));
         let Some(row) = row.filter(|_| !objects.is_empty()) else { return Ok(()) };
 
-        let mut present = present_members(self.work, &row, spec);
+        let mut present = present_members(self.guard, &row, spec);
         present.retain(|member| !self.is_taken(member));
         self.pair_by_fingerprint(&objects, &present);
         objects.retain(|&subject| self.lacks_record(subject));
@@ -188,7 +188,7 @@ impl Search<'_, '_, '_, '_> {
     fn pair_by_fingerprint(&mut self, objects: &[SubjectId], present: &[RowRef]) {
         let mut by_fingerprint: FastMap<u64, VecDeque<&RowRef>> = FastMap::default();
         for member in present {
-            let origin = self.work.store().origin(member.schema(), member.serial());
+            let origin = self.guard.store().origin(member.schema(), member.serial());
             if let Some(fingerprint) = origin.fingerprint {
                 by_fingerprint.entry(fingerprint).or_default().push_back(member);
             }
@@ -218,7 +218,7 @@ impl Search<'_, '_, '_, '_> {
             if !self.lacks_record(subject) {
                 continue;
             }
-            let comparison = Comparison { work: self.work, plan: self.plan };
+            let comparison = Comparison { guard: self.guard, plan: self.plan };
             let draft = comparison.as_new(subject)?;
             let hash = hash_of_scalars(draft.state().schema(), &|slot| draft.field(slot));
             let Some(alike) = by_hash.get_mut(&hash) else { continue };

@@ -14,9 +14,9 @@ use crate::write::{Checks, Saving};
 impl Writer<'_, '_, '_> {
     pub fn write_all(&mut self) -> Result<()> {
         self.reserve_ids();
-        let work = self.work;
-        work.reserve_journal(self.plan.subjects.len());
-        work.during_load(self.open.clone(), || {
+        let guard = self.guard;
+        guard.journal().reserve(self.plan.subjects.len());
+        guard.loads().while_open(self.open.clone(), || {
             for place in 0..self.plan.top_level.len() {
                 self.write(self.plan.top_level[place])?;
             }
@@ -56,7 +56,7 @@ impl Writer<'_, '_, '_> {
             }
         }
         for (schema, id) in highest.into_values() {
-            self.work.reserve_id(schema, id);
+            self.guard.reserve_id(schema, id);
         }
     }
 
@@ -78,7 +78,7 @@ impl Writer<'_, '_, '_> {
             return Ok(());
         }
         self.plan.subjects[subject].is_begun = true;
-        let work = self.work;
+        let guard = self.guard;
         let schema = self.plan.subjects[subject].schema;
         self.write_embedded_owners(subject)?;
         if !self.plan.subjects[subject].is_described && !self.moves_by_link(subject) {
@@ -87,16 +87,16 @@ impl Writer<'_, '_, '_> {
 
         let saved = self.plan.subjects[subject]
             .serial
-            .and_then(|serial| work.store().share(schema, serial));
+            .and_then(|serial| guard.store().share(schema, serial));
         let mut draft = match &saved {
-            Some(row) => DraftState::edit(row, work.registry.clone()),
-            None => DraftState::blank(schema, work.registry.clone()),
+            Some(row) => DraftState::edit(row, guard.registry.clone()),
+            None => DraftState::blank(schema, guard.registry.clone()),
         };
         self.fill(subject, &mut *draft)?;
         let default_key = self.hash_of_default_key(subject, &*draft);
 
         let mut is_located = false;
-        let outcome = Saving::new(work, Checks::All).save_with(draft, &mut |row| {
+        let outcome = Saving::new(guard, Checks::All).save_with(draft, &mut |row| {
             let written = self.after_write(subject, row, default_key);
             is_located = written.is_err();
             written

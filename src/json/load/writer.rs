@@ -8,13 +8,13 @@ use crate::collections::FastSet;
 use crate::error::Error;
 use crate::json::text::Raw;
 use crate::query::Side;
-use crate::registry::{Serial, Work};
+use crate::registry::{Guard, Serial};
 use crate::schema::Schema;
 use std::cell::RefCell;
 use std::rc::Rc;
 
 pub struct Writer<'w, 's, 't> {
-    pub work: &'w Work<'w>,
+    pub guard: &'w Guard<'w>,
     pub plan: Plan<'s, 't>,
     /// The registry has it too, for the checks of each save.
     pub open: Rc<RefCell<Open>>,
@@ -45,7 +45,7 @@ pub struct List<'t> {
 }
 
 impl<'w, 's, 't> Writer<'w, 's, 't> {
-    pub fn new(work: &'w Work<'w>, plan: Plan<'s, 't>) -> Self {
+    pub fn new(guard: &'w Guard<'w>, plan: Plan<'s, 't>) -> Self {
         let open = Open::new(&plan);
         let mut described = FastSet::default();
         for subjects in plan.subjects.chunk_by(|one, other| one.schema == other.schema) {
@@ -54,7 +54,7 @@ impl<'w, 's, 't> Writer<'w, 's, 't> {
             }
         }
         Self {
-            work,
+            guard,
             claims: Claims::of(&plan, &open),
             open: Rc::new(RefCell::new(open)),
             plan,

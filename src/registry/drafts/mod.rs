@@ -4,17 +4,17 @@ mod owners;
 
 pub use owners::{LastSeen, note_key};
 
-use crate::registry::{AnySlots, Header, Identity, Registry, Row, RowRef};
+use crate::registry::{AnySlots, Header, Identity, Registry, Row, RowRef, Serial};
 use crate::schema::{
-    AssociationSpec, Fields, Finding, HiddenSchema, ID_SLOT, Schema, cast, cast_mut, mismatch,
+    AssociationSpec, Fields, HiddenSchema, ID_SLOT, Schema, Violation, cast, cast_mut, mismatch,
 };
 use std::any::Any;
 use std::sync::Arc;
 
 pub type Draft = Box<dyn AnyDraft>;
 
-/// What the macro implements for a builder. In the id's slot it holds its `DraftState`; in an
-/// association's, a `Pending`.
+/// What the macro implements for a builder. In an attribute's slot it has the value, and in an
+/// association's a `Pending`.
 pub trait Slotted {
     type Attrs: Any + Send + Sync
     where
@@ -66,7 +66,7 @@ pub struct DraftState {
 /// What a validation that passed leaves for the write to check.
 pub struct Validated {
     /// One for each `uniqueness` rule that applied.
-    pub unique: Vec<Finding>,
+    pub unique: Vec<Violation>,
     /// Whether a rule has an `if`, so that other values could bring other rules.
     pub is_conditional: bool,
 }
@@ -198,6 +198,11 @@ impl DraftState {
 
     pub(crate) fn schema(&self) -> &'static Schema {
         self.schema.get()
+    }
+
+    /// `None` for a new record.
+    pub(crate) fn own_serial(&self) -> Option<Serial> {
+        Some(self.base.as_ref()?.serial())
     }
 
     pub(crate) fn editing(row: RowRef, registry: Registry) -> Self {

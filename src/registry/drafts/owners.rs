@@ -4,7 +4,7 @@
 //! key's field does not, and nesting an owner cannot reach that field. So each `belongs_to` notes what
 //! it held when the library last looked, and the order is worked out from what has changed since.
 
-use super::{AnyDraft, Member, Pending};
+use super::{AnyDraft, Draft, Member, Pending};
 use crate::error::{Error, Result};
 use crate::failures::Errors;
 use crate::schema::{AssociationSpec, cast, cast_mut};
@@ -38,6 +38,16 @@ impl Pending {
         }
     }
 
+    pub(crate) fn take_nested_owner(&mut self) -> Option<Draft> {
+        match self.members.pop()? {
+            Member::New(owner) => Some(owner),
+            saved @ Member::Saved(_) => {
+                self.members.push(saved);
+                None
+            }
+        }
+    }
+
     /// Puts a new record in place of whatever was chosen before.
     pub(crate) fn nest(&mut self, member: Member) {
         let last_seen = match self.last_seen {
@@ -62,8 +72,8 @@ impl dyn AnyDraft + '_ {
     pub fn set_owner(&mut self, spec: &AssociationSpec, id: Option<u64>) {
         let Some(slot) = spec.key_slot() else { return };
         *cast_mut(self.field_mut(slot)) = id;
-        if spec.polymorphic {
-            *cast_mut(self.field_mut(slot + 1)) = id.map(|_| spec.target().type_name().to_owned());
+        if let Some(type_slot) = spec.type_slot() {
+            *cast_mut(self.field_mut(type_slot)) = id.map(|_| spec.target().type_name().to_owned());
         }
         self.pending_mut(spec.declared_slot).last_seen = LastSeen::Key(id);
     }

@@ -57,6 +57,14 @@ impl Store {
         Some(table)
     }
 
+    pub(in crate::registry) fn existing_table_mut(
+        &mut self,
+        schema: &'static Schema,
+    ) -> Option<&mut Table> {
+        *self.last_route.get_mut() = None;
+        self.tables.get_mut(schema.number)?.as_deref_mut()
+    }
+
     pub(in crate::registry) fn table_mut(
         &mut self,
         schema: &'static Schema,

@@ -5,7 +5,7 @@
 use super::changed::Changed;
 use super::state::{Standing, State};
 use super::watch::check_unreferred;
-use crate::registry::Work;
+use crate::registry::Guard;
 use crate::sqlite::fault::Outcome;
 use crate::sqlite::sql::tokens::tokens;
 use crate::value::Value;
@@ -87,8 +87,8 @@ impl State {
         Ok(rows)
     }
 
-    pub fn read_back(&self, work: &Work<'_>, executed: &Executed) -> Outcome {
-        self.read(work, executed.changed.clone())
+    pub fn read_back(&self, guard: &Guard<'_>, executed: &Executed) -> Outcome {
+        self.read(guard, executed.changed.clone())
     }
 
     /// Whether the last try to catch up has failed.

@@ -3,7 +3,7 @@
 use super::binding::BoundFile;
 use super::changed::{Changed, Ids};
 use crate::collections::{FastMap, FastSet};
-use crate::registry::{AnyRow, DraftState, RowRef, Work, stop_if};
+use crate::registry::{AnyRow, DraftState, Guard, Hooks, RowRef, stop_if};
 use crate::schema::{Fields, Hop, Schema, cast_mut};
 use crate::sqlite::fault::{Fault, Outcome};
 use crate::sqlite::mapping::{Field, Model, Table};
@@ -21,7 +21,7 @@ pub enum Occasion {
 
 pub struct Reader<'r> {
     pub file: &'r BoundFile,
-    pub work: &'r Work<'r>,
+    pub guard: &'r Guard<'r>,
     pub occasion: Occasion,
 }
 
@@ -80,7 +80,7 @@ impl Reader<'_> {
         for (name, highest) in sequences {
             let mut tables = self.file.layout.tables.iter();
             if let Some(table) = tables.find(|table| same_name(&table.name, &name)) {
-                self.work.reserve_id(table.models[0].schema, highest.unsigned_abs());
+                self.guard.reserve_id(table.models[0].schema, highest.unsigned_abs());
             }
         }
         Ok(())
@@ -105,7 +105,7 @@ impl Reader<'_> {
         for model in &table.models {
             for gone in self.rows_where(model.schema, &|row| ids.binary_search(&row.id()).is_err())
             {
-                self.work.mirror_removal(&gone);
+                self.guard.mirror_removal(&gone);
             }
         }
         Ok(())
@@ -124,7 +124,7 @@ impl Reader<'_> {
     /// Returns the record, if it exists. One that has come or gone marks the lists that name it.
     fn read_record(&self, number: usize, id: u64, lists: &mut [Ids]) -> Outcome<Option<RowRef>> {
         let table = &self.file.layout.tables[number];
-        let find = || self.work.store().find_in_family(table.models[0].schema, id);
+        let find = || self.guard.store().find_in_family(table.models[0].schema, id);
         let old = find();
         let sql = &self.file.binding.tables[number].select_one;
         let mut statement = self.file.connection.raw.prepare_cached(sql)?;
@@ -132,7 +132,7 @@ impl Reader<'_> {
         let Some(row) = rows.next()? else {
             if let Some(gone) = old {
                 self.add_lists_in_memory(&gone, lists);
-                self.work.mirror_removal(&gone);
+                self.guard.mirror_removal(&gone);
             }
             return Ok(None);
         };
@@ -156,7 +156,7 @@ impl Reader<'_> {
 
     /// The links of a record that has gone may have stayed in the file, and must be noted as strays.
     fn add_lists_in_memory(&self, gone: &AnyRow, lists: &mut [Ids]) {
-        let store = self.work.store();
+        let store = self.guard.store();
         for (list, owners) in self.file.layout.lists.iter().zip(lists) {
             for &hop in &list.hops {
                 if hop.holder == gone.schema() {
@@ -193,7 +193,7 @@ impl Reader<'_> {
         let mut members = self.members_by_owner(number, statement.query([owner as i64])?)?;
         let members = members.remove(&owner).unwrap_or_default();
         for &hop in &self.file.layout.lists[number].hops {
-            let owner = self.work.store().find(hop.holder, owner);
+            let owner = self.guard.store().find(hop.holder, owner);
             if let Some(owner) = owner {
                 self.mirror_list(hop, &owner, &members);
             }
@@ -235,17 +235,17 @@ impl Reader<'_> {
         let mut members = Vec::new();
         for &id in ids {
             if seen.insert(id) {
-                members.extend(self.work.store().serial_of(hop.end(), id));
+                members.extend(self.guard.store().serial_of(hop.end(), id));
             }
         }
-        self.work.mirror_list(hop, owner.serial(), &members);
+        self.guard.mirror_list(hop, owner.serial(), &members);
     }
 
     /// Returns whether no record has the id.
     fn note_if_orphan(&self, target: &'static Schema, id: u64) -> bool {
-        let is_orphan = self.work.store().find_in_family(target, id).is_none();
+        let is_orphan = self.guard.store().find_in_family(target, id).is_none();
         if is_orphan {
-            self.work.note_orphan(target, id);
+            self.guard.note_orphan(target, id);
         }
         is_orphan
     }
@@ -263,7 +263,7 @@ impl Reader<'_> {
         schema: &'static Schema,
         is_wanted: &dyn Fn(&AnyRow) -> bool,
     ) -> Vec<RowRef> {
-        let store = self.work.store();
+        let store = self.guard.store();
         let mut rows = Vec::new();
         if let Some(table) = store.table(schema) {
             _ = table.each_row(false, &mut |row| {
@@ -286,20 +286,20 @@ impl Reader<'_> {
         let model = model_of(table, row).map_err(within_row)?;
         let mut old = match self.occasion {
             Occasion::FirstLoad => None,
-            Occasion::Update => self.work.store().find_in_family(model.schema, id),
+            Occasion::Update => self.guard.store().find_in_family(model.schema, id),
         };
         if let Some(of_other_model) = old.take_if(|old| old.schema() != model.schema) {
-            self.work.mirror_removal(&of_other_model);
+            self.guard.mirror_removal(&of_other_model);
         }
         if old.as_ref().is_some_and(|old| is_stored_as(model, old, row)) {
             return Ok(id);
         }
         let new = self.build(table, model, row, id, old.as_deref()).map_err(within_row)?;
         if !old.is_some_and(|old| has_same_values(model, &old, &new)) {
-            self.work.put_in_memory(model.schema, new.serial(), Some(new), false);
+            self.guard.put_in_memory(model.schema, new.serial(), Some(new), Hooks::Skip);
         }
         if self.occasion == Occasion::FirstLoad {
-            self.work.forget_journal();
+            self.guard.forget_journal();
         }
         Ok(id)
     }
@@ -322,7 +322,7 @@ impl Reader<'_> {
                 failure.get_or_insert(fault.within_column(&table.columns[field.place]));
             }
         };
-        let state = DraftState::new(model.schema, self.work.registry.clone());
+        let state = DraftState::new(model.schema, self.guard.registry.clone());
         let original = old.as_ref().map(|old| old as &dyn Fields);
         let mut draft = state.into_supplied_draft(original, &mut supply);
         if let Some(fault) = failure {
@@ -334,7 +334,7 @@ impl Reader<'_> {
         }
         let header = match old {
             Some(old) => old.header.of_next_version(),
-            None => self.work.mirrored_header(model.schema, id),
+            None => self.guard.mirrored_header(model.schema, id),
         };
         Ok(draft.finish(header))
     }

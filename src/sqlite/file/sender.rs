@@ -3,7 +3,7 @@
 use super::binding::{BoundFile, ConflictGuard, ListOrder};
 use super::changed::{Changed, Place};
 use super::watch::{Touch, TouchKind, Watch};
-use crate::registry::{AnyRow, Change, Link, LinkChange, Work};
+use crate::registry::{AnyRow, Change, Guard, Link, LinkChange};
 use crate::sqlite::fault::Outcome;
 use std::collections::{BTreeSet, VecDeque};
 
@@ -18,7 +18,7 @@ pub struct Sender<'s> {
 
 impl Sender<'_> {
     /// It takes each change off the queue once that is written.
-    pub fn send_all(&mut self, work: &Work<'_>, changes: &mut VecDeque<Change>) -> Outcome {
+    pub fn send_all(&mut self, guard: &Guard<'_>, changes: &mut VecDeque<Change>) -> Outcome {
         while let Some(change) = changes.front() {
             match change {
                 Change::Insert(row) => self.insert(row)?,
@@ -30,7 +30,7 @@ impl Sender<'_> {
         }
         // Only now does the file have the same links as memory.
         while let Some(&(number, owner)) = self.unordered.first() {
-            self.reorder(work, number, owner)?;
+            self.reorder(guard, number, owner)?;
             self.unordered.pop_first();
         }
         Ok(())
@@ -91,9 +91,9 @@ impl Sender<'_> {
         Ok(())
     }
 
-    fn reorder(&mut self, work: &Work<'_>, number: usize, owner: u64) -> Outcome {
+    fn reorder(&mut self, guard: &Guard<'_>, number: usize, owner: u64) -> Outcome {
         let file = self.file;
-        let store = work.store();
+        let store = guard.store();
         let mut members = Vec::new();
         for &hop in &file.layout.lists[number].hops {
             let Some(owner) = store.serial_of(hop.holder, owner) else { continue };

@@ -6,7 +6,7 @@ use super::changed::Changed;
 use super::read::{Occasion, Reader};
 use super::sender::Sender;
 use super::watch::{Coverage, Watch};
-use crate::registry::{Access, Change, Work};
+use crate::registry::{Access, Change, Guard};
 use crate::sqlite::fault::Outcome;
 use crate::sqlite::mapping::Layout;
 use crate::sqlite::sql::{Connection, Lock, Selected};
@@ -60,7 +60,7 @@ impl State {
         })
     }
 
-    pub(super) fn begin(&mut self, work: &Work<'_>, access: Access) -> Outcome {
+    pub(super) fn begin(&mut self, guard: &Guard<'_>, access: Access) -> Outcome {
         self.file.connection.roll_back();
         self.renew_connection()?;
         let lock = if access == Access::Read { Lock::Read } else { Lock::Write };
@@ -79,7 +79,7 @@ impl State {
         if before != now {
             let occasion =
                 if before == Standing::NotLoaded { Occasion::FirstLoad } else { Occasion::Update };
-            Reader { file: &self.file, work, occasion }
+            Reader { file: &self.file, guard, occasion }
                 .read(Changed::everything(&self.file.layout))?;
             self.file.connection.check_snapshot()?;
         }
@@ -115,8 +115,8 @@ impl State {
         Ok(())
     }
 
-    pub(super) fn read(&self, work: &Work<'_>, changed: Changed) -> Outcome {
-        Reader { file: &self.file, work, occasion: Occasion::Update }.read(changed)
+    pub(super) fn read(&self, guard: &Guard<'_>, changed: Changed) -> Outcome {
+        Reader { file: &self.file, guard, occasion: Occasion::Update }.read(changed)
     }
 
     /// A statement of the user's that only reads. The registry's queue has been flushed.
@@ -133,14 +133,14 @@ impl State {
     /// Writes the changes as a part of the transaction at this depth.
     pub(super) fn write(
         &mut self,
-        work: &Work<'_>,
+        guard: &Guard<'_>,
         changes: &mut VecDeque<Change>,
         depth: usize,
     ) -> Outcome {
-        self.send(work, changes, depth)?;
+        self.send(guard, changes, depth)?;
         // While a predicate runs, memory cannot change. The commit then reads them back.
-        if !self.unread.is_empty() && work.can_write() {
-            self.read(work, self.unread.clone())?;
+        if !self.unread.is_empty() && guard.can_write() {
+            self.read(guard, self.unread.clone())?;
             self.unread = Changed::nothing(&self.file.layout);
         }
         Ok(())
@@ -150,23 +150,23 @@ impl State {
     /// of one. No row is read back yet, which would make the edits that are under way stale.
     pub(super) fn reserve_ids(
         &mut self,
-        work: &Work<'_>,
+        guard: &Guard<'_>,
         changes: &mut VecDeque<Change>,
         depth: usize,
     ) -> Outcome {
         if !self.file.binding.reacts {
             return Ok(());
         }
-        self.send(work, changes, depth)?;
+        self.send(guard, changes, depth)?;
         for (table, ids) in self.file.layout.tables.iter().zip(&self.unread.tables) {
             if let Some(highest) = ids.highest() {
-                work.reserve_id(table.models[0].schema, highest);
+                guard.reserve_id(table.models[0].schema, highest);
             }
         }
         Ok(())
     }
 
-    fn send(&mut self, work: &Work<'_>, changes: &mut VecDeque<Change>, depth: usize) -> Outcome {
+    fn send(&mut self, guard: &Guard<'_>, changes: &mut VecDeque<Change>, depth: usize) -> Outcome {
         self.file.connection.check_still_open()?;
         if !changes.is_empty() {
             self.batch.send(&self.file)?;
@@ -176,7 +176,7 @@ impl State {
             }
         }
         let Self { file, watch, unread, unordered, .. } = self;
-        Sender { file, watch, unread, unordered }.send_all(work, changes)
+        Sender { file, watch, unread, unordered }.send_all(guard, changes)
     }
 
     /// Whether the changes are one statement that sets off nothing else. That is all or nothing by
@@ -190,20 +190,20 @@ impl State {
 
     pub(super) fn commit(
         &mut self,
-        work: &Work<'_>,
+        guard: &Guard<'_>,
         changes: &mut VecDeque<Change>,
         depth: usize,
     ) -> Outcome {
         if depth == 1 {
-            self.write(work, changes, depth)?;
+            self.write(guard, changes, depth)?;
             return self.commit_outermost();
         }
         if !self.is_one_statement(changes) {
-            self.write(work, changes, depth)?;
+            self.write(guard, changes, depth)?;
         } else if self.try_batch(&changes[0], depth)? {
             changes.clear();
         } else {
-            self.write(work, changes, depth - 1)?;
+            self.write(guard, changes, depth - 1)?;
         }
         if self.levels.len() >= depth {
             self.file.connection.run("RELEASE level")?;

@@ -2,7 +2,7 @@
 
 use super::state::State;
 use crate::error::{Error, Result};
-use crate::registry::{Access, Change, Storage, Work};
+use crate::registry::{Access, Change, Guard, Storage};
 use crate::schema::Schema;
 use crate::sqlite::fault::{Fault, Outcome};
 use crate::sqlite::mapping::Layout;
@@ -77,25 +77,30 @@ impl Storage for File {
         )))
     }
 
-    fn begin(&self, work: &Work<'_>, access: Access) -> Result<()> {
-        self.with(|state| state.begin(work, access))
+    fn begin(&self, guard: &Guard<'_>, access: Access) -> Result<()> {
+        self.with(|state| state.begin(guard, access))
     }
 
-    fn write(&self, work: &Work<'_>, changes: &mut VecDeque<Change>, depth: usize) -> Result<()> {
-        self.with(|state| state.write(work, changes, depth))
+    fn write(&self, guard: &Guard<'_>, changes: &mut VecDeque<Change>, depth: usize) -> Result<()> {
+        self.with(|state| state.write(guard, changes, depth))
     }
 
     fn reserve_ids(
         &self,
-        work: &Work<'_>,
+        guard: &Guard<'_>,
         changes: &mut VecDeque<Change>,
         depth: usize,
     ) -> Result<()> {
-        self.with(|state| state.reserve_ids(work, changes, depth))
+        self.with(|state| state.reserve_ids(guard, changes, depth))
     }
 
-    fn commit(&self, work: &Work<'_>, changes: &mut VecDeque<Change>, depth: usize) -> Result<()> {
-        self.with(|state| state.commit(work, changes, depth))
+    fn commit(
+        &self,
+        guard: &Guard<'_>,
+        changes: &mut VecDeque<Change>,
+        depth: usize,
+    ) -> Result<()> {
+        self.with(|state| state.commit(guard, changes, depth))
     }
 
     fn roll_back(&self, depth: usize) {

@@ -1,7 +1,7 @@
 //! Which registry is current on this thread.
 
 use crate::error::{Error, Result};
-use crate::registry::Registry;
+use crate::registry::{Creation, Registry};
 use once_cell::sync::OnceCell;
 use std::cell::{Cell, RefCell};
 use std::future::{Future, poll_fn};
@@ -14,6 +14,7 @@ thread_local! {
     static CURRENT: ManuallyDrop<RefCell<Option<Registry>>> =
         const { ManuallyDrop::new(RefCell::new(None)) };
     static RELEASE_AT_EXIT: ReleaseAtExit = const { ReleaseAtExit };
+    /// How many calls of `enter` are under way, one inside the other.
     static ENTERED: Cell<usize> = const { Cell::new(0) };
     /// `make_global` was called inside `enter`, so the thread takes that registry when it leaves.
     static AWAITS_GLOBAL: Cell<bool> = const { Cell::new(false) };
@@ -36,7 +37,7 @@ fn replace_current(registry: Option<Registry>) -> Option<Registry> {
 /// For a thread that has no registry yet.
 #[cold]
 fn install_first() -> Registry {
-    let first = GLOBAL.get().cloned().unwrap_or_else(|| Registry::make(true));
+    let first = GLOBAL.get().cloned().unwrap_or_else(|| Registry::make(Creation::Implicit));
     first.make_current();
     first
 }
@@ -115,9 +116,10 @@ impl Registry {
         if GLOBAL.get_or_init(|| self.clone()) != self {
             return Err(Error::SecondGlobal {});
         }
-        match ENTERED.get() {
-            0 => self.make_current(),
-            _ => AWAITS_GLOBAL.set(true),
+        if ENTERED.get() == 0 {
+            self.make_current();
+        } else {
+            AWAITS_GLOBAL.set(true);
         }
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! The closures that listen to a registry.
 
-use crate::registry::{Handle, Registry, Shared};
-use crate::schema::Schema;
+use crate::registry::{Handle, Hooks, Registry, Shared};
+use crate::schema::{Schema, Stage};
 use std::fmt;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
@@ -21,8 +21,8 @@ pub enum Event {
 /// Keeps the closure given to [`observe`](crate::observe) listening, until it is dropped.
 #[must_use = "the observer stops as soon as this guard is dropped"]
 pub struct Observer {
-    home: Weak<Shared>,
-    /// The guard owns the closure, so a record captured in it makes no cycle with its registry.
+    registry: Weak<Shared>,
+    /// The closure is owned here, so a record captured in it makes no cycle with its registry.
     listener: Arc<Listener>,
 }
 
@@ -36,8 +36,8 @@ pub(super) struct Listener {
 #[derive(Default)]
 pub struct Observers {
     listeners: Mutex<Vec<Weak<Listener>>>,
-    /// Spares the lock to registries that nobody observes.
-    any: AtomicBool,
+    /// Whether `listeners` has any. It spares the lock to registries that nobody observes.
+    has_listeners: AtomicBool,
 }
 
 impl Observers {
@@ -45,22 +45,19 @@ impl Observers {
         self.listeners.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub(super) fn any(&self) -> bool {
-        self.any.load(Ordering::Acquire)
+    pub(super) fn has_listeners(&self) -> bool {
+        self.has_listeners.load(Ordering::Acquire)
     }
 }
 
 impl Drop for Observer {
     #[inline]
     fn drop(&mut self) {
-        let Some(home) = self.home.upgrade() else { return };
-        let mut listeners = home.contents.observers.lock();
-        if let Some(place) =
-            listeners.iter().position(|l| l.as_ptr() == Arc::as_ptr(&self.listener))
-        {
-            listeners.remove(place);
-        }
-        home.contents.observers.any.store(!listeners.is_empty(), Ordering::Release);
+        let Some(registry) = self.registry.upgrade() else { return };
+        let observers = &registry.contents.observers;
+        let mut listeners = observers.lock();
+        listeners.retain(|listener| listener.as_ptr() != Arc::as_ptr(&self.listener));
+        observers.has_listeners.store(!listeners.is_empty(), Ordering::Release);
     }
 }
 
@@ -74,9 +71,17 @@ impl Registry {
     #[inline]
     pub(crate) fn observe(&self, schema: &'static Schema, callback: Callback) -> Observer {
         let listener = Arc::new(Listener { schema, callback });
-        let mut listeners = self.0.contents.observers.lock();
+        let observers = &self.contents().observers;
+        let mut listeners = observers.lock();
         listeners.push(Arc::downgrade(&listener));
-        self.0.contents.observers.any.store(true, Ordering::Release);
-        Observer { home: Arc::downgrade(&self.0), listener }
+        observers.has_listeners.store(true, Ordering::Release);
+        Observer { registry: Arc::downgrade(&self.0), listener }
+    }
+
+    /// Whether a write to this model can lead to user code when its transaction ends.
+    pub(in crate::registry) fn may_call_back(&self, schema: &'static Schema, hooks: Hooks) -> bool {
+        let has_hooks =
+            schema.has_hook(Stage::AfterCommit) || schema.has_hook(Stage::AfterRollback);
+        (hooks == Hooks::Run && has_hooks) || self.contents().observers.has_listeners()
     }
 }

@@ -1,37 +1,35 @@
 //! What a registry keeps for tests: a clock that can stand still, and sequences.
 
 use super::Registry;
+use std::collections::BTreeMap;
 use std::sync::{MutexGuard, PoisonError};
 use std::time::SystemTime;
 
 #[derive(Clone, Default)]
-pub struct Aids {
+pub struct TestAids {
     pub frozen_time: Option<SystemTime>,
-    /// Sorted by name.
-    sequences: Vec<(String, u64)>,
+    /// The last number of each.
+    sequences: BTreeMap<String, u64>,
 }
 
-impl Aids {
+impl TestAids {
     #[inline]
-    pub fn next_in(&mut self, name: &str) -> u64 {
-        let place = self.sequences.partition_point(|(other, _)| other.as_str() < name);
-        if self.sequences.get(place).is_none_or(|(other, _)| other != name) {
-            self.sequences.insert(place, (name.to_owned(), 0));
-        }
-        self.sequences[place].1 += 1;
-        self.sequences[place].1
+    pub fn next_in(&mut self, sequence: &str) -> u64 {
+        let number = self.sequences.entry(sequence.to_owned()).or_default();
+        *number += 1;
+        *number
     }
 }
 
 impl Registry {
-    pub(crate) fn aids(&self) -> MutexGuard<'_, Aids> {
-        self.0.contents.aids.lock().unwrap_or_else(PoisonError::into_inner)
+    pub(crate) fn test_aids(&self) -> MutexGuard<'_, TestAids> {
+        self.contents().test_aids.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// A time from the system's clock, as exact as this registry's timestamps are.
     pub(crate) fn at_clock_precision(&self, time: SystemTime) -> SystemTime {
         #[cfg(feature = "sqlite")]
-        if self.0.contents.storage.get().is_some() {
+        if self.storage().is_some() {
             return in_microseconds(time);
         }
         time
@@ -54,6 +52,6 @@ pub fn in_microseconds(time: SystemTime) -> SystemTime {
 /// in whole microseconds.
 pub fn now() -> SystemTime {
     let registry = Registry::current();
-    let frozen = registry.aids().frozen_time;
+    let frozen = registry.test_aids().frozen_time;
     frozen.unwrap_or_else(|| registry.at_clock_precision(SystemTime::now()))
 }

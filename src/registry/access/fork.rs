@@ -3,7 +3,7 @@
 //! The rows are copied, not shared. Each names its registry, which is what lets a scan lend out
 //! records at no cost.
 
-use super::journal::{Before, Entry};
+use super::journal::{Before, Entry, Mark};
 use crate::registry::Registry;
 
 impl Registry {
@@ -14,21 +14,26 @@ impl Registry {
     #[inline]
     #[must_use]
     pub fn fork(&self) -> Self {
-        let (work, fork) = (self.open(), Self::new());
-        let original = work.store();
+        let guard = self.guard();
+        let fork = Self::new();
+        let original = guard.store();
         let mut copy = original.copy_for(&fork);
-        for Entry { schema, before } in work.session.journal.borrow().iter().rev() {
+
+        // In the copy, undo what the open transactions have done.
+        for Entry { schema, before } in guard.journal().since(Mark::START).iter().rev() {
             let table = copy.table_mut(schema, &fork);
-            match *before {
-                Before::Row { serial, ref old, .. } => {
-                    table.put(serial, old.as_deref().map(|row| table.copy_of(row, self)));
-                }
-                _ => before.restore_unless_row(table),
+            if let Before::Row { serial, old, .. } = before {
+                let committed = old.as_deref().map(|row| table.copy_of(row, self));
+                table.put(*serial, committed);
+            } else {
+                before.restore_unless_row(table);
             }
         }
-        copy.tables().for_each(|table| table.index_afresh());
+        for table in copy.tables() {
+            table.index_afresh();
+        }
         **fork.lock() = copy;
-        *fork.aids() = self.aids().clone();
+        *fork.test_aids() = self.test_aids().clone();
         fork
     }
 }

@@ -51,20 +51,27 @@ fn dispose(remains: Remains, registry: Option<&Registry>) {
     }
     STATE.set(State::Dropping);
     let _dropping = Dropping;
-    // Where their own registry is gone an empty one stands in, so that destructors cannot reach the
-    // records of whichever happens to be current.
-    let mut stand_in = None;
-    let _level = Level::of_hook(registry.unwrap_or_else(|| stand_in.insert(Registry::new())));
+    let _level = match registry {
+        Some(registry) => Level::of_hook(registry),
+        // Their own is gone. An empty one stands in, so that destructors cannot reach the records of
+        // whichever happens to be current.
+        None => Level::of_hook(&Registry::new()),
+    };
     drop(remains);
-    while STATE.get() == State::MoreToDrop {
-        let Ok(Some((remains, depth))) = WAITING.try_with(|waiting| waiting.borrow_mut().pop())
-        else {
-            _ = WAITING.try_with(RefCell::take);
-            break;
+    if STATE.get() == State::MoreToDrop {
+        drop_all_that_wait();
+    }
+}
+
+fn drop_all_that_wait() {
+    while let Ok(Some((remains, depth))) = WAITING.try_with(|waiting| waiting.borrow_mut().pop()) {
+        let registry = match &remains {
+            Remains::Row(row) => row.header.living_registry(),
+            Remains::Store(_) => None,
         };
-        let home =
-            if let Remains::Row(row) = &remains { row.header.living_registry() } else { None };
-        let _level = Level::below(depth, &home.unwrap_or_default());
+        let _level = Level::below(depth, &registry.unwrap_or_default());
         drop(remains);
     }
+    // It gives back the list's memory.
+    _ = WAITING.try_with(RefCell::take);
 }

@@ -2,72 +2,64 @@
 //!
 //! Much can be known only while associations are changed: whether a saved record stays valid under its
 //! new owner, whether one that is let go may be, whether two new ones clash. So a builder that changes
-//! associations is *rehearsed*: a copy is saved by the code that really saves, and rolled back. Only
+//! associations gets a *dry run*: a copy is saved by the code that really saves, and rolled back. Only
 //! the validation hooks run.
 
 use super::constraints::check_identity;
+use super::save::{Checks, DryRun, Saving};
 use super::validate::{Occasion, validate};
-use super::{Checks, Saving};
 use crate::error::{Error, Result};
-use crate::registry::{AnyDraft, Draft, DraftState, Level, Member, Work};
-use crate::schema::{Dependent, Schema, Stage};
-use std::cell::Cell;
-
-/// The state of one rehearsal.
-#[derive(Default)]
-pub struct Rehearsal {
-    /// Whether it met a blocked destroy, which a hook that it skips might have let through.
-    has_doubt: Cell<bool>,
-}
-
-impl Rehearsal {
-    /// A hook anywhere in the cascade may clear away the records that block it.
-    pub(super) fn note_refused_destroy(&self, schema: &'static Schema) {
-        let mut reached = vec![schema];
-        let mut next = 0;
-        while let Some(&model) = reached.get(next) {
-            if model.has_any_hook(Stage::BeforeDestroy.bit() | Stage::AfterDestroy.bit()) {
-                self.has_doubt.set(true);
-            }
-            for spec in model.arms {
-                if spec.dependent == Some(Dependent::Destroy) && !reached.contains(&spec.target()) {
-                    reached.push(spec.target());
-                }
-            }
-            next += 1;
-        }
-    }
-}
+use crate::registry::{AnyDraft, Draft, DraftState, Guard, Level, Member};
+use crate::schema::{Dependent, Stage};
 
 /// Validates a copy, so that hooks leave the builder itself as it is.
 #[inline]
 pub fn validate_copy(builder: &dyn AnyDraft) -> Result<()> {
-    let mut copy = Some(duplicate(builder)?);
-    let registry = builder.state().registry.clone();
-    registry.rehearse(&mut |work| copy.take().map_or(Ok(()), |copy| judge(work, copy)))
+    let copy = duplicate(builder)?;
+    builder.state().registry.dry_run(|guard| judge(guard, copy))
 }
 
 #[inline]
-fn judge(work: &Work<'_>, mut draft: Draft) -> Result<()> {
-    let schema = draft.state().schema();
-    schema.check_routes()?;
-    check_identity(work, draft.state())?;
-    validate(work, &mut *draft, Occasion::Asking)?;
+fn judge(guard: &Guard<'_>, mut draft: Draft) -> Result<()> {
+    draft.state().schema().check_routes()?;
+    check_identity(guard, draft.state())?;
+    validate(guard, &mut *draft, Occasion::Asking)?;
     // Inside a query's closure nothing can be written, not even to be rolled back.
-    if !changes_associations(&*draft) || work.registry.check_writable(schema.name).is_err() {
+    if !changes_associations(&*draft) || !guard.registry.is_writable() {
         return Ok(());
     }
-    let rehearsal = Rehearsal::default();
-    match Saving::new(work, Checks::All).rehearsing(&rehearsal).save(draft) {
+    let dry_run = DryRun::default();
+    match Saving::new(guard, Checks::All).in_dry_run(&dry_run).save(draft) {
         Ok(_) => Ok(()),
         // Whether the database takes writes says nothing about the record.
         #[cfg(feature = "sqlite")]
         Err(Error::Storage { .. }) => Ok(()),
-        Err(Error::Orphaned { .. } | Error::Restricted { .. }) if rehearsal.has_doubt.get() => {
+        Err(Error::Orphaned { .. } | Error::Restricted { .. })
+            if skipped_destroy_hooks(&dry_run) =>
+        {
             Ok(())
         }
         Err(error) => Err(error),
     }
+}
+
+/// Whether a cascade that was refused has hooks. In a real save they may clear away what blocks it.
+#[inline]
+fn skipped_destroy_hooks(dry_run: &DryRun) -> bool {
+    let mut reached = dry_run.refused_destroys.take();
+    let mut done = 0;
+    while let Some(&model) = reached.get(done) {
+        if model.has_any_hook(Stage::BeforeDestroy.bit() | Stage::AfterDestroy.bit()) {
+            return true;
+        }
+        for spec in model.arms {
+            if spec.dependent == Some(Dependent::Destroy) && !reached.contains(&spec.target()) {
+                reached.push(spec.target());
+            }
+        }
+        done += 1;
+    }
+    false
 }
 
 /// Whether saving would write more than the record's own row.

@@ -20,8 +20,9 @@ struct Depth {
 
 thread_local! {
     static DEPTH: Cell<Depth> = const { Cell::new(Depth { hooks: 0, records: 0 }) };
-    /// The fewest levels that were asked for in vain. As many or more are refused until the
-    /// outermost hook ends: hooks that ignore errors and write twice would try 2^64 ways down.
+    /// The smallest request for levels that has been refused. Until the outermost hook ends, each as
+    /// large is refused too, even where it would fit. Otherwise a hook that writes twice and ignores
+    /// the errors would go down to the limit by each of 2^64 paths.
     static REFUSED: Cell<usize> = const { Cell::new(usize::MAX) };
 }
 
@@ -31,7 +32,7 @@ pub struct Level {
     _entered: Option<Entered>,
 }
 
-pub(super) fn hook_depth() -> usize {
+pub fn hook_depth() -> usize {
     DEPTH.get().hooks
 }
 
@@ -42,7 +43,7 @@ impl Level {
     }
 
     /// For the user's code that has waited in a queue, since its cause ran at this depth.
-    pub(super) fn below(hooks: usize, registry: &Registry) -> Self {
+    pub(in crate::registry) fn below(hooks: usize, registry: &Registry) -> Self {
         let outer = DEPTH.get();
         DEPTH.set(Depth { hooks: hooks + 1, ..outer });
         Self { outer, _entered: registry.enter_unless_current() }
@@ -70,7 +71,7 @@ impl Drop for Level {
 
 impl Schema {
     /// Refuses what needs this many more levels of the user's code than are left.
-    pub(super) fn check_depth(&self, needed: usize) -> Result<()> {
+    pub(in crate::registry) fn check_depth(&self, needed: usize) -> Result<()> {
         if hook_depth() + needed <= HOOK_DEPTH_LIMIT && needed < REFUSED.get() {
             return Ok(());
         }

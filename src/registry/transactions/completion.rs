@@ -1,0 +1,49 @@
+//! The user's code that follows a transaction: its callbacks, and the destructors of the rows that it
+//! has replaced. That runs when the store is whole again, and after an outermost one also unlocked.
+
+use crate::registry::access::{Entry, Mark};
+use crate::registry::callbacks::{Batch, Delivery, Panic};
+use crate::registry::{Guard, Level, Registry};
+use crate::schema::Stage;
+
+pub struct Completion {
+    delivery: Delivery,
+    /// The transaction's part of the journal. It holds the rows that are no longer in the store.
+    entries: Vec<Entry>,
+}
+
+impl Completion {
+    /// Makes all changes since the mark final.
+    pub fn commit(guard: &Guard<'_>, mark: Mark) -> Self {
+        let delivery = match Batch::collect(guard, mark, Stage::AfterCommit) {
+            Some(batch) => guard.registry.contents().commit_queue.join(batch),
+            None => Delivery::None,
+        };
+        Self { delivery, entries: guard.journal().take_since(mark) }
+    }
+
+    /// Undoes all changes since the mark.
+    pub fn roll_back(guard: &Guard<'_>, mark: Mark) -> Self {
+        let delivery = match Batch::collect(guard, mark, Stage::AfterRollback) {
+            Some(batch) => Delivery::AtOnce(batch),
+            None => Delivery::None,
+        };
+        Self { delivery, entries: guard.roll_back_to(mark) }
+    }
+
+    /// Returns the first panic of a callback, and the emptied list of entries.
+    pub fn run(self, registry: &Registry) -> (Option<Panic>, Vec<Entry>) {
+        let Self { delivery, mut entries } = self;
+        let panic = match delivery {
+            Delivery::None => None,
+            Delivery::AtOnce(batch) => batch.deliver(registry),
+            Delivery::Queued => registry.contents().commit_queue.serve(registry),
+        };
+        if entries.iter().any(Entry::holds_row) {
+            let _level = Level::of_hook(registry);
+            entries.clear();
+        }
+        entries.clear();
+        (panic, entries)
+    }
+}
