@@ -8,7 +8,7 @@ pub use crate::registry::{DraftSource, DraftState, Handle, Slotted, note_key};
 pub use crate::rules::support::{Subject, check, end_section, names, note_condition};
 pub use crate::schema::{
     AssociationSpec, Declaration, Dependent, Feature, Field, Hook, Kinds, Role, Schema, SchemaCell,
-    Stage, Via, cast, cast_mut, mismatch, with_one_key,
+    Stage, Via, cast, cast_mut, with_one_key,
 };
 #[cfg(feature = "sqlite")]
 pub use crate::sqlite::support::{Naming, TableSection, TableSpec};

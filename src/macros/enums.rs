@@ -117,7 +117,7 @@ macro_rules! __lazy_record_variants {
                 $(if $crate::__private::is_of::<$Model>(&handle) {
                     return Self::$Variant($crate::Model::__record(handle));
                 })*
-                $crate::__private::mismatch()
+                $crate::__private::no_variant()
             }
 
             #[inline]

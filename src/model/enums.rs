@@ -5,7 +5,7 @@ use crate::collections::sorted_places;
 use crate::error::{Error, Result};
 use crate::query::Query;
 use crate::registry::{Handle, Registry, RowRef};
-use crate::schema::{Kinds, SchemaFn};
+use crate::schema::{Kinds, SchemaFn, mismatch};
 
 /// An enum that [`lazy_record!`](crate::lazy_record) has declared. Only the macro implements it.
 #[diagnostic::on_unimplemented(
@@ -34,6 +34,11 @@ pub const fn family_models<E: Family>() -> &'static [SchemaFn] {
 
 pub fn is_of<M: Model>(handle: &Handle) -> bool {
     handle.row().schema() == M::__schema()
+}
+
+#[cold]
+pub fn no_variant() -> ! {
+    mismatch("an enum is made from a record of one of its models")
 }
 
 pub fn enum_id(handle: &Handle) -> u64 {

@@ -48,7 +48,7 @@ pub mod support {
     pub use super::conversion::{Convert, Given, next_or_default, set};
     pub use super::enums::{
         Family, enum_count, enum_destroy, enum_fetch, enum_find, enum_id, enum_inspect, enum_iter,
-        enum_model_name, family_models, is_of,
+        enum_model_name, family_models, is_of, no_variant,
     };
     pub use super::options::{Comparable, parser};
     pub use super::pending::{assign_many, assign_one};

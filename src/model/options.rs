@@ -18,7 +18,7 @@ pub fn if_set<T: Any>(field: &Option<T>) -> &dyn Any {
 
 /// No builder gets as far as its write without each `required` attribute.
 pub fn as_set<T>(field: Option<T>) -> T {
-    field.unwrap_or_else(|| mismatch())
+    field.unwrap_or_else(|| mismatch("a builder that is written has each `required` attribute"))
 }
 
 pub fn set_required<T>(field: &mut Option<T>, value: impl super::IntoAttr<T>) {
@@ -65,7 +65,7 @@ pub trait NotComparable {
 impl<T, const OPTIONAL: bool> NotComparable for Comparable<T, OPTIONAL> {}
 
 fn typed<T: Any>(value: Parsed) -> T {
-    *value.downcast().unwrap_or_else(|_| mismatch())
+    *value.downcast().unwrap_or_else(|_| mismatch("a parsed operand has the type of its attribute"))
 }
 
 fn among<T: Any + Clone + PartialEq + Send + Sync>(

@@ -117,10 +117,10 @@ impl<M: Model, E: ModelEnum> Polymorphic<M, E> {
     }
 
     fn arm_to(self, target: &Schema) -> usize {
-        self.arms()
-            .iter()
-            .find(|arm| arm.target() == target)
-            .map_or_else(|| mismatch(), |arm| arm.slot)
+        self.arms().iter().find(|arm| arm.target() == target).map_or_else(
+            || mismatch("a polymorphic association has an arm for each model of its enum"),
+            |arm| arm.slot,
+        )
     }
 }
 

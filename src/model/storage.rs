@@ -47,7 +47,9 @@ pub(super) struct Closure<M, F>(pub F, pub PhantomData<fn(M)>);
 impl<M: Model, F: Fn(&M) -> bool + Send + Sync> Predicate for Closure<M, F> {
     /// It does not branch on an answer, so the processor can fetch many rows at once.
     fn select(&self, slots: &dyn Any, mut mask: u64) -> u64 {
-        let Some(Slots(records)) = slots.downcast_ref::<Slots<M>>() else { mismatch() };
+        let Some(Slots(records)) = slots.downcast_ref::<Slots<M>>() else {
+            mismatch("a closure is given records of its own model")
+        };
         let mut selected = 0;
         while mask != 0 {
             let place = pop_first(&mut mask);

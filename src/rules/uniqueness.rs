@@ -2,7 +2,7 @@
 
 use super::{Configured, Context, Rule};
 use crate::model::{Column, MaybeOption, Model};
-use crate::schema::{EqualFn, HashFn, Kind, Schema, Unique, Unless, equal, hash};
+use crate::schema::{Compared, EqualFn, HashFn, Kind, Schema, Unique, Unless, equal, hash};
 use std::any::Any;
 use std::borrow::Cow;
 use std::fmt;
@@ -12,7 +12,7 @@ use std::hash::Hash;
 #[derive(Clone)]
 #[must_use]
 pub struct Uniqueness {
-    scope: Vec<(&'static Schema, (usize, EqualFn, HashFn))>,
+    scope: Vec<(&'static Schema, Compared)>,
     ignore_case: bool,
 }
 
@@ -32,7 +32,10 @@ impl Uniqueness {
     where
         T: MaybeOption<OPTIONAL, Value: Eq + Hash>,
     {
-        self.scope.push((M::__schema(), (column.slot, equal::<T::Value>, hash::<T::Value>)));
+        self.scope.push((
+            M::__schema(),
+            Compared { slot: column.slot, equal: equal::<T::Value>, hash: hash::<T::Value> },
+        ));
         self
     }
 
@@ -52,8 +55,11 @@ impl Uniqueness {
             }
             scope.push(column);
         }
-        let unique =
-            Unique { attribute: (context.slot, equal, hash), scope, ignore_case: self.ignore_case };
+        let unique = Unique {
+            attribute: Compared { slot: context.slot, equal, hash },
+            scope,
+            ignore_case: self.ignore_case,
+        };
         context.report(
             "taken",
             Cow::Borrowed("has already been taken"),
@@ -97,7 +103,7 @@ impl fmt::Debug for Uniqueness {
     #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let scope: Vec<&str> =
-            self.scope.iter().map(|(schema, column)| schema.column(column.0).name).collect();
+            self.scope.iter().map(|(schema, column)| schema.column(column.slot).name).collect();
         f.debug_struct("Uniqueness")
             .field("scope", &scope)
             .field("ignore_case", &self.ignore_case)

@@ -14,8 +14,14 @@ pub struct Context {
     /// How many `validates` sections have ended. A descendant may have two.
     pub(crate) sections: usize,
     pub(crate) violations: Vec<Violation>,
-    /// The slot of a rule that cannot run at all, and why.
-    pub(crate) fault: Option<(usize, String)>,
+    /// The first rule that could not run at all.
+    pub(crate) fault: Option<RuleFault>,
+}
+
+/// A mistake in the declaration of a rule, which no value of the attribute can mend.
+pub struct RuleFault {
+    pub slot: usize,
+    pub message: String,
 }
 
 pub struct Violation {
@@ -39,8 +45,13 @@ pub enum Unless {
     SameAs(usize, EqualFn),
 }
 
-/// A slot, and how to compare its values.
-pub type Compared = (usize, EqualFn, HashFn);
+/// An attribute, and how to compare its values. Values that are `equal` have the same `hash`.
+#[derive(Clone, Copy)]
+pub struct Compared {
+    pub slot: usize,
+    pub equal: EqualFn,
+    pub hash: HashFn,
+}
 
 #[derive(Clone)]
 pub struct Unique {
@@ -51,7 +62,7 @@ pub struct Unique {
 
 impl Unique {
     pub fn slot(&self) -> usize {
-        self.attribute.0
+        self.attribute.slot
     }
 }
 
@@ -102,7 +113,7 @@ impl Context {
     }
 
     pub(crate) fn misdeclared(&mut self, message: String) {
-        self.fault.get_or_insert((self.slot, message));
+        self.fault.get_or_insert(RuleFault { slot: self.slot, message });
     }
 }
 

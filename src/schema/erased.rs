@@ -26,21 +26,28 @@ impl<V: Any + Debug> Attribute for V {
     }
 }
 
-/// The typed layer pairs every slot with its own type, so only a bug here can lead to this.
+/// Stops at a broken invariant of the library, which the argument states. No input leads here.
 #[cold]
-pub fn mismatch() -> ! {
-    unreachable!("lazy_record lost track of a type")
+#[track_caller]
+pub fn mismatch(invariant: &'static str) -> ! {
+    unreachable!("a bug in lazy_record: it should hold that {invariant}")
+}
+
+/// Takes no argument, so that it adds the least code to each of the many copies of `cast`.
+#[cold]
+fn wrong_type() -> ! {
+    mismatch("an erased value is cast back to its own type")
 }
 
 #[inline]
 pub fn cast<T: Any>(value: &dyn Any) -> &T {
-    let Some(typed) = value.downcast_ref() else { mismatch() };
+    let Some(typed) = value.downcast_ref() else { wrong_type() };
     typed
 }
 
 #[inline]
 pub fn cast_mut<T: Any>(value: &mut dyn Any) -> &mut T {
-    let Some(typed) = value.downcast_mut() else { mismatch() };
+    let Some(typed) = value.downcast_mut() else { wrong_type() };
     typed
 }
 

@@ -50,9 +50,9 @@ impl Schema {
         let translate = |slot: usize| {
             if self.inherits(slot) { relative.slot_named(self.columns[slot].name) } else { None }
         };
-        translated.attribute.0 = translate(unique.slot())?;
-        for (slot, ..) in &mut translated.scope {
-            *slot = translate(*slot)?;
+        translated.attribute.slot = translate(unique.slot())?;
+        for compared in &mut translated.scope {
+            compared.slot = translate(compared.slot)?;
         }
         Some(translated)
     }

@@ -10,6 +10,12 @@ use std::time::SystemTime;
 /// A name, a role, a type and its `Hash`, as the macro writes them.
 pub struct Field(pub &'static str, pub Role, pub &'static FieldType, pub Option<HashFn>);
 
+impl Field {
+    pub(crate) const fn role(&self) -> Role {
+        self.1
+    }
+}
+
 pub(super) static ID: Field = Field("id", Role::Id, &FieldType::plain::<u64>(), None);
 
 #[derive(Clone, Copy, PartialEq, Eq)]

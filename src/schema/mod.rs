@@ -18,7 +18,7 @@ mod time;
 mod time_parser;
 
 pub use association::{AssociationSpec, Dependent, Hop, Via};
-pub use context::{Context, Unique, Unless, Violation};
+pub use context::{Compared, Context, RuleFault, Unique, Unless, Violation};
 pub use datum::{Constant, Datum};
 pub use erased::{
     Attribute, CompareFn, EqualFn, Fields, HashFn, cast, cast_mut, compare, equal, hash, mismatch,
@@ -31,7 +31,7 @@ pub use ordinal::OrdinalRange;
 pub use scalar::{Kind, write_scalar};
 pub use time::Civil;
 #[cfg(any(feature = "json", feature = "sqlite"))]
-pub use time_parser::parse_time;
+pub use time_parser::{Zone, parse_time};
 
 use crate::error::{Error, Result};
 use once_cell::race::OnceBox;
@@ -91,8 +91,7 @@ pub struct Schema {
     /// By slot.
     pub(crate) columns: Vec<ColumnInfo>,
     stages: u16,
-    /// The slots of `created_at` and `updated_at`.
-    pub(crate) timestamps: Option<(usize, usize)>,
+    pub(crate) timestamps: Option<TimestampSlots>,
     /// What the option `key` asks of its attribute.
     pub(crate) key: Option<Unique>,
     /// For each association, its hops; none if it is defined by way of itself. They come later than
@@ -101,6 +100,13 @@ pub struct Schema {
     /// What the JSON layer has worked out from `declared.json`.
     #[cfg(feature = "json")]
     pub(crate) mapping: OnceCell<Box<dyn Any + Send + Sync>>,
+}
+
+/// Where a model with the option `timestamps` has them.
+#[derive(Clone, Copy)]
+pub struct TimestampSlots {
+    pub created_at: usize,
+    pub updated_at: usize,
 }
 
 /// What an option or the `indexes` section asks of an attribute.
@@ -176,8 +182,12 @@ impl Schema {
         let (mut columns, mut stages, mut timestamps, mut key) = (Vec::new(), 0, None, None);
         columns.push(ColumnInfo::new(&field::ID));
         for field in fields {
-            if timestamps.is_none() && matches!(field.1, Role::Timestamp | Role::TextTimestamp) {
-                timestamps = Some((columns.len(), columns.len() + 1));
+            if timestamps.is_none() && matches!(field.role(), Role::Timestamp | Role::TextTimestamp)
+            {
+                timestamps = Some(TimestampSlots {
+                    created_at: columns.len(),
+                    updated_at: columns.len() + 1,
+                });
             }
             columns.push(ColumnInfo::new(field));
         }
@@ -189,7 +199,7 @@ impl Schema {
             match *index {
                 Feature::Key { slot, equal, hash } => {
                     key = Some(Unique {
-                        attribute: (slot, equal, hash),
+                        attribute: Compared { slot, equal, hash },
                         scope: Vec::new(),
                         ignore_case: false,
                     })

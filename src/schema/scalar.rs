@@ -40,7 +40,7 @@ macro_rules! scalars {
                     None => match field.downcast_ref() {
                         Some(Some(present)) => present,
                         Some(None) => return Datum::Nil,
-                        None => mismatch(),
+                        None => mismatch("a scalar column's field has the column's type"),
                     },
                 };
                 $datum

@@ -3,9 +3,19 @@
 use super::time::{Civil, DAYS_TO_EPOCH};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
-/// Reads `2026-01-31T09:30:00.25+01:00`, also with a space for the `T`. Unless `needs_zone`, the
-/// zone or the whole time of day may be missing, and it is then in UTC.
-pub fn parse_time(text: &str, needs_zone: bool) -> Option<SystemTime> {
+/// Whether the text of a time must name its zone.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Zone {
+    #[cfg_attr(not(feature = "json"), allow(dead_code))]
+    Required,
+    /// The zone may be missing, and is then UTC. So may the seconds, or the whole time of day.
+    #[cfg_attr(not(feature = "sqlite"), allow(dead_code))]
+    Optional,
+}
+
+/// Reads `2026-01-31T09:30:00.25+01:00`, also with a space for the `T`.
+pub fn parse_time(text: &str, zone: Zone) -> Option<SystemTime> {
+    let needs_zone = zone == Zone::Required;
     let rest = &mut text.as_bytes();
     let date = [digits(rest, "", 4)?, digits(rest, "-", 2)?, digits(rest, "-", 2)?];
     let (mut time, mut nanos) = ([0; 3], 0);

@@ -125,7 +125,9 @@ impl Query<'_> {
 
     /// For a query that `Side::members` made.
     fn change_members(&self, body: impl FnOnce(&Guard<'_>, Side) -> Result<()>) -> Result<()> {
-        let Some(side) = self.side else { mismatch() };
+        let Some(side) = self.side else {
+            mismatch("the query of a collection knows its association")
+        };
         self.registry.write(side.holder.name, |guard| body(guard, side))
     }
 

@@ -8,7 +8,7 @@ use super::foreign_keys::report_keys;
 use crate::error::{Error, Result};
 use crate::failures::{Errors, Failure};
 use crate::registry::{AnyDraft, DraftState, Guard, Validated};
-use crate::schema::{Context, Schema, Stage, Unique, Unless, Unset, Violation};
+use crate::schema::{Context, RuleFault, Schema, Stage, Unique, Unless, Unset, Violation};
 use std::sync::Arc;
 
 /// How a record has passed `enforce`.
@@ -90,7 +90,7 @@ pub fn run_rules(guard: &Guard<'_>, draft: &mut dyn AnyDraft) -> Result<Context>
     }
     match context.fault {
         None => Ok(context),
-        Some((slot, message)) => {
+        Some(RuleFault { slot, message }) => {
             Err(Error::Declaration { model: schema.name, name: schema.column(slot).name, message })
         }
     }

@@ -1,13 +1,13 @@
 //! Sets `created_at` and `updated_at`.
 
 use crate::registry::{AnyDraft, Registry};
-use crate::schema::{cast, cast_mut};
+use crate::schema::{TimestampSlots, cast, cast_mut};
 use std::time::{Duration, SystemTime};
 
 /// A time that the user or a load has given stays.
 pub fn stamp(registry: &Registry, draft: &mut dyn AnyDraft) {
     let state = draft.state();
-    let Some((created_at, updated_at)) = state.schema().timestamps else { return };
+    let Some(TimestampSlots { created_at, updated_at }) = state.schema().timestamps else { return };
     let frozen = registry.test_aids().frozen_time;
     let now = frozen.unwrap_or_else(|| registry.at_clock_precision(SystemTime::now()));
 

@@ -71,10 +71,10 @@ impl<'t> Plan<'_, 't> {
                     continue;
                 }
                 reader.assign(value, draft, holds)?;
-                if let Some((created_at, updated_at)) = schema.timestamps {
+                if let Some(timestamps) = schema.timestamps {
                     let state = draft.state_mut();
-                    state.gives_created_at |= value.slot() == created_at;
-                    state.gives_updated_at |= value.slot() == updated_at;
+                    state.gives_created_at |= value.slot() == timestamps.created_at;
+                    state.gives_updated_at |= value.slot() == timestamps.updated_at;
                 }
             }
             if !self.values[mention].is_empty() {

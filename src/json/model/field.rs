@@ -1,7 +1,7 @@
 //! Reading and writing one attribute. All of it exists once for each type, not for each model.
 
 use crate::json::text::{Lenient, Mistake, Raw, Shape, Tape};
-use crate::schema::{ColumnInfo, Kind, cast, cast_mut, mismatch, parse_time, put};
+use crate::schema::{ColumnInfo, Kind, Zone, cast, cast_mut, mismatch, parse_time, put};
 use serde::de::DeserializeOwned;
 use serde::{Deserializer, Serialize, Serializer};
 use std::any::Any;
@@ -111,7 +111,7 @@ impl JsonField {
 }
 
 fn read_time(column: &ColumnInfo, raw: Raw<'_>, field: &mut dyn Any) -> Result<(), Mistake> {
-    let Some(time) = parse_time(&raw.text()?, true) else {
+    let Some(time) = parse_time(&raw.text()?, Zone::Required) else {
         return Err(raw.mismatch("a time with its zone, as in \"2026-01-31T09:30:00Z\"").into());
     };
     if column.is_optional() {
@@ -145,5 +145,5 @@ pub fn write_typed<T: Serialize + Any, S: Serializer>(
 
 /// Stands for a private attribute, which is never written and so needs no `Serialize`.
 pub fn write_nothing<S: Serializer>(_: &dyn Any, _: S) -> Result<S::Ok, S::Error> {
-    mismatch()
+    mismatch("no private attribute is written as JSON")
 }

@@ -185,7 +185,8 @@ impl JsonSpec {
 
     /// `slot` is not an association's.
     pub const fn is_id_or_foreign_key(model: &Declaration, slot: usize) -> bool {
-        slot == ID_SLOT || matches!(model.fields[slot - 1].1, Role::ForeignKey | Role::ForeignType)
+        slot == ID_SLOT
+            || matches!(model.fields[slot - 1].role(), Role::ForeignKey | Role::ForeignType)
     }
 }
 

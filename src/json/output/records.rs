@@ -78,7 +78,9 @@ impl<M: JsonModel> Serialize for Object<'_, M> {
                 Part::Name(name) => output.serialize_field(key, *name)?,
                 Part::Object(layout) => output.serialize_field(key, &Self { layout, ..*self })?,
                 // Only `to_string_with` lays out associations.
-                Part::Association { .. } => mismatch(),
+                Part::Association { .. } => {
+                    mismatch("the layout for `Serialize` has no association")
+                }
             }
         }
         output.end()

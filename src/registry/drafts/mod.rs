@@ -170,7 +170,7 @@ impl<'s> DraftSource<'s> {
     }
 
     pub fn state(&mut self) -> DraftState {
-        self.state.take().unwrap_or_else(|| mismatch())
+        self.state.take().unwrap_or_else(|| mismatch("a builder takes its state once"))
     }
 }
 

@@ -1,7 +1,7 @@
 //! When two records have the same unique value.
 
 use crate::collections::{hash_of_pair, hash_of_text};
-use crate::schema::{Datum, Fields, Schema, Unique};
+use crate::schema::{Compared, Datum, Fields, Schema, Unique};
 
 /// Lower case first, then upper, so that letters with two lower or upper forms (σ ς, ß ẞ) meet.
 fn fold_case(text: &str) -> String {
@@ -15,7 +15,7 @@ impl Unique {
             && self.scope.len() == other.scope.len();
         let mut place = 0;
         while is_same && place < self.scope.len() {
-            (is_same, place) = (self.scope[place].0 == other.scope[place].0, place + 1);
+            (is_same, place) = (self.scope[place].slot == other.scope[place].slot, place + 1);
         }
         is_same
     }
@@ -23,12 +23,12 @@ impl Unique {
     /// The hash of the values that `value_in` gives for each slot. `None` if it gives none for one,
     /// or if the attribute itself is `None`, which clashes with nothing.
     pub fn hash<'v>(&self, value_in: &dyn Fn(usize) -> Option<Datum<'v>>) -> Option<u64> {
-        let mut combined = match value_in(self.attribute.0)? {
+        let mut combined = match value_in(self.attribute.slot)? {
             Datum::Nil => return None,
             Datum::Text(text) if self.ignore_case => hash_of_text(&fold_case(text)),
-            datum => datum.hash(self.attribute.2),
+            datum => datum.hash(self.attribute.hash),
         };
-        for &(slot, _, hash) in &self.scope {
+        for &Compared { slot, hash, .. } in &self.scope {
             combined = hash_of_pair(combined, value_in(slot)?.hash(hash));
         }
         Some(combined)
@@ -45,17 +45,17 @@ impl Unique {
                 schema.column(slot).read(right.field(slot)),
             )
         };
-        for &(slot, equal, _) in &self.scope {
+        for &Compared { slot, equal, .. } in &self.scope {
             let (left, right) = values(slot);
             if !left.same(right, equal) {
                 return false;
             }
         }
-        match values(self.attribute.0) {
+        match values(self.attribute.slot) {
             (Datum::Text(left), Datum::Text(right)) if self.ignore_case => {
                 fold_case(left) == fold_case(right)
             }
-            (left, right) => left.same(right, self.attribute.1),
+            (left, right) => left.same(right, self.attribute.equal),
         }
     }
 }

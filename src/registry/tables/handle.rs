@@ -23,7 +23,7 @@ impl Handle {
 
     #[inline(always)]
     pub(crate) fn shared(&self) -> &RowRef {
-        let Some(row) = &self.row else { mismatch() };
+        let Some(row) = &self.row else { mismatch("a vacant handle is never read") };
         row
     }
 

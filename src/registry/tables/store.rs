@@ -185,7 +185,9 @@ struct AsRelative<'r> {
 impl Fields for AsRelative<'_> {
     fn field(&self, slot: usize) -> &dyn Any {
         self.record.field(
-            self.own.slot_named(self.relative.column(slot).name).unwrap_or_else(|| mismatch()),
+            self.own.slot_named(self.relative.column(slot).name).unwrap_or_else(|| {
+                mismatch("each model of a family has every inherited attribute")
+            }),
         )
     }
 }

@@ -52,7 +52,7 @@ impl TableSpec {
     pub const fn check(&self, model: &Declaration, complaints: &[&str]) {
         let mut slot = 0;
         while slot <= model.fields.len() {
-            let role = if slot == 0 { Role::Id } else { model.fields[slot - 1].1 };
+            let role = if slot == 0 { Role::Id } else { model.fields[slot - 1].role() };
             match self.naming(slot) {
                 Some(Naming::List(..)) => {
                     panic!("in `table`, an attribute takes one name: `title: \"Title\"`")

@@ -5,7 +5,7 @@ use super::cell::{Cell, Misfit};
 use super::codec::{Codec, Source, Target};
 use super::json_checks::demands_json;
 use super::times::{in_rails_form, spellings};
-use crate::schema::{ColumnInfo, Datum, EqualFn, Kind, Role, cast, cast_mut, parse_time};
+use crate::schema::{ColumnInfo, Datum, EqualFn, Kind, Role, Zone, cast, cast_mut, parse_time};
 use crate::sqlite::fault::{Fault, Outcome};
 use crate::sqlite::sql::{ColumnEntry, Connection, TableEntry};
 use std::any::Any;
@@ -116,7 +116,8 @@ impl Conversion {
             Datum::Other(_) => match (self.codec.encode)(field, self.form.is_json)? {
                 // A date alone stays as it is.
                 Cell::Text(text) if self.form.is_datetime && text.contains(':') => Cell::Text(
-                    parse_time(&text, false).map_or(text, |time| in_rails_form(time).into()),
+                    parse_time(&text, Zone::Optional)
+                        .map_or(text, |time| in_rails_form(time).into()),
                 ),
                 cell => cell,
             },
@@ -129,7 +130,7 @@ impl Conversion {
             Cell::Null => decode(Source::Cell(cell), target)
                 .or_else(|_| because("it is NULL, and the attribute is no `Option`")),
             _ if self.column.kind() != Kind::Other => decode(Source::Cell(cell), target),
-            Cell::Text(text) if self.column.is_time => match parse_time(text, false) {
+            Cell::Text(text) if self.column.is_time => match parse_time(text, Zone::Optional) {
                 Some(time) => self.hand_over::<SystemTime>(time, target),
                 None => because(&format!("{text:?} is not a time")),
             },

@@ -1,6 +1,6 @@
 //! Times as Rails writes them, and as other types want to read them.
 
-use crate::schema::{Civil, parse_time};
+use crate::schema::{Civil, Zone, parse_time};
 use std::time::SystemTime;
 
 /// In UTC, with nine digits where six would lose some.
@@ -16,7 +16,7 @@ pub fn in_rails_form(time: SystemTime) -> String {
 
 /// Other spellings of a time: with a zone and without, and as a date or a time of day if that is all it says.
 pub fn spellings(text: &str) -> Vec<String> {
-    let Some(civil) = parse_time(text, false).map(Civil::of) else { return Vec::new() };
+    let Some(civil) = parse_time(text, Zone::Optional).map(Civil::of) else { return Vec::new() };
     let zoned = civil.to_string();
     let plain = zoned.trim_end_matches('Z').to_owned();
     let (date, time) = plain.split_once('T').unwrap_or_default();
