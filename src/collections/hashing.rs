@@ -3,15 +3,18 @@
 use once_cell::sync::Lazy;
 use std::hash::{BuildHasher, Hash, Hasher, RandomState};
 
-#[cfg(any(feature = "json", feature = "sqlite"))]
 pub type FastMap<K, V> = std::collections::HashMap<K, V, FastHasher>;
-#[cfg(any(feature = "json", feature = "sqlite"))]
 pub type FastSet<T> = std::collections::HashSet<T, FastHasher>;
 
-pub(super) static SEED: Lazy<u64> = Lazy::new(|| RandomState::new().hash_one(0_u8));
+static SEED: Lazy<u64> = Lazy::new(|| RandomState::new().hash_one(0_u8));
 
 #[derive(Clone, Copy)]
 pub struct FastHasher(u64);
+
+/// To use a thing's identity as a key.
+pub fn address<T>(thing: &T) -> u64 {
+    std::ptr::from_ref(thing).addr() as u64
+}
 
 pub fn hash_of(value: &impl Hash) -> u64 {
     let mut hasher = FastHasher::default();
@@ -31,7 +34,7 @@ pub fn hash_of_pair(first: u64, second: u64) -> u64 {
 
 /// Multiplies to 128 bits and folds the halves, which spreads every input bit.
 #[inline(always)]
-pub(super) fn fold(word: u64) -> u64 {
+fn fold(word: u64) -> u64 {
     let wide = (word as u128).wrapping_mul(0x9E37_79B9_7F4A_7C15);
     wide as u64 ^ (wide >> 64) as u64
 }

@@ -32,15 +32,8 @@ pub fn sorted_places(count: usize, is_less: &dyn Fn(usize, usize) -> bool) -> Ve
     places
 }
 
+/// Sorts the numbers, and keeps one of each.
 pub fn sort_distinct(numbers: &mut Vec<u64>) {
-    if numbers.len() > 1 {
-        merge_sort(numbers, &|left, right| left < right);
-        let mut last = None;
-        retain(numbers, &mut |number| last.replace(number) != Some(number));
-    }
-}
-
-/// std's would be compiled again for each closure.
-pub fn retain(numbers: &mut Vec<u64>, is_kept: &mut dyn FnMut(u64) -> bool) {
-    numbers.retain(|&number| is_kept(number));
+    numbers.sort_unstable();
+    numbers.dedup();
 }

@@ -3,7 +3,7 @@
 
 use super::MaybeOption;
 use crate::query::{Filter, Like, Lookup, Test, ValueList};
-use crate::registry::{HashedIndex, stop_if};
+use crate::registry::{Direction, HashedIndex, stop_if};
 use crate::schema::{ColumnInfo, Datum, cast, put};
 use std::any::Any;
 use std::marker::PhantomData;
@@ -103,7 +103,7 @@ impl Places {
     fn any(&self, value: &dyn Any, mut most: usize, is_it: &dyn Fn(usize) -> bool) -> bool {
         let mut found = false;
         if let Some(places) = self.by_hash.get(self.column.hash(value)) {
-            _ = places.each_serial(false, &mut |number| {
+            _ = places.each_serial(Direction::Forward, &mut |number| {
                 (found, most) = (is_it(number as usize - 1), most - 1);
                 stop_if(found || most == 0)
             });

@@ -4,21 +4,17 @@
 
 use super::Model;
 use crate::query::Predicate;
-use crate::registry::{AnySlots, Draft, DraftSource, Factory, Handle, PAGE_SIZE, Row};
+use crate::registry::{AnyRows, Draft, DraftSource, Factory, Handle, PAGE_SIZE};
 use crate::schema::mismatch;
 use std::any::Any;
 use std::marker::PhantomData;
 use std::mem::ManuallyDrop;
 
 pub const fn factory<M: Model + Send>() -> Factory {
-    Factory {
-        new_slots: new_slots::<M>,
-        new_draft: new_draft::<M>,
-        row_size: size_of::<Row<M::Attrs>>(),
-    }
+    Factory { new_rows: new_rows::<M>, new_draft: new_draft::<M> }
 }
 
-fn new_slots<M: Model + Send>() -> Box<dyn AnySlots> {
+fn new_rows<M: Model + Send>() -> Box<dyn AnyRows> {
     Box::new(Slots::<M>(ManuallyDrop::new([M::__VACANT; PAGE_SIZE])))
 }
 
@@ -28,7 +24,7 @@ fn new_draft<M: Model>(source: &mut DraftSource<'_>) -> Draft {
 
 struct Slots<M>(ManuallyDrop<[M; PAGE_SIZE]>);
 
-impl<M: Model + Send> AnySlots for Slots<M> {
+impl<M: Model + Send> AnyRows for Slots<M> {
     fn handle(&self, place: usize) -> &Handle {
         &self.0[place].__handle
     }

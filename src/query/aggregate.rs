@@ -2,7 +2,7 @@
 
 use super::{Query, Source};
 use crate::collections::hash_of_pair;
-use crate::registry::{AnyRow, HashedIndex, Listed, RowRef, Serial, Store, stop_if};
+use crate::registry::{AnyRow, Direction, HashedIndex, Listed, RowRef, Serial, Store, stop_if};
 use crate::schema::{CompareFn, Datum, EqualFn};
 use std::cmp::Ordering;
 
@@ -111,10 +111,9 @@ impl Query<'_> {
                     }
                     stop_if(is_same)
                 };
-                if by_hash
-                    .get(hash)
-                    .is_none_or(|alike| alike.each_serial(false, &mut join).is_continue())
-                {
+                if by_hash.get(hash).is_none_or(|alike| {
+                    alike.each_serial(Direction::Forward, &mut join).is_continue()
+                }) {
                     groups.extend(
                         store
                             .share(self.schema, row.serial())

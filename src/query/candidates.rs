@@ -2,7 +2,7 @@
 
 use crate::collections::{sort_distinct, sorted_places};
 use crate::registry::{
-    Block, Links, Listed, Serial, SerialSet, Store, Table, Visit, each_block_of,
+    Block, Direction, Links, Listed, Serial, SerialSet, Store, Table, Visit, each_block_of,
 };
 use crate::schema::Hop;
 use std::borrow::Cow;
@@ -85,23 +85,26 @@ impl<'s> Candidates<'s> {
         (!matches!(self, Self::Sets(_) | Self::Listed(_))).then(|| self.len())
     }
 
-    pub fn each_block(&self, reversed: bool, visit: Visit<'_, Block>) -> ControlFlow<()> {
+    pub fn each_block(&self, direction: Direction, visit: Visit<'_, Block>) -> ControlFlow<()> {
         let serials = match self {
-            Self::Table(table) => return table.each_block(reversed, visit),
-            Self::Set(set) => return set.each_block(reversed, visit),
-            Self::Sets(sets) => return merge(sets, reversed, visit),
+            Self::Table(table) => return table.each_block(direction, visit),
+            Self::Set(set) => return set.each_block(direction, visit),
+            Self::Sets(sets) => return merge(sets, direction, visit),
             Self::List { links, owner } => {
-                return links.each_member(*owner, reversed, &mut |serial| visit(Block::of(serial)));
+                return links
+                    .each_member(*owner, direction, &mut |serial| visit(Block::of(serial)));
             }
             Self::Sorted(serials) => &serials[..],
             Self::Listed(listed) => &listed.serials[..],
         };
-        each_block_of(serials, reversed, visit)
+        each_block_of(serials, direction, visit)
     }
 
     pub fn to_vec(&self) -> Vec<Serial> {
         let mut serials = Vec::new();
-        _ = self.each_block(false, &mut |block| block.append_to(&mut serials, false));
+        _ = self.each_block(Direction::Forward, &mut |block| {
+            block.append_to(&mut serials, Direction::Forward)
+        });
         serials
     }
 
@@ -131,21 +134,23 @@ impl<'s> Candidates<'s> {
     }
 }
 
-fn merge(sets: &[&SerialSet], reversed: bool, visit: Visit<'_, Block>) -> ControlFlow<()> {
-    let mut from = Some(if reversed { u64::MAX } else { 0 });
+fn merge(sets: &[&SerialSet], direction: Direction, visit: Visit<'_, Block>) -> ControlFlow<()> {
+    let mut from = Some(if direction.is_backward() { u64::MAX } else { 0 });
     while let Some(page) = from {
         let mut nearest: Option<Block> = None;
         for set in sets {
-            match (set.block_from(page, reversed), &mut nearest) {
+            match (set.block_from(page, direction), &mut nearest) {
                 (Some(block), Some(best)) if block.page == best.page => best.mask |= block.mask,
-                (Some(block), Some(best)) if (block.page < best.page) == reversed => {}
+                (Some(block), Some(best))
+                    if (block.page < best.page) == direction.is_backward() => {}
                 (Some(block), _) => nearest = Some(block),
                 (None, _) => {}
             }
         }
         let Some(block) = nearest else { break };
         visit(block)?;
-        from = if reversed { block.page.checked_sub(1) } else { Some(block.page + 1) };
+        from =
+            if direction.is_backward() { block.page.checked_sub(1) } else { Some(block.page + 1) };
     }
     ControlFlow::Continue(())
 }

@@ -3,8 +3,8 @@
 use super::candidates::Candidates;
 use super::condition::{Filter, Leaf, Lookup, Related, Target, ValueList};
 use super::matcher::Matcher;
-use crate::collections::{Map, address, sort_distinct};
-use crate::registry::{Indexes, SerialSet, SortedIndex, Table};
+use crate::collections::{FastSet, address, sort_distinct};
+use crate::registry::{Direction, Indexes, SerialSet, SortedIndex, Table};
 use crate::schema::{Datum, HashFn, ID_SLOT, Kind, hash};
 use std::ops::{Bound, ControlFlow};
 
@@ -132,7 +132,7 @@ impl<'s> Finder<'s> {
             Lookup::Among(values) if values.value(budget).is_none() => *values,
             _ => return None,
         };
-        let (mut serials, mut sets, mut seen) = (Vec::new(), Vec::new(), Map::default());
+        let (mut serials, mut sets, mut seen) = (Vec::new(), Vec::new(), FastSet::default());
         let (mut place, mut rows) = (0, 0);
         while let Some(value) = values.value(place) {
             place += 1;
@@ -141,7 +141,7 @@ impl<'s> Finder<'s> {
                     serials.push(serial);
                 }
             } else if let Some(set) = self.rows_equal_to(filter, slot, value)? {
-                if seen.insert(address(set), 1) {
+                if seen.insert(address(set)) {
                     rows += set.len();
                     sets.push(set);
                 }
@@ -294,7 +294,7 @@ impl<'s> Finder<'s> {
 
     fn in_range(&self, slot: usize, range: Range<'_>, budget: usize) -> Option<Found<'s>> {
         let mut serials = Vec::new();
-        let walk = self.sorted(slot)?.each_value(0, range, false, &mut |set| {
+        let walk = self.sorted(slot)?.each_value(0, range, Direction::Forward, &mut |set| {
             if serials.len() + set.len() >= budget {
                 return ControlFlow::Break(());
             }

@@ -4,13 +4,10 @@ use super::Scope;
 use super::condition::Step;
 use super::subquery::Subresults;
 use super::{Clause, Filter, Leaf, Related, Target};
-use crate::collections::{Map, Pairs, address};
-use crate::registry::{Block, Page, Registry, Serial, Store, stop_if};
+use crate::collections::{FastMap, FastSet, address};
+use crate::registry::{Block, Direction, Page, Registry, Serial, Store, stop_if};
 use crate::schema::{Hop, Schema};
 use std::cell::RefCell;
-
-const YES: u64 = 1;
-const NO: u64 = 2;
 
 pub struct Matcher<'s> {
     pub store: &'s Store,
@@ -18,9 +15,9 @@ pub struct Matcher<'s> {
     pub subresults: &'s Subresults,
     /// By condition, hops still to go, and row. Without them, the cost would multiply at each hop
     /// and at each level of nested conditions.
-    answers: RefCell<Pairs>,
-    answered: RefCell<Map<u64, u64>>,
-    searched: RefCell<Map<u64, u64>>,
+    answers: RefCell<FastMap<(u64, u64), bool>>,
+    answered: RefCell<FastSet<u64>>,
+    searched: RefCell<FastSet<u64>>,
 }
 
 impl<'s> Matcher<'s> {
@@ -37,7 +34,7 @@ impl<'s> Matcher<'s> {
 
     /// A condition may stand in many places of another, and the indexes are asked about it once.
     pub fn is_first_search(&self, related: &Related) -> bool {
-        self.searched.borrow_mut().insert(address(related), 1)
+        self.searched.borrow_mut().insert(address(related))
     }
 
     /// The rows of the block that meet the filter.
@@ -85,7 +82,7 @@ impl<'s> Matcher<'s> {
                 page.row(serial).is_some_and(|row| test.passes(row.field(*slot)))
             }),
             Leaf::Closure(predicate) => {
-                predicate.select(page.slots.as_any(), block.mask & page.live)
+                predicate.select(page.rows.as_any(), block.mask & page.live)
             }
             Leaf::InRegistry(registry) => {
                 if registry == self.registry {
@@ -108,11 +105,11 @@ impl<'s> Matcher<'s> {
         while let Some((related, has_inner_answers)) = waiting.pop() {
             let target = related.schema.association(related.association).target();
             if let (true, Some(table)) = (has_inner_answers, self.store.table(target)) {
-                _ = table.each_row(false, &mut |member| {
+                _ = table.each_row(Direction::Forward, &mut |member| {
                     self.answer(related, &[], member.serial());
                     stop_if(false)
                 });
-            } else if related.is_deep() && self.answered.borrow_mut().insert(address(related), 1) {
+            } else if related.is_deep() && self.answered.borrow_mut().insert(address(related)) {
                 waiting.push((related, true));
                 related.each_inner(&mut |inner| waiting.push((inner, false)));
             }
@@ -151,11 +148,11 @@ impl<'s> Matcher<'s> {
         }
         // A route is far shorter than 2^16 hops, and an address needs at most 48 bits.
         let key = (address(related) ^ (rest.len() as u64) << 48, from);
-        if let Some(&known) = self.answers.borrow().get(key) {
-            return known == YES;
+        if let Some(&known) = self.answers.borrow().get(&key) {
+            return known;
         }
         let answer = self.search(related, rest, from);
-        self.answers.borrow_mut().insert(key, if answer { YES } else { NO });
+        self.answers.borrow_mut().insert(key, answer);
         answer
     }
 }

@@ -24,7 +24,7 @@ pub use text::{AmongFn, BetweenFn, Parsed, TextAccess};
 
 use crate::collections::sort_distinct;
 use crate::error::{Error, Result};
-use crate::registry::{AnyRow, Handle, Registry, RowRef, Serial, Store};
+use crate::registry::{AnyRow, Direction, Handle, Registry, RowRef, Serial, Store};
 use crate::schema::{CompareFn, Schema};
 use crate::value::Value;
 use plan::Run;
@@ -57,6 +57,10 @@ pub struct Window {
 
 impl Window {
     pub const WHOLE: Self = Self { offset: 0, limit: usize::MAX, reversed: false };
+
+    pub fn direction(self) -> Direction {
+        Direction::backward_if(self.reversed)
+    }
 
     pub fn is_whole(self) -> bool {
         self.offset == 0 && self.limit == usize::MAX

@@ -5,7 +5,6 @@ use super::candidates::Candidates;
 use super::lookup::{Finder, Found, Group};
 use super::matcher::Matcher;
 use super::{Query, Scope, Side, SortKey, Source, Window};
-use crate::collections::retain;
 use crate::registry::{Indexes, Listed, PAGE_SIZE, Serial, SortedIndex, Table, stop_if};
 use crate::schema::Hop;
 use std::cell::Ref;
@@ -35,7 +34,7 @@ impl<'s> Run<'s> {
     pub fn new(scope: Scope<'s>, query: &'s Query<'s>, union_result: &'s [Serial]) -> Option<Self> {
         let table = scope.0.table(query.schema)?;
         if !query.order.is_empty() {
-            table.grant_wishes();
+            table.add_due_index();
         }
         let matcher = Matcher::new(scope, &query.registry);
         Some(Self { query, table, indexes: table.usable_indexes(), matcher, union_result })
@@ -134,7 +133,7 @@ impl<'s> Run<'s> {
         }
         indexes.sorted(key.slot, None)?;
         let Some(index) = indexes.sorted(key.slot, Some(group.attribute.0)) else {
-            self.table.wish_for(group.attribute, key.slot, rows.len());
+            self.table.note_missing_index(group.attribute, key.slot, rows.len());
             return None;
         };
         Some(Plan::Walk { index, key, group: group.hash })
@@ -151,13 +150,13 @@ impl<'s> Run<'s> {
             return None;
         }
         let (mut tried, mut found) = (0, Vec::new());
-        _ = self.table.each_block(window.reversed, &mut |mut block| {
+        _ = self.table.each_block(window.direction(), &mut |mut block| {
             tried += block.len();
             block.mask = self
                 .table
                 .page(block.page)
                 .map_or(0, |page| self.matcher.select(&self.query.filter, page, block));
-            while let Some(serial) = block.pop(window.reversed) {
+            while let Some(serial) = block.pop(window.direction()) {
                 let Some(is_member) = is_member(serial) else { return stop_if(true) };
                 if is_member {
                     found.push(serial);
@@ -204,17 +203,16 @@ impl<'s> Run<'s> {
         window: Window,
     ) -> Candidates<'_> {
         const FEW_TO_TRACE: usize = 8;
-        let (store, start) = (self.matcher.store, (route.as_ptr().addr(), owner));
-        if let Some((_, listed)) = store.last_route.borrow().as_ref().filter(|last| last.0 == start)
-        {
-            return Candidates::Listed(listed.clone());
+        let store = self.matcher.store;
+        if let Some(listed) = store.last_route.get(route, owner) {
+            return Candidates::Listed(listed);
         }
         if let Some(rows) = Candidates::along(store, route, vec![owner], FEW_ROWS) {
             return rows;
         }
         if let Some(found) = self.finder().best(&self.query.filter, FEW_TO_TRACE) {
             let (mut rows, mut fuel) = (found.rows.to_vec(), usize::MAX);
-            retain(&mut rows, &mut |row| store.leads(route, owner, row, &mut fuel) == Some(true));
+            rows.retain(|&row| store.leads(route, owner, row, &mut fuel) == Some(true));
             return Candidates::Sorted(rows.into());
         }
         if order.is_empty() && self.query.predicates.is_empty() {
@@ -226,7 +224,7 @@ impl<'s> Run<'s> {
             }
         }
         let listed = Listed::new(store.members(route, owner));
-        store.last_route.replace(Some((start, listed.clone())));
+        store.last_route.set(route, owner, listed.clone());
         Candidates::Listed(listed)
     }
 }

@@ -4,7 +4,7 @@ use super::candidates::Candidates;
 use super::plan::{Plan, Run};
 use super::sort::Sorter;
 use super::{Filter, SortKey, Source, Window};
-use crate::registry::{Block, PAGE_SIZE, Page, Serial, stop_if};
+use crate::registry::{Block, Direction, PAGE_SIZE, Page, Serial, stop_if};
 use crate::schema::ID_SLOT;
 use std::ops::ControlFlow;
 
@@ -24,7 +24,7 @@ impl<'s> Run<'s> {
         };
         let count = known.unwrap_or_else(|| {
             let mut count = 0;
-            self.each_match(&rows, window.reversed, window.end(), &mut |_, block| {
+            self.each_match(&rows, window.direction(), window.end(), &mut |_, block| {
                 count += block.len()
             });
             count
@@ -44,10 +44,15 @@ impl<'s> Run<'s> {
             Plan::Read(rows, _) => self.collect(&rows, order, window, &mut serials),
             Plan::Walk { index, key, group } => {
                 let range = self.finder().range(&self.query.filter, key.slot);
-                _ = index.each_value(group, range, key.descending, &mut |ties| {
-                    self.collect(&Candidates::Set(ties), &order[1..], window, &mut serials);
-                    stop_if(serials.len() >= window.end())
-                });
+                _ = index.each_value(
+                    group,
+                    range,
+                    Direction::backward_if(key.descending),
+                    &mut |ties| {
+                        self.collect(&Candidates::Set(ties), &order[1..], window, &mut serials);
+                        stop_if(serials.len() >= window.end())
+                    },
+                );
             }
         }
         serials.truncate(window.end());
@@ -77,13 +82,15 @@ impl<'s> Run<'s> {
             }
         }
         if order.is_empty() {
-            return self.each_match(rows, window.reversed, wanted, &mut |_, mut block| {
-                _ = block.split_off(wanted, window.reversed).append_to(serials, window.reversed);
+            return self.each_match(rows, window.direction(), wanted, &mut |_, mut block| {
+                _ = block
+                    .split_off(wanted, window.direction())
+                    .append_to(serials, window.direction());
             });
         }
         let mut sorter = Sorter::new(self.query.schema, order, wanted);
-        self.each_match(rows, window.reversed, usize::MAX, &mut |page, block| {
-            sorter.offer(page, block, window.reversed);
+        self.each_match(rows, window.direction(), usize::MAX, &mut |page, block| {
+            sorter.offer(page, block, window.direction());
         });
         sorter.finish(serials);
     }
@@ -92,21 +99,21 @@ impl<'s> Run<'s> {
     fn each_match(
         &self,
         rows: &Candidates<'_>,
-        reversed: bool,
+        direction: Direction,
         mut wanted: usize,
         found: &mut dyn FnMut(&'s Page, Block),
     ) {
         let predicates = &self.query.predicates;
-        _ = rows.each_block(reversed, &mut |mut block| {
+        _ = rows.each_block(direction, &mut |mut block| {
             let Some(page) = self.table.page(block.page) else { return ControlFlow::Continue(()) };
             block.mask &= page.live;
             block.mask = self.matcher.select(&self.query.filter, page, block);
             while block.mask != 0 && wanted > 0 {
                 // A closure is never called for a row beyond the last one that is needed.
                 let size = if predicates.is_empty() { PAGE_SIZE } else { wanted };
-                let mut part = block.split_off(size, reversed);
+                let mut part = block.split_off(size, direction);
                 for predicate in predicates {
-                    part.mask = predicate.select(page.slots.as_any(), part.mask);
+                    part.mask = predicate.select(page.rows.as_any(), part.mask);
                 }
                 wanted = wanted.saturating_sub(part.len());
                 found(page, part);

@@ -2,7 +2,7 @@
 
 use super::SortKey;
 use crate::collections::sorted_places;
-use crate::registry::{AnyRow, Block, Page, Serial};
+use crate::registry::{AnyRow, Block, Direction, Page, Serial};
 use crate::schema::{ColumnInfo, Datum, OrdinalRange, Schema};
 use std::cmp::Ordering;
 use std::ops::Bound;
@@ -31,12 +31,12 @@ impl<'s> Sorter<'s> {
     }
 
     /// Rows must come in the order that settles their ties.
-    pub fn offer(&mut self, page: &'s Page, mut block: Block, reversed: bool) {
+    pub fn offer(&mut self, page: &'s Page, mut block: Block, direction: Direction) {
         if let Some(range) = self.contenders().filter(|_| block.is_dense()) {
             let (within, without_number) = page.compare(self.order[0].slot, range, block);
             block.mask = within | without_number;
         }
-        while let Some(serial) = block.pop(reversed) {
+        while let Some(serial) = block.pop(direction) {
             if let Some(row) = page.row(serial) {
                 self.offer_row(serial, row);
             }

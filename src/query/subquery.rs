@@ -6,7 +6,7 @@
 
 use super::condition::{Filter, Leaf, Target};
 use super::{Query, Source};
-use crate::collections::{Map, address, sort_distinct};
+use crate::collections::{FastMap, FastSet, address, sort_distinct};
 use crate::registry::{Listed, Registry, Store};
 use std::cell::RefCell;
 use std::sync::Arc;
@@ -25,7 +25,7 @@ pub struct Subquery {
 pub struct Subresults(RefCell<(Vec<Arc<Listed>>, Numbers)>);
 
 /// By a subquery's address: which of the results is its own.
-type Numbers = Map<u64, u64>;
+type Numbers = FastMap<u64, usize>;
 
 impl Query<'static> {
     #[inline]
@@ -48,12 +48,12 @@ impl Query<'static> {
 
     #[inline]
     fn subqueries(&self) -> Vec<Arc<Subquery>> {
-        let (mut found, mut seen) = (Vec::new(), Map::default());
+        let (mut found, mut seen) = (Vec::new(), FastSet::default());
         let (mut queries, mut filters) = (vec![self], Vec::new());
         while let Some(query) = queries.pop() {
             filters.push(&query.filter);
             if let Some(union) =
-                query.source.as_union().filter(|&union| seen.insert(address(union), 1))
+                query.source.as_union().filter(|&union| seen.insert(address(union)))
             {
                 queries.extend(&union.sides);
             }
@@ -61,7 +61,7 @@ impl Query<'static> {
         while let Some(filter) = filters.pop() {
             filter.each_leaf(&mut |leaf| match leaf {
                 Leaf::Among(subquery) => found.push(subquery.clone()),
-                Leaf::Related(related) if seen.insert(address(&**related), 1) => {
+                Leaf::Related(related) if seen.insert(address(&**related)) => {
                     if let Target::Matches(filter) = &related.target {
                         filters.push(filter);
                     }
@@ -77,7 +77,7 @@ impl Subresults {
     #[inline]
     fn known(&self, subquery: &Subquery) -> Option<Arc<Listed>> {
         let (results, numbers) = &*self.0.borrow();
-        Some(results[*numbers.get(address(subquery))? as usize - 1].clone())
+        Some(results[*numbers.get(&address(subquery))?].clone())
     }
 
     pub fn of(&self, wanted: &Subquery, store: &Store, registry: &Registry) -> Arc<Listed> {
@@ -109,7 +109,7 @@ impl Subresults {
                 sort_distinct(&mut serials);
                 let (results, numbers) = &mut *self.0.borrow_mut();
                 results.push(Listed::new(serials));
-                numbers.insert(address(next), results.len() as u64);
+                numbers.insert(address(next), results.len() - 1);
             }
         }
     }

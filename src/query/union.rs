@@ -6,7 +6,7 @@
 use super::plan::Run;
 use super::source::{RunUnion, Source, Union};
 use super::{Query, Scope, SortKey, Window};
-use crate::collections::{Map, Pairs, address, sort_distinct};
+use crate::collections::{FastMap, FastSet, address, sort_distinct};
 use crate::registry::Serial;
 use std::sync::Arc;
 
@@ -22,12 +22,12 @@ impl<'a> Union<'a> {
     /// The sides, with those that are nothing but another union opened up.
     #[inline]
     fn parts(&self) -> Vec<&Query<'a>> {
-        let (mut parts, mut seen, mut unopened) = (Vec::new(), Map::default(), vec![self]);
+        let (mut parts, mut seen, mut unopened) = (Vec::new(), FastSet::default(), vec![self]);
         while let Some(union) = unopened.pop() {
             for side in &union.sides {
                 match side.source.as_union() {
                     Some(inner) if side.is_unfiltered() && side.window.is_whole() => {
-                        if seen.insert(address(inner), 1) {
+                        if seen.insert(address(inner)) {
                             unopened.push(inner);
                         }
                     }
@@ -72,18 +72,19 @@ impl<'a> Query<'a> {
     #[inline]
     fn run_sides(&self, scope: Scope<'_>, order: &[SortKey], window: Window) -> Vec<Serial> {
         let Some(outermost) = self.source.as_union() else { return Vec::new() };
-        // The results so far, and for each task the number of its own, counted from 1.
-        let (mut results, mut numbers): (Vec<Vec<Serial>>, _) = (Vec::new(), Pairs::default());
+        // The results so far, and for each task the number of its own.
+        let (mut results, mut numbers): (Vec<Vec<Serial>>, FastMap<_, usize>) =
+            (Vec::new(), FastMap::default());
         let mut waiting = vec![(outermost, true)];
         while let Some(&task @ (union, is_narrowed)) = waiting.last() {
-            if numbers.get(key(task)).is_some() {
+            if numbers.contains_key(&key(task)) {
                 waiting.pop();
                 continue;
             }
             let (parts, before) = (union.parts(), waiting.len());
             for part in &parts {
                 if let Some(inner) =
-                    part.inner_task(is_narrowed).filter(|&inner| numbers.get(key(inner)).is_none())
+                    part.inner_task(is_narrowed).filter(|&inner| !numbers.contains_key(&key(inner)))
                 {
                     waiting.push(inner);
                 }
@@ -97,10 +98,10 @@ impl<'a> Query<'a> {
                 let narrowed =
                     (is_narrowed && part.window.is_whole() && !self.filter.clauses.is_empty())
                         .then(|| part.clone().with_filter(self.filter.clone()));
-                let inner = part.inner_task(is_narrowed).and_then(|inner| numbers.get(key(inner)));
+                let inner = part.inner_task(is_narrowed).and_then(|inner| numbers.get(&key(inner)));
                 let (query, inner) = (
                     narrowed.as_ref().unwrap_or(part),
-                    inner.map_or(&[][..], |&number| &results[number as usize - 1]),
+                    inner.map_or(&[][..], |&number| &results[number]),
                 );
                 let Some(run) = Run::new(scope, query, inner) else { continue };
                 serials.append(&mut if !part.window.is_whole() {
@@ -113,7 +114,7 @@ impl<'a> Query<'a> {
             }
             sort_distinct(&mut serials);
             results.push(serials);
-            numbers.insert(key(task), results.len() as u64);
+            numbers.insert(key(task), results.len() - 1);
         }
         results.pop().unwrap_or_default()
     }

@@ -34,8 +34,8 @@ pub use indexes::{HashedIndex, Indexes, Indexing, NewTree, SortedIndex, new_tree
 #[cfg(feature = "json")]
 pub use tables::Origin;
 pub use tables::{
-    AnyRow, AnySlots, Block, Handle, Header, Identity, Links, Listed, PAGE_SIZE, Page, Row, RowRef,
-    Serial, SerialSet, Store, Table, Visit, each_block_of, stop_if,
+    AnyRow, AnyRows, Block, Direction, Handle, Header, Identity, Links, Listed, PAGE_SIZE, Page,
+    Reach, Row, RowRef, Serial, SerialSet, Store, Table, Visit, each_block_of, stop_if,
 };
 #[cfg(feature = "sqlite")]
 pub use test_aids::in_microseconds;

@@ -7,7 +7,7 @@ use super::exemptions::Exemptions;
 use super::foreign_keys::report_keys;
 use crate::error::{Error, Result};
 use crate::failures::{Errors, Failure};
-use crate::registry::{AnyDraft, DraftState, Guard, Validated};
+use crate::registry::{AnyDraft, DraftState, Guard, Reach, Validated};
 use crate::schema::{Context, RuleFault, Schema, Stage, Unique, Unless, Unset, Violation};
 use std::sync::Arc;
 
@@ -178,7 +178,10 @@ fn stands(
     match &violation.unless {
         None => true,
         Some(Unless::Unique(_)) if exemptions.may_clash => false,
-        Some(Unless::Unique(unique)) => is_taken(guard, draft, (unique, violation.is_inherited)),
+        Some(Unless::Unique(unique)) => {
+            let reach = if violation.is_inherited { Reach::Family } else { Reach::Model };
+            is_taken(guard, draft, unique, reach)
+        }
         &Some(Unless::SameAs(other, equal)) => {
             let value_in =
                 |slot: usize| draft.state().schema().column(slot).peel(draft.field(slot));
@@ -196,12 +199,12 @@ fn report_taken_key(guard: &Guard<'_>, draft: &dyn AnyDraft, errors: &mut Errors
     let Some(key) = &schema.key else { return };
     let name = schema.column(key.slot()).name;
     let is_reported = |failure: &Failure| failure.attribute() == name && failure.code() == "taken";
-    if is_taken(guard, draft, (key, true)) && !errors.iter().any(is_reported) {
+    if is_taken(guard, draft, key, Reach::Family) && !errors.iter().any(is_reported) {
         errors.push_taken(name);
     }
 }
 
-fn is_taken(guard: &Guard<'_>, draft: &dyn AnyDraft, rule: (&Unique, bool)) -> bool {
+fn is_taken(guard: &Guard<'_>, draft: &dyn AnyDraft, rule: &Unique, reach: Reach) -> bool {
     let state = draft.state();
-    guard.store().holder_of(state.schema(), rule, &draft, state.own_serial()).is_some()
+    guard.store().holder_of(state.schema(), rule, reach, &draft, state.own_serial()).is_some()
 }

@@ -4,7 +4,7 @@ use super::mentions::SubjectId;
 use super::writer::Writer;
 use crate::error::{Error, Result};
 use crate::failures::Errors;
-use crate::registry::Serial;
+use crate::registry::{Direction, Serial};
 use crate::schema::Schema;
 use crate::write::enforce_late;
 
@@ -34,9 +34,9 @@ fn check_promises(writer: &Writer<'_, '_, '_>) -> Result<()> {
                 continue;
             };
             let holders = table.keys(hop.spec.slot).get(id);
-            if let Some(serial) =
-                holders.and_then(|holders| holders.block_from(0, false)?.pop(false))
-            {
+            if let Some(serial) = holders.and_then(|holders| {
+                holders.block_from(0, Direction::Forward)?.pop(Direction::Forward)
+            }) {
                 let mut errors = Errors::default();
                 errors.push_missing(hop.holder.column(slot).name);
                 return Err(locate(

@@ -4,7 +4,7 @@ use super::mentions::MentionId;
 use crate::error::Result;
 use crate::json::model::{Entry, GivenId, Object};
 use crate::json::text::Raw;
-use crate::registry::Store;
+use crate::registry::{Reach, Store};
 use crate::schema::{Fields, Schema};
 use std::any::Any;
 
@@ -105,6 +105,6 @@ impl<'t> Naming<'t> {
     /// The id of the saved record that has its key.
     pub fn id_by_key(&self, store: &Store) -> Option<u64> {
         let rule = self.schema.key.as_ref()?;
-        Some(store.holder_of(self.schema, (rule, true), &self.key()?, None)?.id())
+        Some(store.holder_of(self.schema, rule, Reach::Family, &self.key()?, None)?.id())
     }
 }

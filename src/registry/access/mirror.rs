@@ -42,7 +42,7 @@ impl Guard<'_> {
     /// Notes a key that names no record. No automatic id will be that one, or its record would
     /// become the owner by chance.
     pub fn note_orphan(&self, target: &'static Schema, id: u64) {
-        self.checkout.store.borrow_mut().orphaned_ids.insert((target.number as u64, id), 1);
+        self.checkout.store.borrow_mut().orphaned_ids.insert((target.number, id));
     }
 
     /// For a first load, whose registry is thrown away if it fails.

@@ -4,7 +4,7 @@ mod owners;
 
 pub use owners::{LastSeen, note_key};
 
-use crate::registry::{AnySlots, Header, Identity, Registry, Row, RowRef, Serial};
+use crate::registry::{AnyRows, Header, Identity, Registry, Row, RowRef, Serial};
 use crate::schema::{
     AssociationSpec, Fields, HiddenSchema, ID_SLOT, Schema, Violation, cast, cast_mut, mismatch,
 };
@@ -109,9 +109,8 @@ pub enum Member {
 
 /// The constructors that must know a model's type.
 pub struct Factory {
-    pub new_slots: fn() -> Box<dyn AnySlots>,
+    pub new_rows: fn() -> Box<dyn AnyRows>,
     pub new_draft: fn(&mut DraftSource<'_>) -> Draft,
-    pub row_size: usize,
 }
 
 /// Gives a new builder its attributes, one after the other, and at last its state.

@@ -1,21 +1,21 @@
 //! Rows filed under a number: a foreign key, or the hash of a value.
 
-use crate::collections::Map;
+use crate::collections::FastMap;
 use crate::registry::{Serial, SerialSet};
 
 #[derive(Clone, Default)]
-pub struct HashedIndex(Map<u64, SerialSet>);
+pub struct HashedIndex(FastMap<u64, SerialSet>);
 
 impl HashedIndex {
     pub fn get(&self, key: u64) -> Option<&SerialSet> {
-        self.0.get(key)
+        self.0.get(&key)
     }
 
     pub fn insert(&mut self, key: u64, serial: Serial) {
-        self.0.entry(key).insert(serial);
+        self.0.entry(key).or_default().insert(serial);
     }
 
-    pub(in crate::registry) fn refile(
+    pub(in crate::registry) fn update(
         &mut self,
         serial: Serial,
         old: Option<u64>,
@@ -25,7 +25,12 @@ impl HashedIndex {
             return;
         }
         if let Some(key) = old {
-            self.0.shrink(key, &mut |rows| rows.remove(serial));
+            if let std::collections::hash_map::Entry::Occupied(mut rows) = self.0.entry(key) {
+                rows.get_mut().remove(serial);
+                if rows.get().is_empty() {
+                    rows.remove();
+                }
+            }
         }
         if let Some(key) = new {
             self.insert(key, serial);

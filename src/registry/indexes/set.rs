@@ -73,19 +73,19 @@ impl Indexes {
         None
     }
 
-    pub(super) fn refile(&mut self, serial: Serial, old: Option<&AnyRow>, new: Option<&AnyRow>) {
+    pub(super) fn update(&mut self, serial: Serial, old: Option<&AnyRow>, new: Option<&AnyRow>) {
         let schema = self.schema;
         for (slot, hash, index) in &mut self.hashed {
             let key = |row: Option<&AnyRow>| Some(row?.datum(schema, *slot).hash(*hash));
-            index.refile(serial, key(old), key(new));
+            index.update(serial, key(old), key(new));
         }
         for index in &mut self.sorted {
             let (old, new) = (place_in(index, schema, old), place_in(index, schema, new));
-            index.refile(serial, old, new);
+            index.update(serial, old, new);
         }
         for (unique, index) in &mut self.unique {
             let key = |row: Option<&AnyRow>| unique.hash_of_record(schema, &row?);
-            index.refile(serial, key(old), key(new));
+            index.update(serial, key(old), key(new));
         }
     }
 }

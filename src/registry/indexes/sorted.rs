@@ -1,7 +1,7 @@
 //! Rows filed in the order of one attribute.
 
 use super::tree::{Boxed, Key, NewTree, Tree};
-use crate::registry::{Serial, SerialSet, Visit};
+use crate::registry::{Direction, Serial, SerialSet, Visit};
 use crate::schema::{CompareFn, Datum, HashFn};
 use std::any::Any;
 use std::cmp::Ordering;
@@ -93,7 +93,7 @@ impl SortedIndex {
         &'s self,
         group: u64,
         (low, high): (Bound<Datum<'_>>, Bound<Datum<'_>>),
-        descending: bool,
+        direction: Direction,
         visit: Visit<'_, &'s SerialSet>,
     ) -> ControlFlow<()> {
         let place = |bound: Bound<Datum<'_>>, unbounded: Key| match bound {
@@ -108,10 +108,10 @@ impl SortedIndex {
         }
         let bound =
             |(key, included)| if included { Bound::Included(key) } else { Bound::Excluded(key) };
-        self.rows.each((bound(low), bound(high)), descending, visit)
+        self.rows.each((bound(low), bound(high)), direction.is_backward(), visit)
     }
 
-    pub(super) fn refile(
+    pub(super) fn update(
         &mut self,
         serial: Serial,
         old: Option<(u64, Datum<'_>)>,

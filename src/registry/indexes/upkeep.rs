@@ -5,7 +5,7 @@
 
 use super::hashed::HashedIndex;
 use super::set::Indexes;
-use crate::registry::{AnyRow, Serial, Table, stop_if};
+use crate::registry::{AnyRow, Direction, Serial, Table, stop_if};
 use crate::schema::{Fields, HashFn, Schema, Unique};
 use std::cell::{Cell, Ref, RefCell};
 
@@ -53,8 +53,8 @@ impl Table {
     }
 
     fn fill(&self, indexes: &mut Indexes) {
-        _ = self.each_row(false, &mut |row| {
-            indexes.refile(row.serial(), None, Some(row));
+        _ = self.each_row(Direction::Forward, &mut |row| {
+            indexes.update(row.serial(), None, Some(row));
             stop_if(false)
         });
     }
@@ -77,7 +77,7 @@ impl Table {
                 indexes.clear();
                 self.fill(indexes);
             } else if !indexes.is_none() {
-                indexes.refile(serial, old, self.row(serial));
+                indexes.update(serial, old, self.row(serial));
             }
         });
     }
@@ -95,7 +95,7 @@ impl Table {
     ) {
         self.indexing.behind.set(self.indexing.behind.get() - 1);
         if !self.indexing.broken.get() {
-            self.indexing.change(&mut |indexes| indexes.refile(serial, old, new));
+            self.indexing.change(&mut |indexes| indexes.update(serial, old, new));
         }
     }
 
@@ -113,7 +113,7 @@ impl Table {
     }
 
     /// Notes that a query sorts this many rows for want of an index on two attributes.
-    pub fn wish_for(&self, within: (usize, HashFn), sorted_by: usize, rows: usize) {
+    pub fn note_missing_index(&self, within: (usize, HashFn), sorted_by: usize, rows: usize) {
         let mut wishes = self.indexing.wishes.borrow_mut();
         match wishes
             .iter_mut()
@@ -125,7 +125,7 @@ impl Table {
     }
 
     /// Makes an index once doing without has cost about as much as making it.
-    pub fn grant_wishes(&self) {
+    pub fn add_due_index(&self) {
         const COST_OF_FILING: usize = 16;
         let mut wishes = self.indexing.wishes.borrow_mut();
         let is_due = |wish: &Wish| wish.rows_sorted > COST_OF_FILING * self.len();
@@ -166,8 +166,8 @@ impl Table {
             stop_if(holder.is_some())
         };
         _ = match indexes.as_ref().and_then(|indexes| indexes.of_rule(unique)) {
-            Some(index) => index.get(hash)?.each_serial(false, &mut stop_at_clash),
-            None => self.each_row(false, &mut |row| stop_at_clash(row.serial())),
+            Some(index) => index.get(hash)?.each_serial(Direction::Forward, &mut stop_at_clash),
+            None => self.each_row(Direction::Forward, &mut |row| stop_at_clash(row.serial())),
         };
         holder
     }

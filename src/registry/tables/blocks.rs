@@ -1,6 +1,7 @@
 //! A large set of rows: the blocks that have any, in order.
 
 use super::serials::{Block, Serial, Visit};
+use crate::registry::Direction;
 use std::ops::ControlFlow;
 
 /// A change moves at most so many blocks.
@@ -75,25 +76,26 @@ impl Blocks {
 
     pub fn contains(&self, serial: Serial) -> bool {
         let Block { page, mask } = Block::of(serial);
-        matches!(self.block_from(page, false), Some(found) if found.page == page && found.mask & mask != 0)
+        matches!(self.block_from(page, Direction::Forward), Some(found) if found.page == page && found.mask & mask != 0)
     }
 
-    pub fn block_from(&self, page: u64, reversed: bool) -> Option<Block> {
+    pub fn block_from(&self, page: u64, direction: Direction) -> Option<Block> {
         if self.runs.is_empty() {
             return None;
         }
         let (run, place) = self.locate(page);
         match self.runs[run].get(place) {
-            Some(&block) if !reversed || block.page == page => Some(block),
-            _ if !reversed => None,
+            Some(&block) if !direction.is_backward() || block.page == page => Some(block),
+            _ if !direction.is_backward() => None,
             _ if place > 0 => Some(self.runs[run][place - 1]),
             _ => self.runs[run.checked_sub(1)?].last().copied(),
         }
     }
 
-    pub fn each(&self, reversed: bool, visit: Visit<'_, Block>) -> ControlFlow<()> {
-        let from_end =
-            |index: usize, count: usize| if reversed { count - 1 - index } else { index };
+    pub fn each(&self, direction: Direction, visit: Visit<'_, Block>) -> ControlFlow<()> {
+        let from_end = |index: usize, count: usize| {
+            if direction.is_backward() { count - 1 - index } else { index }
+        };
         for run in 0..self.runs.len() {
             let blocks = self.runs[from_end(run, self.runs.len())].as_slice();
             for place in 0..blocks.len() {

@@ -2,8 +2,8 @@
 
 use super::serial_set::SerialSet;
 use super::serials::{Serial, Visit};
-use crate::collections::{Map, Pairs};
-use crate::registry::HashedIndex;
+use crate::collections::FastMap;
+use crate::registry::{Direction, HashedIndex};
 use std::ops::ControlFlow;
 
 /// Each link has a position, which no other link of the association has. A list is in their order.
@@ -14,9 +14,9 @@ pub struct Links {
     /// By member.
     owners: HashedIndex,
     /// By position.
-    members: Map<u64, Serial>,
+    members: FastMap<u64, Serial>,
     /// By owner and member.
-    positions: Pairs,
+    positions: FastMap<(Serial, Serial), u64>,
     last_position: u64,
 }
 
@@ -25,11 +25,11 @@ impl Links {
     pub fn each_member(
         &self,
         owner: Serial,
-        reversed: bool,
+        direction: Direction,
         visit: Visit<'_, Serial>,
     ) -> ControlFlow<()> {
         let Some(list) = self.lists.get(owner) else { return ControlFlow::Continue(()) };
-        list.each_serial(reversed, &mut |position| match self.members.get(position) {
+        list.each_serial(direction, &mut |position| match self.members.get(&position) {
             Some(&member) => visit(member),
             None => ControlFlow::Continue(()),
         })
@@ -44,7 +44,7 @@ impl Links {
     }
 
     pub fn position(&self, owner: Serial, member: Serial) -> Option<u64> {
-        self.positions.get((owner, member)).copied()
+        self.positions.get(&(owner, member)).copied()
     }
 
     pub(in crate::registry) fn next_position(&mut self) -> u64 {
@@ -59,17 +59,17 @@ impl Links {
         member: Serial,
         new: Option<u64>,
     ) -> Option<u64> {
-        let old = self.positions.remove((owner, member));
+        let old = self.positions.remove(&(owner, member));
         if let Some(position) = old {
-            self.members.remove(position);
-            self.lists.refile(position, Some(owner), None);
+            self.members.remove(&position);
+            self.lists.update(position, Some(owner), None);
         }
         if let Some(position) = new {
             self.positions.insert((owner, member), position);
             self.members.insert(position, member);
-            self.lists.refile(position, None, Some(owner));
+            self.lists.update(position, None, Some(owner));
         }
-        self.owners.refile(owner, old.and(Some(member)), new.and(Some(member)));
+        self.owners.update(owner, old.and(Some(member)), new.and(Some(member)));
         old
     }
 }

@@ -3,13 +3,13 @@
 mod blocks;
 mod former_owners;
 mod handle;
+mod last_route;
 mod links;
 mod memo;
 #[cfg(feature = "json")]
 mod origins;
 mod page;
 mod pages;
-mod reserve;
 mod routes;
 mod row;
 mod serial_set;
@@ -21,9 +21,9 @@ pub use handle::Handle;
 pub use links::Links;
 #[cfg(feature = "json")]
 pub use origins::Origin;
-pub use page::{AnySlots, Page};
+pub use page::{AnyRows, Page};
 pub use row::{AnyRow, Header, Identity, Row, RowRef};
 pub use serial_set::SerialSet;
-pub use serials::{Block, Listed, PAGE_SIZE, Serial, Visit, each_block_of, stop_if};
-pub use store::Store;
+pub use serials::{Block, Direction, Listed, PAGE_SIZE, Serial, Visit, each_block_of, stop_if};
+pub use store::{Reach, Store};
 pub use table::Table;

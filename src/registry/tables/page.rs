@@ -7,22 +7,23 @@
 use super::handle::Handle;
 use super::row::{AnyRow, RowRef};
 use super::serials::{Block, PAGE_SIZE, Serial};
+use crate::registry::Direction;
 use crate::schema::OrdinalRange;
 use std::any::Any;
 
 use std::cell::{Cell, RefCell};
 
-pub trait AnySlots: Send {
+pub trait AnyRows: Send {
     fn handle(&self, place: usize) -> &Handle;
     fn handle_mut(&mut self, place: usize) -> &mut Handle;
     fn as_any(&self) -> &dyn Any;
 }
 
 pub struct Page {
-    pub slots: Box<dyn AnySlots>,
+    pub rows: Box<dyn AnyRows>,
     pub live: u64,
     /// The rows whose id is their serial.
-    pub(super) regular: u64,
+    pub(super) id_is_serial: u64,
     /// The rows whose destruction is under way.
     pub(super) doomed: u64,
     numbers: RefCell<Vec<Numbers>>,
@@ -45,11 +46,11 @@ fn place(serial: Serial) -> usize {
 }
 
 impl Page {
-    pub(super) fn new(slots: Box<dyn AnySlots>) -> Self {
+    pub(super) fn new(rows: Box<dyn AnyRows>) -> Self {
         Self {
-            slots,
+            rows,
             live: 0,
-            regular: 0,
+            id_is_serial: 0,
             doomed: 0,
             numbers: RefCell::new(Vec::new()),
             changed: Cell::new(0),
@@ -57,7 +58,7 @@ impl Page {
     }
 
     pub fn get(&self, serial: Serial) -> Option<&RowRef> {
-        self.slots.handle(place(serial)).row.as_ref()
+        self.rows.handle(place(serial)).row.as_ref()
     }
 
     pub fn row(&self, serial: Serial) -> Option<&AnyRow> {
@@ -66,7 +67,7 @@ impl Page {
 
     pub(super) fn replace(&mut self, serial: Serial, row: Option<RowRef>) -> Option<RowRef> {
         *self.changed.get_mut() |= Block::of(serial).mask;
-        std::mem::replace(&mut self.slots.handle_mut(place(serial)).row, row)
+        std::mem::replace(&mut self.rows.handle_mut(place(serial)).row, row)
     }
 
     /// The rows of the block whose number is in the range, and those that have no number.
@@ -89,7 +90,7 @@ impl Page {
         numbers.known |= unread.mask;
         numbers.present &= !unread.mask;
 
-        while let Some(serial) = unread.pop(false) {
+        while let Some(serial) = unread.pop(Direction::Forward) {
             if let Some(ordinal) =
                 self.row(serial).and_then(|row| row.schema().column(slot).ordinal(row.field(slot)))
             {
@@ -107,7 +108,7 @@ impl Drop for Page {
         while self.live != 0 {
             let place = self.live.trailing_zeros() as usize;
             self.live &= self.live - 1;
-            self.slots.handle_mut(place).row = None;
+            self.rows.handle_mut(place).row = None;
         }
     }
 }

@@ -3,7 +3,8 @@
 use super::page::Page;
 use super::serial_set::SerialSet;
 use super::serials::Visit;
-use crate::collections::Map;
+use crate::collections::FastMap;
+use crate::registry::Direction;
 use std::ops::ControlFlow;
 
 /// A page's number is as a rule its place in `held`. When pages go, later ones take their places.
@@ -12,7 +13,7 @@ pub struct Pages {
     held: Vec<Option<(u64, Page)>>,
     free: Vec<u64>,
     /// For a page that is not at its number: one more than its place.
-    moved: Map<u64, u64>,
+    moved: FastMap<u64, u64>,
     /// One more than each number.
     order: SerialSet,
 }
@@ -25,7 +26,7 @@ impl Pages {
         {
             return Some(number as usize);
         }
-        Some(*self.moved.get(number)? as usize - 1)
+        Some(*self.moved.get(&number)? as usize - 1)
     }
 
     pub fn get(&self, number: u64) -> Option<&Page> {
@@ -55,11 +56,11 @@ impl Pages {
         let Some(place) = self.place(number) else { return };
         self.held[place] = None;
         self.free.push(place as u64);
-        self.moved.remove(number);
+        self.moved.remove(&number);
         self.order.remove(number + 1);
     }
 
-    pub fn each_number(&self, reversed: bool, visit: Visit<'_, u64>) -> ControlFlow<()> {
-        self.order.each_serial(reversed, &mut |above| visit(above - 1))
+    pub fn each_number(&self, direction: Direction, visit: Visit<'_, u64>) -> ControlFlow<()> {
+        self.order.each_serial(direction, &mut |above| visit(above - 1))
     }
 }

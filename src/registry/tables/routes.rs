@@ -3,7 +3,8 @@
 use super::serial_set::SerialSet;
 use super::serials::{Serial, Visit, stop_if};
 use super::store::Store;
-use crate::collections::{Pairs, sort_distinct};
+use crate::collections::{FastSet, sort_distinct};
+use crate::registry::Direction;
 use crate::schema::Hop;
 use std::ops::ControlFlow;
 
@@ -22,11 +23,13 @@ impl Store {
         let Some(holder) = self.table(hop.holder) else { return ControlFlow::Continue(()) };
         match hop.spec.key_slot() {
             _ if hop.backward => (self.holders(hop, start))
-                .map_or(ControlFlow::Continue(()), |holders| holders.each_serial(false, visit)),
+                .map_or(ControlFlow::Continue(()), |holders| {
+                    holders.each_serial(Direction::Forward, visit)
+                }),
             Some(_) => (holder.row(start))
                 .and_then(|row| self.serial_of(hop.end(), hop.spec.key_in(&row)?))
                 .map_or(ControlFlow::Continue(()), visit),
-            None => holder.links(hop.spec.slot).each_member(start, false, visit),
+            None => holder.links(hop.spec.slot).each_member(start, Direction::Forward, visit),
         }
     }
 
@@ -117,19 +120,17 @@ impl Store {
     /// Whether there is any row at the end of the route. It stops at the first.
     #[inline]
     pub fn reaches_any(&self, route: &[Hop], start: Serial) -> bool {
-        !route.is_empty() && self.search(route, start, &mut Pairs::default())
+        !route.is_empty() && self.search(route, start, &mut FastSet::default())
     }
 
     #[inline]
-    fn search(&self, route: &[Hop], start: Serial, seen: &mut Pairs) -> bool {
+    fn search(&self, route: &[Hop], start: Serial, seen: &mut FastSet<(usize, Serial)>) -> bool {
         match route {
             [] => true,
             [last] => self.has_neighbour(*last, start),
             [hop, rest @ ..] => {
                 let mut go_on = |next| {
-                    stop_if(
-                        seen.insert((rest.len() as u64, next), 1) && self.search(rest, next, seen),
-                    )
+                    stop_if(seen.insert((rest.len(), next)) && self.search(rest, next, seen))
                 };
                 self.follow(*hop, start, &mut go_on).is_break()
             }

@@ -19,12 +19,12 @@ pub struct Row<A: ?Sized> {
 pub struct Header {
     pub id: u64,
     pub serial: Serial,
-    pub(super) home: Arc<Home>,
+    pub(super) home: Arc<TableInfo>,
     pub memo: Memo,
 }
 
 /// What the rows of one table share.
-pub struct Home {
+pub struct TableInfo {
     pub(super) schema: &'static dyn HiddenSchema,
     /// The schema's, at hand for scans.
     pub(super) attribute: AttributeFn,

@@ -2,7 +2,7 @@
 
 use super::blocks::Blocks;
 use super::serials::{Block, Serial, Visit, each_block_of};
-use crate::collections::Vacancy;
+use crate::registry::Direction;
 use std::ops::ControlFlow;
 
 /// An ordered set, in the form that suits its size: a unique value has one row, a foreign key often
@@ -31,15 +31,6 @@ impl Default for SerialSet {
     }
 }
 
-impl Vacancy for SerialSet {
-    const VACANT: Self = Self::One(NO_SERIAL);
-
-    #[inline(always)]
-    fn is_vacant(&self) -> bool {
-        matches!(self, Self::One(NO_SERIAL))
-    }
-}
-
 impl SerialSet {
     /// The serials, unless there are many.
     fn listed(&self) -> Result<&[Serial], &Blocks> {
@@ -59,7 +50,7 @@ impl SerialSet {
     }
 
     pub fn is_empty(&self) -> bool {
-        self.is_vacant()
+        matches!(self, Self::One(NO_SERIAL))
     }
 
     pub fn contains(&self, serial: Serial) -> bool {
@@ -111,20 +102,20 @@ impl SerialSet {
             Self::Many(many) => many.remove(serial),
         }
         if matches!(self.listed(), Ok([]) | Err(Blocks { len: 0, .. })) {
-            *self = Self::VACANT;
+            *self = Self::default();
         }
     }
 
-    pub fn each_block(&self, reversed: bool, visit: Visit<'_, Block>) -> ControlFlow<()> {
+    pub fn each_block(&self, direction: Direction, visit: Visit<'_, Block>) -> ControlFlow<()> {
         match self.listed() {
-            Ok(serials) => each_block_of(serials, reversed, visit),
-            Err(many) => many.each(reversed, visit),
+            Ok(serials) => each_block_of(serials, direction, visit),
+            Err(many) => many.each(direction, visit),
         }
     }
 
-    pub fn each_serial(&self, reversed: bool, visit: Visit<'_, Serial>) -> ControlFlow<()> {
-        self.each_block(reversed, &mut |mut block| {
-            while let Some(serial) = block.pop(reversed) {
+    pub fn each_serial(&self, direction: Direction, visit: Visit<'_, Serial>) -> ControlFlow<()> {
+        self.each_block(direction, &mut |mut block| {
+            while let Some(serial) = block.pop(direction) {
                 visit(serial)?;
             }
             ControlFlow::Continue(())
@@ -132,13 +123,13 @@ impl SerialSet {
     }
 
     /// The rows of the first page that has any, from this one on in the given direction.
-    pub fn block_from(&self, page: u64, reversed: bool) -> Option<Block> {
+    pub fn block_from(&self, page: u64, direction: Direction) -> Option<Block> {
         if let Self::Many(many) = self {
-            return many.block_from(page, reversed);
+            return many.block_from(page, direction);
         }
         let mut found: Option<Block> = None;
-        _ = self.each_block(reversed, &mut |block| {
-            if block.page == page || (block.page < page) == reversed {
+        _ = self.each_block(direction, &mut |block| {
+            if block.page == page || (block.page < page) == direction.is_backward() {
                 let first = found.get_or_insert(block);
                 first.mask |= if first.page == block.page { block.mask } else { 0 };
             }
@@ -150,7 +141,11 @@ impl SerialSet {
     pub fn append_to(&self, serials: &mut Vec<Serial>) {
         match self.listed() {
             Ok(listed) => serials.extend_from_slice(listed),
-            Err(many) => _ = many.each(false, &mut |block| block.append_to(serials, false)),
+            Err(many) => {
+                _ = many.each(Direction::Forward, &mut |block| {
+                    block.append_to(serials, Direction::Forward)
+                })
+            }
         }
     }
 }

@@ -3,7 +3,7 @@
 //! A row's serial is its place in the order of creation. Unlike an id it is never used twice, not
 //! even after a rollback, so it also is the row's identity.
 
-use crate::collections::Map;
+use crate::collections::FastMap;
 use once_cell::race::OnceBox;
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -14,6 +14,24 @@ pub type Serial = u64;
 pub const PAGE_SIZE: usize = u64::BITS as usize;
 
 pub type Visit<'v, T> = &'v mut dyn FnMut(T) -> ControlFlow<()>;
+
+/// Which way to go through things that have an order.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Direction {
+    /// From the first to the last.
+    Forward,
+    Backward,
+}
+
+impl Direction {
+    pub fn backward_if(is_backward: bool) -> Self {
+        if is_backward { Self::Backward } else { Self::Forward }
+    }
+
+    pub fn is_backward(self) -> bool {
+        self == Self::Backward
+    }
+}
 
 /// Some of the rows of one page.
 #[derive(Clone, Copy)]
@@ -37,24 +55,25 @@ impl Block {
     }
 
     /// Splits off the first or the last `count` rows.
-    pub fn split_off(&mut self, count: usize, from_end: bool) -> Self {
+    pub fn split_off(&mut self, count: usize, direction: Direction) -> Self {
         let whole = self.mask;
         if count >= self.len() {
             self.mask = 0;
         } else {
             for _ in 0..count {
-                self.pop(from_end);
+                self.pop(direction);
             }
         }
         Self { page: self.page, mask: whole ^ self.mask }
     }
 
     #[inline]
-    pub fn pop(&mut self, from_end: bool) -> Option<Serial> {
+    pub fn pop(&mut self, direction: Direction) -> Option<Serial> {
         if self.mask == 0 {
             return None;
         }
-        let bit = if from_end { self.mask.ilog2() } else { self.mask.trailing_zeros() };
+        let bit =
+            if direction.is_backward() { self.mask.ilog2() } else { self.mask.trailing_zeros() };
         self.mask ^= 1 << bit;
         Some(self.page * PAGE_SIZE as u64 + u64::from(bit))
     }
@@ -62,14 +81,14 @@ impl Block {
     /// The mask of the rows that pass.
     pub fn filter(mut self, passes: &mut dyn FnMut(Serial) -> bool) -> u64 {
         let mut passed = 0;
-        while let Some(serial) = self.pop(false) {
+        while let Some(serial) = self.pop(Direction::Forward) {
             passed |= u64::from(passes(serial)) << (serial % PAGE_SIZE as u64);
         }
         passed
     }
 
-    pub fn append_to(mut self, serials: &mut Vec<Serial>, reversed: bool) -> ControlFlow<()> {
-        while let Some(serial) = self.pop(reversed) {
+    pub fn append_to(mut self, serials: &mut Vec<Serial>, direction: Direction) -> ControlFlow<()> {
+        while let Some(serial) = self.pop(direction) {
             serials.push(serial);
         }
         ControlFlow::Continue(())
@@ -79,7 +98,7 @@ impl Block {
 /// Given rows in a given order: those of a load, of a group, or at the end of a route.
 pub struct Listed {
     pub serials: Vec<Serial>,
-    positions: OnceBox<Map<Serial, u64>>,
+    positions: OnceBox<FastMap<Serial, u64>>,
 }
 
 impl Listed {
@@ -89,24 +108,26 @@ impl Listed {
 
     pub fn position(&self, serial: Serial) -> Option<u64> {
         let positions = self.positions.get_or_init(|| {
-            let mut positions = Box::new(Map::default());
+            let mut positions = Box::new(FastMap::default());
             for place in 0..self.serials.len() {
-                positions.insert(self.serials[place], place as u64 + 1);
+                positions.insert(self.serials[place], place as u64);
             }
             positions
         });
-        positions.get(serial).copied()
+        positions.get(&serial).copied()
     }
 }
 
 /// Visits the rows one by one, from either end, until the visitor has had enough.
 pub fn each_block_of(
     serials: &[Serial],
-    reversed: bool,
+    direction: Direction,
     visit: Visit<'_, Block>,
 ) -> ControlFlow<()> {
     for index in 0..serials.len() {
-        visit(Block::of(serials[if reversed { serials.len() - 1 - index } else { index }]))?;
+        visit(Block::of(
+            serials[if direction.is_backward() { serials.len() - 1 - index } else { index }],
+        ))?;
     }
     ControlFlow::Continue(())
 }

@@ -1,16 +1,21 @@
 //! All the tables of one registry.
 
+use super::last_route::LastRoute;
 use super::row::{AnyRow, RowRef};
-use super::serials::{Listed, Serial};
+use super::serials::Serial;
 use super::table::Table;
 use crate::registry::Registry;
 use crate::schema::{Fields, Hop, Schema, SchemaFn, Unique, Via, mismatch};
 use std::any::Any;
-use std::cell::RefCell;
-use std::sync::Arc;
 
-/// A route, by its address, and the row that it starts from.
-pub type RouteStart = (usize, Serial);
+/// The records among which a value must be unique.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reach {
+    /// Those of the record's own model.
+    Model,
+    /// Those of every model in its family, as for a rule that is inherited.
+    Family,
+}
 
 #[derive(Default)]
 pub struct Store {
@@ -20,10 +25,10 @@ pub struct Store {
     /// these, since they may be declared in a crate that depends on its own.
     referrers: Vec<Vec<Hop>>,
     /// The end of the last long route that was followed. Any write forgets it.
-    pub last_route: RefCell<Option<(RouteStart, Arc<Listed>)>>,
+    pub last_route: LastRoute,
     /// By the model's number: ids that no record has, but that a key in a database names.
     #[cfg(feature = "sqlite")]
-    pub orphaned_ids: crate::collections::Pairs,
+    pub orphaned_ids: crate::collections::FastSet<(usize, u64)>,
 }
 
 impl Store {
@@ -43,7 +48,7 @@ impl Store {
         Self {
             tables: self.tables.iter().map(|table| table.as_deref().map(copy)).collect(),
             referrers: self.referrers.clone(),
-            last_route: RefCell::default(),
+            last_route: LastRoute::default(),
             #[cfg(feature = "sqlite")]
             orphaned_ids: self.orphaned_ids.clone(),
         }
@@ -61,7 +66,7 @@ impl Store {
         &mut self,
         schema: &'static Schema,
     ) -> Option<&mut Table> {
-        *self.last_route.get_mut() = None;
+        self.last_route.forget();
         self.tables.get_mut(schema.number)?.as_deref_mut()
     }
 
@@ -70,7 +75,7 @@ impl Store {
         schema: &'static Schema,
         registry: &Registry,
     ) -> &mut Table {
-        *self.last_route.get_mut() = None;
+        self.last_route.forget();
         while self.tables.len() <= schema.number {
             self.tables.push(None);
         }
@@ -133,7 +138,7 @@ impl Store {
 
     #[cfg(feature = "sqlite")]
     fn is_orphaned(&self, schema: &Schema, id: u64) -> bool {
-        let is_of = |schema: &Schema| self.orphaned_ids.get((schema.number as u64, id)).is_some();
+        let is_of = |schema: &Schema| self.orphaned_ids.contains(&(schema.number, id));
         is_of(schema) || schema.kin().iter().any(|relative| is_of(relative()))
     }
 
@@ -146,12 +151,12 @@ impl Store {
         models.iter().find_map(|model| self.find(model(), id))
     }
 
-    /// A row other than `own` with the same unique value as `record`. A rule that `is_inherited`
-    /// holds across the family.
+    /// A row other than `own` with the same unique value as `record`.
     pub fn holder_of(
         &self,
         schema: &'static Schema,
-        (unique, is_inherited): (&Unique, bool),
+        unique: &Unique,
+        reach: Reach,
         record: &dyn Fields,
         own: Option<Serial>,
     ) -> Option<&AnyRow> {
@@ -160,7 +165,7 @@ impl Store {
         {
             return Some(holder);
         }
-        for relative in if is_inherited { schema.kin() } else { &[] } {
+        for relative in if reach == Reach::Family { schema.kin() } else { &[] } {
             let Some(table) = self.table(relative()).filter(|table| table.schema != schema) else {
                 continue;
             };

@@ -4,12 +4,11 @@ use super::links::Links;
 use super::memo::Memo;
 use super::page::Page;
 use super::pages::Pages;
-use super::reserve::Reserve;
-use super::row::{AnyRow, Header, Home, RowRef};
+use super::row::{AnyRow, Header, RowRef, TableInfo};
 use super::serial_set::SerialSet;
 use super::serials::{Block, PAGE_SIZE, Serial, Visit, stop_if};
-use crate::collections::Map;
-use crate::registry::{DraftState, Factory, HashedIndex, Indexing, Registry};
+use crate::collections::FastMap;
+use crate::registry::{Direction, DraftState, Factory, HashedIndex, Indexing, Registry};
 use crate::schema::Schema;
 use std::hint::black_box;
 use std::ops::ControlFlow;
@@ -17,14 +16,13 @@ use std::sync::Arc;
 
 pub struct Table {
     pub schema: &'static Schema,
-    home: Arc<Home>,
+    home: Arc<TableInfo>,
     pages: Pages,
     len: usize,
     next_serial: Serial,
-    reserve: Reserve,
     pub(in crate::registry) highest_id: u64,
     /// Only the ids that differ from their row's serial, which as a rule none does.
-    irregular_ids: Map<u64, Serial>,
+    irregular_ids: FastMap<u64, Serial>,
     /// One for each association, in order.
     edges: Vec<Edges>,
     /// Whether the order of the ids has always been that of creation.
@@ -50,7 +48,7 @@ impl Table {
         }
         Self {
             schema,
-            home: Arc::new(Home {
+            home: Arc::new(TableInfo {
                 schema,
                 attribute: schema.declared.attribute,
                 registry: Arc::downgrade(&registry.0),
@@ -58,9 +56,8 @@ impl Table {
             pages: Pages::default(),
             len: 0,
             next_serial: 1,
-            reserve: Reserve::default(),
             highest_id: 0,
-            irregular_ids: Map::default(),
+            irregular_ids: FastMap::default(),
             edges,
             ids_ascend: true,
             indexing: Indexing::new(schema),
@@ -83,11 +80,12 @@ impl Table {
             ..Self::new(self.schema, registry)
         };
         let source = Registry::current();
-        _ = self.each_block(false, &mut |mut block| {
-            let mut page = Page::new((Factory::of(self.schema).new_slots)());
-            (page.live, page.regular) =
-                (block.mask, self.page(block.page).map_or(0, |own| own.regular));
-            while let Some(row) = block.pop(false).and_then(|serial| self.row(serial)) {
+        _ = self.each_block(Direction::Forward, &mut |mut block| {
+            let mut page = Page::new((Factory::of(self.schema).new_rows)());
+            (page.live, page.id_is_serial) =
+                (block.mask, self.page(block.page).map_or(0, |own| own.id_is_serial));
+            while let Some(row) = block.pop(Direction::Forward).and_then(|serial| self.row(serial))
+            {
                 page.replace(row.serial(), Some(copy.copy_of(row, &source)));
             }
             copy.pages.insert(block.page, page);
@@ -141,33 +139,37 @@ impl Table {
     }
 
     pub fn serial_of(&self, id: u64) -> Option<Serial> {
-        if let Some(&serial) = self.irregular_ids.get(id) {
+        if let Some(&serial) = self.irregular_ids.get(&id) {
             return Some(serial);
         }
         let Block { page, mask } = Block::of(id);
-        (self.page(page)?.regular & mask != 0).then_some(id)
+        (self.page(page)?.id_is_serial & mask != 0).then_some(id)
     }
 
     pub fn find(&self, id: u64) -> Option<&RowRef> {
         let Block { page, mask } = Block::of(id);
         match self.page(page) {
-            Some(page) if page.regular & mask != 0 => page.get(id),
+            Some(page) if page.id_is_serial & mask != 0 => page.get(id),
             _ => {
-                let serial = *self.irregular_ids.get(id)?;
+                let serial = *self.irregular_ids.get(&id)?;
                 self.page(Block::of(serial).page)?.get(serial)
             }
         }
     }
 
-    pub fn each_block(&self, reversed: bool, visit: Visit<'_, Block>) -> ControlFlow<()> {
-        self.pages.each_number(reversed, &mut |page| {
+    pub fn each_block(&self, direction: Direction, visit: Visit<'_, Block>) -> ControlFlow<()> {
+        self.pages.each_number(direction, &mut |page| {
             visit(Block { page, mask: self.page(page).map_or(0, |held| held.live) })
         })
     }
 
-    pub fn each_row<'t>(&'t self, reversed: bool, visit: Visit<'_, &'t AnyRow>) -> ControlFlow<()> {
-        self.each_block(reversed, &mut |mut block| {
-            while let Some(row) = block.pop(reversed).and_then(|serial| self.row(serial)) {
+    pub fn each_row<'t>(
+        &'t self,
+        direction: Direction,
+        visit: Visit<'_, &'t AnyRow>,
+    ) -> ControlFlow<()> {
+        self.each_block(direction, &mut |mut block| {
+            while let Some(row) = block.pop(direction).and_then(|serial| self.row(serial)) {
                 visit(row)?;
             }
             ControlFlow::Continue(())
@@ -211,13 +213,11 @@ impl Table {
     }
 
     pub(in crate::registry) fn new_header(&mut self, id: u64) -> Header {
-        let with_counts = Factory::of(self.schema).row_size + 2 * size_of::<usize>();
-        self.reserve.make_room(with_counts, self.len);
         let serial = self.next_serial;
         self.next_serial += 1;
         if self.ids_ascend && (id != serial || !self.irregular_ids.is_empty()) {
             let mut newest = 0;
-            _ = self.each_row(true, &mut |row| {
+            _ = self.each_row(Direction::Backward, &mut |row| {
                 newest = row.id();
                 stop_if(true)
             });
@@ -235,7 +235,7 @@ impl Table {
     ) -> Option<RowRef> {
         let Block { page: number, mask } = Block::of(serial);
         if self.pages.get(number).is_none() {
-            self.pages.insert(number, Page::new((Factory::of(self.schema).new_slots)()));
+            self.pages.insert(number, Page::new((Factory::of(self.schema).new_rows)()));
         }
         let page = self.pages.get_mut(number)?;
         let old = page.replace(serial, new);
@@ -243,7 +243,7 @@ impl Table {
         for spec in self.schema.specs {
             if spec.key_slot().is_some() {
                 let key = |row: Option<&AnyRow>| Some(spec.key_in(&row?));
-                self.edges[self.schema.association_index(spec.slot)].refile(
+                self.edges[self.schema.association_index(spec.slot)].update(
                     serial,
                     key(old.as_deref()),
                     key(new),
@@ -254,15 +254,15 @@ impl Table {
             (None, Some(id)) => {
                 (self.len, page.live) = (self.len + 1, page.live | mask);
                 if id == serial {
-                    page.regular |= mask;
+                    page.id_is_serial |= mask;
                 } else {
                     self.irregular_ids.insert(id, serial);
                 }
             }
             (Some(row), None) => {
                 (self.len, page.live) = (self.len - 1, page.live & !mask);
-                page.regular &= !mask;
-                self.irregular_ids.remove(row.id());
+                page.id_is_serial &= !mask;
+                self.irregular_ids.remove(&row.id());
             }
             _ => {}
         }
@@ -276,8 +276,8 @@ impl Table {
 
 impl Edges {
     /// Each key is `None` where there is no row.
-    fn refile(&mut self, serial: Serial, old: Option<Option<u64>>, new: Option<Option<u64>>) {
-        self.keys.refile(serial, old.flatten(), new.flatten());
+    fn update(&mut self, serial: Serial, old: Option<Option<u64>>, new: Option<Option<u64>>) {
+        self.keys.update(serial, old.flatten(), new.flatten());
         match (matches!(old, Some(None)), matches!(new, Some(None))) {
             (false, true) => self.without_key.insert(serial),
             (true, false) => self.without_key.remove(serial),

@@ -3,7 +3,7 @@
 use super::binding::BoundFile;
 use super::changed::{Changed, Ids};
 use crate::collections::{FastMap, FastSet};
-use crate::registry::{AnyRow, DraftState, Guard, Hooks, RowRef, stop_if};
+use crate::registry::{AnyRow, Direction, DraftState, Guard, Hooks, RowRef, stop_if};
 use crate::schema::{Fields, Hop, Schema, cast_mut};
 use crate::sqlite::fault::{Fault, Outcome};
 use crate::sqlite::mapping::{Field, Model, Table};
@@ -266,7 +266,7 @@ impl Reader<'_> {
         let store = self.guard.store();
         let mut rows = Vec::new();
         if let Some(table) = store.table(schema) {
-            _ = table.each_row(false, &mut |row| {
+            _ = table.each_row(Direction::Forward, &mut |row| {
                 if is_wanted(row) {
                     rows.extend(table.share(row.serial()));
                 }
