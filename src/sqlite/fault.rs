@@ -51,7 +51,18 @@ impl Fault {
         *self.0
     }
 
-    pub fn says(&self, words: &str) -> bool {
+    /// Whether a foreign key refers to columns that are not unique, or not there.
+    pub fn is_key_mismatch(&self) -> bool {
+        self.says("foreign key mismatch")
+    }
+
+    /// Whether the statement writes to a view that has no trigger for it.
+    pub fn is_write_to_view(&self) -> bool {
+        self.says("because it is a view")
+    }
+
+    /// For the errors to which SQLite gives no code of their own.
+    fn says(&self, words: &str) -> bool {
         self.0.to_string().contains(words)
     }
 }

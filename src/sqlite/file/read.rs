@@ -6,7 +6,7 @@ use crate::collections::{FastMap, FastSet};
 use crate::registry::{AnyRow, Direction, DraftState, Guard, Hooks, RowRef, stop_if};
 use crate::schema::{Fields, Hop, Schema, cast_mut};
 use crate::sqlite::fault::{Fault, Outcome};
-use crate::sqlite::mapping::{Field, Model, Table};
+use crate::sqlite::mapping::{FamilyKey, Field, Model, Table};
 use crate::sqlite::sql::{quoted, same_name};
 use crate::sqlite::values::Cell;
 use rusqlite::{Row, Rows};
@@ -328,9 +328,9 @@ impl Reader<'_> {
         if let Some(fault) = failure {
             return Err(fault);
         }
-        for &(slot, family) in &model.family_keys {
-            let key: Option<u64> = *cast_mut(draft.field_mut(slot));
-            *cast_mut(draft.field_mut(slot + 1)) = key.map(|_| family.to_owned());
+        for &FamilyKey { key_slot, type_slot, family } in &model.family_keys {
+            let key: Option<u64> = *cast_mut(draft.field_mut(key_slot));
+            *cast_mut(draft.field_mut(type_slot)) = key.map(|_| family.to_owned());
         }
         let header = match old {
             Some(old) => old.header.of_next_version(),

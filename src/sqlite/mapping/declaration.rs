@@ -31,7 +31,9 @@ impl TableSpec {
     }
 
     pub(super) const fn naming(&self, slot: usize) -> Option<Naming> {
-        let (mut sections, mut found) = (self.sections, None);
+        let mut found = None;
+        // A `const fn` cannot use `for`.
+        let mut sections = self.sections;
         while let [section, later @ ..] = sections {
             let mut namings = section.namings;
             while let [(named, naming), others @ ..] = namings {

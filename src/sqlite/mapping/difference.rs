@@ -18,11 +18,19 @@ pub enum Gravity {
 pub struct Difference {
     pub gravity: Gravity,
     pub text: String,
+    /// The steps that would remove the difference, if any can.
     pub mend: Vec<Step>,
     /// What a person must decide.
     pub advice: Option<String>,
-    /// The places of a table and a column to be added, whose default is another for each record.
-    pub varies: Option<(usize, usize)>,
+    /// A column to be added whose default is another for each record, so that no step can fill it.
+    pub varies: Option<ColumnPlace>,
+}
+
+/// Where a column is in the layout.
+#[derive(Clone, Copy)]
+pub struct ColumnPlace {
+    pub table: usize,
+    pub column: usize,
 }
 
 impl Difference {

@@ -6,7 +6,7 @@ use super::meanings::Meanings;
 use crate::schema::Role;
 use crate::sqlite::fault::Outcome;
 use crate::sqlite::sql::{Connection, TableEntry, no_column, quoted, quoted_list, same_name};
-use crate::sqlite::steps::{Action, Part, Step};
+use crate::sqlite::steps::{Action, Nulls, Part, Step};
 use crate::sqlite::values::Affinity;
 
 impl Layout {
@@ -82,34 +82,34 @@ impl Layout {
         Ok(())
     }
 
+    /// The difference for a column whose type or `NOT NULL` does not suit its attribute.
     fn retyped(&self, table: &Table, place: usize, entry: &TableEntry) -> Option<Difference> {
-        let (column, (_, field)) =
-            (entry.column(&table.columns[place])?, table.fields_at(place).next()?);
-        let (wanted, place_name) = (
-            field.conversion.column_type(),
-            format!("{}.{}", quoted(&entry.name), quoted(&column.name)),
-        );
-        let affinities = [Affinity::of(wanted), Affinity::of_column(entry, column)];
-        let is_other_type = affinities[0] != affinities[1] && !affinities.contains(&Affinity::None);
+        let column = entry.column(&table.columns[place])?;
+        let (_, field) = table.fields_at(place).next()?;
+        let wanted = field.conversion.column_type();
+        let wanted_affinity = Affinity::of(wanted);
+        let present_affinity = Affinity::of_column(entry, column);
+        let is_other_type = wanted_affinity != present_affinity
+            && wanted_affinity != Affinity::None
+            && present_affinity != Affinity::None;
         let is_key = matches!(field.conversion.column.role, Role::ForeignKey | Role::ForeignType);
         let needs_null = column.is_not_null
             && !is_key
-            && self.wanted_column(table, place).settings.is_not_null != Some(true);
-        let mut part = Part::new(
-            Action::Change(if is_other_type { wanted } else { &column.declared_type }.to_owned()),
-            &column.name,
-        );
-        part.settings.is_not_null = needs_null.then_some(false);
-        let text = match (is_other_type, needs_null) {
-            (true, _) => format!(
-                "{place_name} is `{}`, and its attribute needs `{wanted}`",
-                column.declared_type
-            ),
-            (false, true) => {
-                format!("{place_name} is NOT NULL, and a record may have no value for it")
-            }
-            (false, false) => return None,
+            && !self.wanted_column(table, place).settings.refuses_null();
+
+        let full_name = format!("{}.{}", quoted(&entry.name), quoted(&column.name));
+        let text = if is_other_type {
+            format!("{full_name} is `{}`, and its attribute needs `{wanted}`", column.declared_type)
+        } else if needs_null {
+            format!("{full_name} is NOT NULL, and a record may have no value for it")
+        } else {
+            return None;
         };
+        let new_type = if is_other_type { wanted } else { &column.declared_type };
+        let mut part = Part::new(Action::Change(new_type.to_owned()), &column.name);
+        if needs_null {
+            part.settings.nulls = Some(Nulls::Allowed);
+        }
         Some(Difference::new(Gravity::Retyped, text, Some(Step::Alter(entry.name.clone(), part))))
     }
 }
@@ -184,7 +184,7 @@ fn spare_columns(
             && column.default.as_deref().is_none_or(|sql| same_name(sql, "NULL"))
         {
             let mut part = Part::new(Action::Change(column.declared_type.clone()), &column.name);
-            part.settings.is_not_null = Some(false);
+            part.settings.nulls = Some(Nulls::Allowed);
             Difference::new(
                 Gravity::BlocksWrites,
                 text + ", which is NOT NULL and has no default",

@@ -38,8 +38,8 @@ impl Layout {
             for step in &addition.mend {
                 step.apply(connection, None).map_err(|fault| fault.within(&addition.text))?;
             }
-            if let Some((table, place)) = addition.varies {
-                self.tables[table].fill_one_by_one(connection, place)?;
+            if let Some(place) = addition.varies {
+                self.tables[place.table].fill_one_by_one(connection, place.column)?;
             }
         }
         for (key, value) in self.notes_to_add(connection)? {

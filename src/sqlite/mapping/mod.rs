@@ -1,5 +1,6 @@
 //! Which tables and columns the models need, and how a file differs from that.
 
+mod arrange;
 mod declaration;
 mod difference;
 mod differences;
@@ -11,4 +12,4 @@ mod wanted;
 
 pub use declaration::{Naming, TableSection, TableSpec};
 pub use difference::{Difference, Gravity};
-pub use layout::{Field, Layout, List, Model, ModelPlace, Table};
+pub use layout::{FamilyKey, Field, Layout, List, Model, ModelPlace, Table};

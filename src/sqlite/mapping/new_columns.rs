@@ -1,12 +1,12 @@
 //! What the rows that are there get for a new attribute.
 
-use super::difference::{Difference, Gravity};
+use super::difference::{ColumnPlace, Difference, Gravity};
 use super::layout::{Field, Layout, Model, Table};
 use crate::registry::{DraftState, Registry, in_microseconds};
 use crate::schema::Role;
 use crate::sqlite::fault::Outcome;
 use crate::sqlite::sql::{Connection, no_column, quoted};
-use crate::sqlite::steps::Step;
+use crate::sqlite::steps::{DefaultValue, Step};
 use crate::sqlite::values::{Cell, Conversion, Form};
 use crate::value::Value;
 use std::time::SystemTime;
@@ -28,6 +28,14 @@ fn first_value(model: &Model, field: &Field) -> Option<Value> {
     written.ok().map(Cell::into_value)
 }
 
+/// Whether a second new record gets another value than `first`, as with a random token. A
+/// timestamp does too, but there one time serves for all rows.
+fn default_varies(model: &Model, field: &Field, first: &Value) -> bool {
+    let is_timestamp =
+        matches!(field.conversion.column.role, Role::Timestamp | Role::TextTimestamp);
+    first_value(model, field).as_ref() != Some(first) && !is_timestamp
+}
+
 impl Table {
     /// The condition for the rows of one model.
     pub(super) fn rows_of(&self, model: &Model) -> String {
@@ -45,6 +53,7 @@ impl Table {
         )
     }
 
+    /// The step that sets a column to `value` in the rows that meet the condition.
     fn filling(
         &self,
         connection: &Connection,
@@ -52,16 +61,16 @@ impl Table {
         value: &Value,
         condition: &str,
     ) -> Outcome<Step> {
-        let (table, column) = (quoted(&self.name), quoted(&self.columns[place]));
-        Ok(Step::Execute(format!(
-            "UPDATE {table} SET {column} = {} WHERE {condition}",
-            Cell::of_value(value)?.as_default(connection.is_utf16)?
-        )))
+        let table = quoted(&self.name);
+        let column = quoted(&self.columns[place]);
+        let value = Cell::of_value(value)?.as_default(connection.is_utf16)?;
+        Ok(Step::Execute(format!("UPDATE {table} SET {column} = {value} WHERE {condition}")))
     }
 
     /// Gives each row a default of its own, such as a random token.
     pub fn fill_one_by_one(&self, connection: &Connection, place: usize) -> Outcome {
-        let (name, id) = (quoted(&self.name), quoted(&self.columns[0]));
+        let name = quoted(&self.name);
+        let id = quoted(&self.columns[0]);
         let update =
             format!("UPDATE {name} SET {} = ? WHERE {id} = ?", quoted(&self.columns[place]));
         let mut statement = connection.raw.prepare(&update)?;
@@ -81,61 +90,57 @@ impl Table {
 }
 
 impl Layout {
+    /// The difference for a column that the file lacks, with the steps that add and fill it.
     pub(super) fn missing_column(
         &self,
         connection: &Connection,
         number: usize,
         place: usize,
     ) -> Outcome<Difference> {
-        let (table, mut part) =
-            (&self.tables[number], self.wanted_column(&self.tables[number], place));
-        let text = no_column(&table.name, &table.columns[place]);
-        let mut missing = Difference::new(Gravity::Addable, text, None);
-        let values: Vec<_> =
+        let table = &self.tables[number];
+        let values: Vec<Option<Value>> =
             table.fields_at(place).map(|(model, field)| first_value(model, field)).collect();
-        let is_shared =
+        let is_same_for_all =
             values.len() == table.models.len() && values.iter().all(|value| *value == values[0]);
-        // A column of only some descendants has no default, which the others' rows would take too.
-        let default = values
-            .iter()
-            .flatten()
-            .next()
-            .filter(|_| is_shared || part.settings.is_not_null.is_some());
-        part.settings.default = default.filter(|&value| *value != Value::Nil).cloned().map(Some);
-        missing.mend.push(Step::Alter(table.name.clone(), part));
 
-        let mut lacks_values = values.is_empty() && connection.has_rows(&table.name)?;
-        for ((model, field), value) in table.fields_at(place).zip(&values) {
-            let (rows, is_key) = (
-                table.rows_of(model),
-                model.schema.key.as_ref().is_some_and(|key| key.slot() == field.slot),
-            );
-            match value {
-                _ if lacks_values || !table.has_rows(connection, &rows)? => {}
-                Some(Value::Nil) => {}
-                Some(_)
-                    if first_value(model, field) != *value
-                        && !matches!(
-                            field.conversion.column.role,
-                            Role::Timestamp | Role::TextTimestamp
-                        ) =>
-                {
-                    missing.varies = Some((number, place));
-                    missing.advice = Some(
-                        "Each record should get a value of its own: fill them in with `run`."
-                            .to_owned(),
-                    );
-                }
-                Some(value) if !is_key => missing.mend.extend(
-                    (!is_shared)
-                        .then(|| table.filling(connection, place, value, &rows))
-                        .transpose()?,
-                ),
-                // The same default is no key for two records.
-                _ => lacks_values = true,
+        let mut part = self.wanted_column(table, place);
+        // A column of only some descendants has no default, which the others' rows would take too.
+        if is_same_for_all || part.settings.refuses_null() {
+            match values.iter().flatten().next() {
+                None | Some(Value::Nil) => {}
+                Some(value) => part.settings.default = DefaultValue::Given(value.clone()),
             }
         }
-        Ok(if lacks_values { missing.in_doubt(NEEDS_VALUES) } else { missing })
+        let text = no_column(&table.name, &table.columns[place]);
+        let add_column = Step::Alter(table.name.clone(), part);
+        let mut missing = Difference::new(Gravity::Addable, text, Some(add_column));
+
+        // No attribute uses the `type` column of a family, so nothing says what its rows get.
+        if values.is_empty() && connection.has_rows(&table.name)? {
+            return Ok(missing.in_doubt(NEEDS_VALUES));
+        }
+        for ((model, field), value) in table.fields_at(place).zip(&values) {
+            let rows = table.rows_of(model);
+            if !table.has_rows(connection, &rows)? {
+                continue;
+            }
+            let Some(value) = value else { return Ok(missing.in_doubt(NEEDS_VALUES)) };
+            if *value == Value::Nil {
+                continue;
+            }
+            let is_key = model.schema.key.as_ref().is_some_and(|key| key.slot() == field.slot);
+            if default_varies(model, field, value) {
+                missing.varies = Some(ColumnPlace { table: number, column: place });
+                let advice = "Each record should get a value of its own: fill them in with `run`.";
+                missing.advice = Some(advice.to_owned());
+            } else if is_key {
+                // Two records cannot have the same default as their key.
+                return Ok(missing.in_doubt(NEEDS_VALUES));
+            } else if !is_same_for_all {
+                missing.mend.push(table.filling(connection, place, value, &rows)?);
+            }
+        }
+        Ok(missing)
     }
 
     /// The NULLs that would not load. Finding them reads every row, so `open` leaves that to the load.
@@ -143,34 +148,37 @@ impl Layout {
         let mut found = Vec::new();
         for table in &self.tables {
             let Some(entry) = connection.table(&table.name)? else { continue };
-            for (model, field) in table
-                .models
-                .iter()
-                .flat_map(|model| model.fields.iter().map(move |field| (model, field)))
-            {
-                let name = &table.columns[field.place];
-                let rows = format!("{} IS NULL AND {}", quoted(name), table.rows_of(model));
-                if entry.column(name).is_some()
-                    && !field.conversion.takes_null()
-                    && table.has_rows(connection, &rows)?
-                {
-                    let text = format!(
-                        "{}.{} has NULLs, and its attribute is no `Option`",
-                        quoted(&table.name),
-                        quoted(name)
-                    );
-                    let mend = first_value(model, field)
-                        .map(|value| table.filling(connection, field.place, &value, &rows))
-                        .transpose()?;
-                    let advice = if mend.is_some() {
-                        "They get the attribute's default."
-                    } else {
-                        NEEDS_VALUES
-                    };
-                    found.push(Difference::new(Gravity::Blocks, text, mend).in_doubt(advice));
+            for model in &table.models {
+                for field in &model.fields {
+                    let is_in_file = entry.column(&table.columns[field.place]).is_some();
+                    if is_in_file && !field.conversion.takes_null() {
+                        found.extend(gap(connection, table, model, field)?);
+                    }
                 }
             }
         }
         Ok(found)
     }
+}
+
+/// The difference for an attribute that takes no NULL, if a row of its model has one.
+fn gap(
+    connection: &Connection,
+    table: &Table,
+    model: &Model,
+    field: &Field,
+) -> Outcome<Option<Difference>> {
+    let column = quoted(&table.columns[field.place]);
+    let rows = format!("{column} IS NULL AND {}", table.rows_of(model));
+    if !table.has_rows(connection, &rows)? {
+        return Ok(None);
+    }
+    let text =
+        format!("{}.{column} has NULLs, and its attribute is no `Option`", quoted(&table.name));
+    let Some(value) = first_value(model, field) else {
+        return Ok(Some(Difference::new(Gravity::Blocks, text, None).in_doubt(NEEDS_VALUES)));
+    };
+    let fill = table.filling(connection, field.place, &value, &rows)?;
+    let difference = Difference::new(Gravity::Blocks, text, Some(fill));
+    Ok(Some(difference.in_doubt("They get the attribute's default.")))
 }

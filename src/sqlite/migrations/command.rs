@@ -35,10 +35,8 @@ fn status_table(all: &[Status]) -> String {
         all.iter().map(|status| status.version.to_string().len()).fold("Version".len(), usize::max);
     let mut table = format!("Status  {:width$}  Name", "Version");
     for Status { version, name, applied } in all {
-        let (state, name) = (
-            if *applied { "up" } else { "down" },
-            name.as_deref().unwrap_or("(not in this program)"),
-        );
+        let state = if *applied { "up" } else { "down" };
+        let name = name.as_deref().unwrap_or("(not in this program)");
         table += &format!("\n{state:6}  {version:<width$}  {name}");
     }
     table

@@ -116,7 +116,7 @@ impl Dependent {
             }
             Self::Triggers(name, event) => match prepare(&write_to(connection, name, *event)?) {
                 // A view has no trigger for this event, so none is broken.
-                Err(fault) if fault.says("because it is a view") => Ok(()),
+                Err(fault) if fault.is_write_to_view() => Ok(()),
                 outcome => outcome,
             },
         }

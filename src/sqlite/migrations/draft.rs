@@ -10,7 +10,7 @@ use crate::schema::{Civil, Schema};
 use crate::sqlite::fault::{Fault, Outcome};
 use crate::sqlite::mapping::{Difference, Layout};
 use crate::sqlite::sql::{Lock, same_name};
-use crate::sqlite::steps::{Action, Part, Step};
+use crate::sqlite::steps::{Action, DefaultValue, Nulls, Part, Step};
 use crate::value::Value;
 
 impl Migrator {
@@ -31,12 +31,7 @@ impl Migrator {
             return Err(pending
                 .failure(None, "it has not run yet: migrate before you draft the next".into()));
         }
-        let Civil { date, time, .. } = Civil::of(now());
-        let clock = date.into_iter().chain(time).fold(0, |digits: u64, part| {
-            digits.saturating_mul(100).saturating_add(part.unsigned_abs())
-        });
-        let version =
-            clock.max(applied(connection)?.pop().map_or(0, |newest| newest.saturating_add(1)));
+        let version = next_version(&applied(connection)?);
         // Defaults are evaluated, and must not touch the caller's records.
         let differences = Registry::new().enter(|| {
             connection.transaction(Lock::Read, || {
@@ -45,20 +40,37 @@ impl Migrator {
         })?;
 
         let differences: Vec<_> = differences.iter().flatten().collect();
-        let mut steps = differences.iter().flat_map(|difference| &difference.mend).peekable();
-        let parameter = if steps.peek().is_some() { "s" } else { "_" };
-        let method = if steps.all(Step::is_reversible) { "change" } else { "up" };
+        let steps: Vec<&Step> =
+            differences.iter().flat_map(|difference| &difference.mend).collect();
+        let is_reversible = steps.iter().all(|step| step.is_reversible());
+        let parameter = if steps.is_empty() { "_" } else { "s" };
+        let method = if is_reversible { "change" } else { "up" };
         let mut lines: Vec<String> = differences.iter().copied().flat_map(lines_of).collect();
-        lines.extend(
-            differences.is_empty().then(|| "// The file fits the models already.".to_owned()),
-        );
-        lines.extend((method == "up").then(|| {
-            "// Not all of this can be run backward. To go back, add a `down`.".to_owned()
-        }));
+        if differences.is_empty() {
+            lines.push("// The file fits the models already.".to_owned());
+        }
+        if !is_reversible {
+            lines.push(
+                "// Not all of this can be run backward. To go back, add a `down`.".to_owned(),
+            );
+        }
         let body = lines.iter().fold(String::new(), |body, line| body + "    " + line + "\n");
         Ok(format!(
             "lazy_record::sqlite::Migration::new({version}, \"fit the models\").{method}(|{parameter}| {{\n{body}}})\n"
         ))
+    }
+}
+
+/// The time as digits, such as `20260101120000`, unless the file has run a version as high.
+fn next_version(applied: &[u64]) -> u64 {
+    let Civil { date, time, .. } = Civil::of(now());
+    let mut clock: u64 = 0;
+    for part in date.into_iter().chain(time) {
+        clock = clock.saturating_mul(100).saturating_add(part.unsigned_abs());
+    }
+    match applied.last() {
+        Some(newest) => clock.max(newest.saturating_add(1)),
+        None => clock,
     }
 }
 
@@ -105,10 +117,12 @@ fn source_of(Part { action, name, settings }: &Part) -> Option<String> {
         Action::NoId => "t.no_id()".to_owned(),
         _ => return None,
     };
-    source += settings
-        .is_not_null
-        .map_or("", |is_not_null| if is_not_null { ".not_null()" } else { ".nullable()" });
-    if let Some(Some(value)) = &settings.default {
+    match settings.nulls {
+        Some(Nulls::Refused) => source += ".not_null()",
+        Some(Nulls::Allowed) => source += ".nullable()",
+        None => {}
+    }
+    if let DefaultValue::Given(value) = &settings.default {
         source += &format!(".default({})", literal(value));
     }
     Some(source + ";")

@@ -4,6 +4,7 @@ use super::dependents::Dependents;
 use super::keys::KeyWatch;
 use super::migration::Migration;
 use super::parents::{ParentWatch, links_of};
+use super::pass::Pass;
 use super::searches::SearchWatch;
 use crate::error::Error;
 use crate::sqlite::fault::{Fault, Outcome};
@@ -23,10 +24,12 @@ pub enum Direction {
     Down,
 }
 
-/// By version.
-pub struct History(pub(super) Vec<Migration>);
+pub struct History {
+    /// In ascending order of version. No two have the same.
+    pub(super) migrations: Vec<Migration>,
+}
 
-/// In ascending order.
+/// The versions that the file has run, in ascending order.
 pub fn applied(connection: &Connection) -> Outcome<Vec<u64>> {
     if connection.table(VERSIONS)?.is_none() {
         return Ok(Vec::new());
@@ -42,36 +45,28 @@ pub fn applied(connection: &Connection) -> Outcome<Vec<u64>> {
 impl History {
     pub fn new(mut migrations: Vec<Migration>) -> Outcome<Self> {
         migrations.sort_by_key(|migration| migration.version);
-        for (place, migration) in migrations.iter().enumerate() {
-            let mistake = match migration {
-                Migration { version: 0, .. } => "its version must be above 0".to_owned(),
-                Migration { change: Some(_), up: None, down: None, .. }
-                | Migration { change: None, up: Some(_), .. } => {
-                    let Some(twin) =
-                        migrations[..place].last().filter(|twin| twin.version == migration.version)
-                    else {
-                        continue;
-                    };
-                    format!("\"{}\" has the same version", twin.name)
-                }
-                _ => "it needs either `change`, or `up` and perhaps `down`".to_owned(),
-            };
-            return Err(migration.failure(None, mistake.into()));
+        let mut previous: Option<&Migration> = None;
+        for migration in &migrations {
+            migration.check_well_formed()?;
+            if let Some(twin) = previous.filter(|twin| twin.version == migration.version) {
+                let mistake = format!("\"{}\" has the same version", twin.name);
+                return Err(migration.failure(None, mistake.into()));
+            }
+            previous = Some(migration);
         }
-        Ok(Self(migrations))
+        Ok(Self { migrations })
     }
 
     pub(super) fn find(&self, version: u64) -> Option<&Migration> {
-        self.0
-            .binary_search_by_key(&version, |migration| migration.version)
-            .ok()
-            .map(|place| &self.0[place])
+        let place =
+            self.migrations.binary_search_by_key(&version, |migration| migration.version).ok()?;
+        Some(&self.migrations[place])
     }
 
     pub(super) fn pending(&self, connection: &Connection) -> Outcome<Vec<&Migration>> {
         let applied = applied(connection)?;
         Ok(self
-            .0
+            .migrations
             .iter()
             .filter(|migration| applied.binary_search(&migration.version).is_err())
             .collect())
@@ -89,7 +84,7 @@ impl History {
 
     /// The keys that the migrations below this version make.
     fn links_before(&self, version: u64) -> Vec<Link> {
-        let earlier = self.0.iter().take_while(|migration| migration.version < version);
+        let earlier = self.migrations.iter().take_while(|migration| migration.version < version);
         links_of(earlier.flat_map(|migration| migration.steps(Direction::Up)))
     }
 
@@ -120,20 +115,30 @@ impl Migration {
         })
     }
 
+    fn check_well_formed(&self) -> Outcome {
+        let mistake = match self {
+            Self { version: 0, .. } => "its version must be above 0",
+            Self { change: Some(_), up: None, down: None, .. }
+            | Self { change: None, up: Some(_), .. } => return Ok(()),
+            _ => "it needs either `change`, or `up` and perhaps `down`",
+        };
+        Err(self.failure(None, mistake.into()))
+    }
+
     pub(super) fn check_reversible(&self) -> Outcome {
-        match (
-            &self.down,
-            self.change.as_ref().map(|steps| steps.iter().find(|step| !step.is_reversible())),
-        ) {
-            (Some(_), _) | (_, Some(None)) => Ok(()),
-            (_, Some(Some(step))) => Err(self.failure(
-                Some(step.to_string()),
-                "it cannot be run backward: write `up` and `down`".into(),
-            )),
-            (None, None) => {
-                Err(self.failure(None, "it cannot be run backward, since it has no `down`".into()))
-            }
+        if self.down.is_some() {
+            return Ok(());
         }
+        let Some(steps) = &self.change else {
+            return Err(
+                self.failure(None, "it cannot be run backward, since it has no `down`".into())
+            );
+        };
+        if let Some(step) = steps.iter().find(|step| !step.is_reversible()) {
+            let mistake = "it cannot be run backward: write `up` and `down`";
+            return Err(self.failure(Some(step.to_string()), mistake.into()));
+        }
+        Ok(())
     }
 
     /// As one transaction. It returns false if the file is in that state already, as when another
@@ -145,7 +150,8 @@ impl Migration {
         direction: Direction,
         report: Report<'_>,
     ) -> Outcome<bool> {
-        let (started, version) = (Instant::now(), self.version.to_string());
+        let started = Instant::now();
+        let version = self.version.to_string();
         let [doing, done] = if direction == Direction::Up {
             ["migrating", "migrated"]
         } else {
@@ -188,9 +194,12 @@ impl Migration {
         direction: Direction,
         report: Report<'_>,
     ) -> Outcome {
-        let is_undone = direction == Direction::Down && self.change.is_some();
+        let pass = match direction {
+            Direction::Down if self.change.is_some() => Pass::Undo,
+            _ => Pass::Apply,
+        };
         let mut steps: Vec<_> = self.steps(direction).iter().collect();
-        if is_undone {
+        if pass == Pass::Undo {
             steps.reverse();
         }
         let mut keys = KeyWatch::default();
@@ -202,16 +211,20 @@ impl Migration {
         let mut dependents = Dependents::of(connection)?;
         for step in steps {
             let started = Instant::now();
-            let label = format!("{}{step}", if is_undone { "undo " } else { "" });
+            let label = match pass {
+                Pass::Apply => step.to_string(),
+                Pass::Undo => format!("undo {step}"),
+            };
             let mut take_step = || {
-                keys.before(connection, step, is_undone)?;
-                parents.before(connection, step, is_undone)?;
+                keys.before(connection, step, pass)?;
+                parents.before(connection, step, pass)?;
                 searches.before(connection, step)?;
                 connection.check_still_open()?;
-                if is_undone {
-                    step.undo(connection, self.version)?;
-                } else {
-                    step.apply(connection, self.change.as_ref().map(|_| self.version))?;
+                match pass {
+                    Pass::Apply => {
+                        step.apply(connection, self.change.as_ref().map(|_| self.version))?
+                    }
+                    Pass::Undo => step.undo(connection, self.version)?,
                 }
                 dependents.after(connection, &label)
             };

@@ -1,5 +1,6 @@
 //! Finds the dangling keys that a migration has added. Those that were there before may stay.
 
+use super::pass::Pass;
 use crate::collections::FastMap;
 use crate::sqlite::fault::Outcome;
 use crate::sqlite::sql::{Connection, quoted, same_name, tokens::has_word};
@@ -15,10 +16,12 @@ struct Dangling {
     rowid: Option<i64>,
 }
 
-/// What dangled before the first step that could add to it. Most migrations have no such step, and
-/// so never read the whole file.
 #[derive(Default)]
-pub struct KeyWatch(Option<Vec<Dangling>>);
+pub struct KeyWatch {
+    /// What dangled before the first step that could add to it. Most migrations have no such step,
+    /// and so never read the whole file.
+    baseline: Option<Vec<Dangling>>,
+}
 
 fn dangling(connection: &Connection) -> Outcome<Vec<Dangling>> {
     let sql = "SELECT lower(k.\"from\"), lower(c.parent), c.rowid
@@ -32,7 +35,7 @@ fn dangling(connection: &Connection) -> Outcome<Vec<Dangling>> {
             rowid,
         };
         match connection.all(sql, [&name], |row| Ok(key(row.get(0)?, row.get(1)?, row.get(2)?))) {
-            Err(fault) if fault.says("foreign key mismatch") => {
+            Err(fault) if fault.is_key_mismatch() => {
                 found.push(key(String::new(), String::new(), None))
             }
             rows => found.extend(rows?),
@@ -57,22 +60,19 @@ fn is_in_a_key(connection: &Connection, table: &str, column: &str) -> Outcome<bo
 }
 
 impl KeyWatch {
-    pub fn before(&mut self, connection: &Connection, step: &Step, is_undone: bool) -> Outcome {
+    pub fn before(&mut self, connection: &Connection, step: &Step, pass: Pass) -> Outcome {
+        let is_undone = pass == Pass::Undo;
         let is_risky = match step {
             Step::CreateTable { .. } => is_undone,
             Step::Alter(table, part) => match &part.action {
                 Action::Add(sql) if !is_undone => has_word(sql, "REFERENCES"),
-                Action::Reference if !is_undone => part.settings.default.is_some(),
+                Action::Reference if !is_undone => part.settings.default.is_mentioned(),
                 Action::Index(_) => is_undone && part.settings.is_unique,
                 Action::RemoveIndex(_) => !is_undone,
                 Action::Change(sql) if has_word(sql, "REFERENCES") => true,
                 Action::Rename(to) => {
                     let (from, to) = if is_undone { (to, &part.name) } else { (&part.name, to) };
-                    let keys =
-                        self.0.iter_mut().flatten().filter(|key| {
-                            same_name(&key.table, table) && same_name(&key.column, from)
-                        });
-                    keys.for_each(|key| key.column = to.to_ascii_lowercase());
+                    self.rename_column(table, from, to);
                     false
                 }
                 _ => is_in_a_key(connection, table, &part.name)?,
@@ -81,24 +81,41 @@ impl KeyWatch {
             Step::Say(_) => false,
             Step::RenameTable(from, to) => {
                 let (from, to) = if is_undone { (to, from) } else { (from, to) };
-                let names =
-                    self.0.iter_mut().flatten().flat_map(|key| [&mut key.table, &mut key.parent]);
-                names
-                    .filter(|name| same_name(name, from))
-                    .for_each(|name| *name = to.to_ascii_lowercase());
+                self.rename_table(from, to);
                 false
             }
         };
-        if is_risky && self.0.is_none() {
-            self.0 = Some(dangling(connection)?);
+        if is_risky && self.baseline.is_none() {
+            self.baseline = Some(dangling(connection)?);
         }
         Ok(())
     }
 
+    fn rename_column(&mut self, table: &str, from: &str, to: &str) {
+        for key in self.baseline.iter_mut().flatten() {
+            if same_name(&key.table, table) && same_name(&key.column, from) {
+                key.column = to.to_ascii_lowercase();
+            }
+        }
+    }
+
+    fn rename_table(&mut self, from: &str, to: &str) {
+        for key in self.baseline.iter_mut().flatten() {
+            for name in [&mut key.table, &mut key.parent] {
+                if same_name(name, from) {
+                    *name = to.to_ascii_lowercase();
+                }
+            }
+        }
+    }
+
+    /// Fails if a key dangles now that did not before.
     pub fn check(self, connection: &Connection) -> Outcome {
-        let Some(before) = self.0 else { return Ok(()) };
+        let Some(baseline) = self.baseline else { return Ok(()) };
         let mut allowed: FastMap<Dangling, usize> = FastMap::default();
-        before.into_iter().for_each(|key| *allowed.entry(key).or_default() += 1);
+        for key in baseline {
+            *allowed.entry(key).or_default() += 1;
+        }
         for key in dangling(connection)? {
             match (allowed.get_mut(&key), key) {
                 (Some(count @ 1..), _) => *count -= 1,

@@ -75,7 +75,8 @@ impl Steps {
     /// The table of a stored list between two tables, such as `categories_products`.
     pub fn create_join_table(&mut self, one: &str, other: &str) -> NewTable<'_> {
         let [owner, member] = [one, other].map(|table| {
-            let mut key = Part::column(&(inflection::singular(table) + "_id"), "integer", true);
+            let mut key =
+                Part::column(&(inflection::singular(table) + "_id"), "integer").not_null();
             key.settings.parent = Some(table.to_owned());
             key
         });
@@ -126,7 +127,8 @@ pub struct NewTable<'s>(&'s mut Steps);
 impl NewTable<'_> {
     /// If the table is there, only its missing indexes are added. Going back then leaves it.
     pub fn unless_exists(self) {
-        if let Some(Step::CreateTable { unless_exists, .. }) = self.0.0.last_mut() {
+        let Self(Steps(steps)) = self;
+        if let Some(Step::CreateTable { unless_exists, .. }) = steps.last_mut() {
             *unless_exists = true;
         }
     }

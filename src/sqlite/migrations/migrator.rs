@@ -128,7 +128,7 @@ impl Migrator {
         let applied = self.place.for_reading().and_then(applied).map_err(Fault::error)?;
         let mut versions: Vec<_> = self
             .history
-            .0
+            .migrations
             .iter()
             .map(|migration| migration.version)
             .chain(applied.clone())
@@ -172,17 +172,18 @@ impl Migrator {
     fn plan(&self, goal: Goal) -> Outcome<Plan<'_>> {
         let history = &self.history;
         let connection = self.place.for_reading()?;
-        let (mut newest_first, mut forward) = (applied(connection)?, history.pending(connection)?);
-        newest_first.reverse();
+        // Both start with all that could run, and the goal narrows them.
+        let mut backward = applied(connection)?;
+        backward.reverse();
+        let mut forward = history.pending(connection)?;
         match goal {
             Goal::To(0 | u64::MAX) => {}
-            Goal::To(version) if newest_first.contains(&version) => {}
+            Goal::To(version) if backward.contains(&version) => {}
             Goal::To(version) | Goal::Only(version, _) if history.find(version).is_none() => {
                 return Err(format!("no migration has the version {version}").into());
             }
             _ => {}
         }
-        let mut backward = newest_first;
         match goal {
             Goal::To(version) => {
                 backward.retain(|&other| other > version);
@@ -195,18 +196,17 @@ impl Migrator {
             }
             Goal::Rollback(steps) | Goal::Redo(steps) => {
                 history.check_known(connection, &backward[..steps.min(backward.len())])?;
-                backward = backward
-                    .into_iter()
-                    .filter(|&version| history.find(version).is_some())
-                    .take(steps)
-                    .collect();
+                backward.retain(|&version| history.find(version).is_some());
+                backward.truncate(steps);
                 forward.clear();
             }
         }
         history.check_known(connection, &backward)?;
         let backward: Vec<_> =
             backward.into_iter().filter_map(|version| history.find(version)).collect();
-        backward.iter().try_for_each(|migration| migration.check_reversible())?;
+        for migration in &backward {
+            migration.check_reversible()?;
+        }
         if let Goal::Redo(_) = goal {
             forward.extend(backward.iter().rev());
         }

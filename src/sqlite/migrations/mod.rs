@@ -20,6 +20,7 @@ mod keys;
 mod migration;
 mod migrator;
 mod parents;
+mod pass;
 mod place;
 mod searches;
 mod table;

@@ -1,6 +1,7 @@
 //! Finds the tables that a migration has taken away from under a foreign key. SQLite then refuses
 //! every write to the table with the key, even if that has no rows.
 
+use super::pass::Pass;
 use crate::sqlite::fault::Outcome;
 use crate::sqlite::sql::{Connection, quoted, same_name};
 use crate::sqlite::steps::{Link, Step};
@@ -37,9 +38,9 @@ impl ParentWatch {
         Self { known: Vec::new(), older }
     }
 
-    pub fn before(&mut self, connection: &Connection, step: &Step, is_undone: bool) -> Outcome {
+    pub fn before(&mut self, connection: &Connection, step: &Step, pass: Pass) -> Outcome {
         let may_drop = match step {
-            Step::CreateTable { .. } => is_undone,
+            Step::CreateTable { .. } => pass == Pass::Undo,
             Step::DropTable(_) | Step::Execute(_) | Step::Run(_) => true,
             Step::Alter(..) | Step::RenameTable(..) | Step::Say(_) => false,
         };

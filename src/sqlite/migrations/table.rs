@@ -1,6 +1,6 @@
 //! The columns and indexes that a step describes.
 
-use crate::sqlite::steps::{Action, Part, PartSettings};
+use crate::sqlite::steps::{Action, DefaultValue, Nulls, Part};
 use crate::value::Value;
 
 /// The type of a column. Each is declared as Rails declares it.
@@ -103,12 +103,10 @@ impl Table {
 
     /// Adds `created_at` and `updated_at`, both `not_null`.
     pub fn timestamps(&mut self) -> Column<'_> {
-        Column(
-            self.add(
-                ["created_at", "updated_at"]
-                    .map(|name| Part::column(name, &Type::DateTime.sql(), true)),
-            ),
-        )
+        let column_type = Type::DateTime.sql();
+        let parts =
+            ["created_at", "updated_at"].map(|name| Part::column(name, &column_type).not_null());
+        Column(self.add(parts))
     }
 
     /// Adds an indexed foreign key: for `"category"`, the column `category_id` that refers to `categories`.
@@ -168,7 +166,9 @@ macro_rules! settings {
             $(#[$doc])*
             pub fn $method(self $(, $parameter: $type)?) -> Self {
                 let value = $value;
-                self.0.iter_mut().for_each(|Part { settings: PartSettings { $field, .. }, .. }| $field.clone_from(&value));
+                for part in self.0.iter_mut() {
+                    part.settings.$field.clone_from(&value);
+                }
                 self
             }
         )+}
@@ -177,16 +177,16 @@ macro_rules! settings {
 
 settings!(Column Reference => {
     /// Refuses NULL. In a `change` that also gives a default, the NULLs that are there become that.
-    not_null() is_not_null = Some(true);
+    not_null() nulls = Some(Nulls::Refused);
     /// Takes NULL.
-    nullable() is_not_null = Some(false);
+    nullable() nulls = Some(Nulls::Allowed);
 });
 
 settings!(Column => {
     /// The value of the rows that are there, and of those that other programs add without one.
-    default(value: impl Into<Value>) default = Some(Some(value.into()));
+    default(value: impl Into<Value>) default = DefaultValue::Given(value.into());
     /// Takes its default away.
-    no_default() default = Some(None);
+    no_default() default = DefaultValue::Removed;
     /// The length in its type, as in `varchar(80)`. SQLite does not enforce it.
     limit(length: u32) limit = Some(length);
 });
@@ -197,7 +197,7 @@ impl Reference<'_> {
     pub fn default(self, value: impl Into<Value>) -> Self {
         let value = value.into();
         for part in self.0.iter_mut() {
-            part.settings.default = Some(Some(value.clone()));
+            part.settings.default = DefaultValue::Given(value.clone());
             part.settings.reference_defaults.push(value.clone());
         }
         self
@@ -206,7 +206,7 @@ impl Reference<'_> {
     /// Takes its default away.
     pub fn no_default(self) -> Self {
         for part in self.0.iter_mut() {
-            part.settings.default = Some(None);
+            part.settings.default = DefaultValue::Removed;
             part.settings.reference_defaults.clear();
         }
         self

@@ -2,7 +2,7 @@
 
 use super::create::{default_of, type_in};
 use super::definition::Definition;
-use super::parts::Part;
+use super::parts::{DefaultValue, Nulls, Part, PartSettings};
 use super::rebuild::{Rebuild, column_in};
 use super::virtual_tables::VirtualTable;
 use crate::sqlite::fault::Outcome;
@@ -15,8 +15,10 @@ pub fn column(
     part: &Part,
     column_type: &str,
 ) -> Outcome {
-    let ((place, old), settings) = (column_in(table, &part.name)?, &part.settings);
-    let (mut definition, default) = (Definition::parse(&table.sql)?, default_of(connection, part)?);
+    let settings = &part.settings;
+    let (place, old) = column_in(table, &part.name)?;
+    let mut definition = Definition::parse(&table.sql)?;
+    let default = default_of(connection, part)?;
     let mut text = definition.column(place, &old.name)?;
     // `varchar(50)` keeps its limit when the step says `varchar`.
     let bare = old.declared_type.split('(').next().unwrap_or_default().trim();
@@ -24,12 +26,12 @@ pub fn column(
     if !same_name(bare, &new_type) {
         text.set_type(&new_type);
     }
-    if settings.default.is_some() {
+    if settings.default.is_mentioned() {
         text.set_default(default.as_deref().unwrap_or_default());
     }
-    match (old.is_not_null, settings.is_not_null) {
-        (false, Some(true)) => text.add_not_null(),
-        (true, Some(false)) => text.remove_not_null(),
+    match settings.nulls {
+        Some(Nulls::Refused) if !old.is_not_null => text.add_not_null(),
+        Some(Nulls::Allowed) if old.is_not_null => text.remove_not_null(),
         _ => {}
     }
 
@@ -38,12 +40,7 @@ pub fn column(
     }
     let rebuild = Rebuild::start(connection, table, definition, place)?;
     let new = rebuild.new.columns[place].clone();
-    let is_as_asked = new.is_not_null == settings.is_not_null.unwrap_or(old.is_not_null)
-        && settings
-            .default
-            .as_ref()
-            .map_or(new.default == old.default, |given| given.is_some() == new.default.is_some());
-    if !is_as_asked {
+    if !is_as_asked(settings, old, &new) {
         return Err("the column cannot be given this definition".into());
     }
     check_values(connection, table, old, &new, column_type)?;
@@ -51,7 +48,8 @@ pub fn column(
     searches.retain(|search| {
         search.may_index(connection, &table.name) && search.is_in_step(connection)
     });
-    let filler = new.default.filter(|_| default.is_some() && settings.is_not_null == Some(true));
+    // With both `not_null` and a default, the NULLs that are there become that default.
+    let filler = if default.is_some() && settings.refuses_null() { new.default } else { None };
     rebuild.finish(&|column| match &filler {
         Some(filler) if column == old => format!("coalesce({}, {filler})", quoted(&column.name)),
         _ => quoted(&column.name),
@@ -63,6 +61,20 @@ pub fn column(
         }
     }
     Ok(())
+}
+
+/// Whether SQLite has understood the edited definition as the step meant it.
+fn is_as_asked(settings: &PartSettings, old: &ColumnEntry, new: &ColumnEntry) -> bool {
+    let wants_not_null = match settings.nulls {
+        Some(nulls) => nulls == Nulls::Refused,
+        None => old.is_not_null,
+    };
+    let has_right_default = match settings.default {
+        DefaultValue::Unmentioned => new.default == old.default,
+        DefaultValue::Removed => new.default.is_none(),
+        DefaultValue::Given(_) => new.default.is_some(),
+    };
+    new.is_not_null == wants_not_null && has_right_default
 }
 
 /// What a type is for, where its affinity does not tell: dates and JSON have that of numbers too.
@@ -102,7 +114,9 @@ fn loss(
     let spoilt_as =
         |number| format!("CAST(CAST({value} AS {number}) AS text) != +{value} COLLATE BINARY");
     let rounded_as = |number| format!("CAST({value} AS {number}) != {value}");
-    let (never, always) = (|| "0".to_owned(), || "1".to_owned());
+    let never = || "0".to_owned();
+    let always = || "1".to_owned();
+    // When a value is lost, for each of the four types that it can have now.
     let [text, integer, real, blob] = match (affinity, purpose) {
         (Affinity::None, _) => return None,
         (_, Purpose::Flags) => {
@@ -126,6 +140,7 @@ fn loss(
     ))
 }
 
+/// Refuses the change if the column's default or a row's value would not survive the new type.
 fn check_values(
     connection: &Connection,
     table: &TableEntry,
@@ -136,16 +151,14 @@ fn check_values(
     // In a `STRICT` table, only the step tells that an `integer` is meant for flags.
     let purpose = Purpose::of(if table.is_strict() { asked_type } else { &new.declared_type });
     let Some(loss) = loss(table, old, new, purpose) else { return Ok(()) };
-    if let Some(kept) =
-        new.default.as_ref().filter(|sql| sql.starts_with('\'') && old.default == new.default)
-    {
-        if connection.one(
-            &format!(
-                "SELECT EXISTS (SELECT 1 FROM (SELECT {kept} AS {}) WHERE {loss})",
-                quoted(&old.name)
-            ),
-            [],
-        )? {
+    let kept_text_default =
+        new.default.as_ref().filter(|sql| sql.starts_with('\'') && old.default == new.default);
+    if let Some(default) = kept_text_default {
+        let column = quoted(&old.name);
+        let sql =
+            format!("SELECT EXISTS (SELECT 1 FROM (SELECT {default} AS {column}) WHERE {loss})");
+        let is_lost: bool = connection.one(&sql, [])?;
+        if is_lost {
             return Err(
                 "its default does not suit the new type: give a `default`, or say `no_default`"
                     .into(),

@@ -1,6 +1,6 @@
 //! New tables and columns.
 
-use super::parts::{Action, Part, PartSettings, foreign_key};
+use super::parts::{Action, DefaultValue, Part, foreign_key};
 use super::{indexes, strict};
 use crate::sqlite::fault::Outcome;
 use crate::sqlite::sql::{Connection, TableEntry, quoted, same_name};
@@ -11,8 +11,11 @@ const ID: &str = "integer PRIMARY KEY AUTOINCREMENT NOT NULL";
 
 fn with_limit(column_type: &str, limit: Option<u32>) -> String {
     let Some(limit) = limit else { return column_type.to_owned() };
-    let (bare, rest) = column_type.split_once('(').unwrap_or((column_type, ")"));
-    format!("{bare}({limit}){}", rest.split_once(')').map_or("", |parts| parts.1))
+    let Some((bare, rest)) = column_type.split_once('(') else {
+        return format!("{column_type}({limit})");
+    };
+    let after_bracket = rest.split_once(')').map_or("", |(_, after)| after);
+    format!("{bare}({limit}){after_bracket}")
 }
 
 /// The type as it is to be written. `table` is `None` for one that is being created.
@@ -32,56 +35,57 @@ pub fn type_in(
 
 /// The clause of a default that the part gives.
 pub fn default_of(connection: &Connection, part: &Part) -> Outcome<Option<String>> {
-    let Some(Some(value)) = &part.settings.default else { return Ok(None) };
+    let DefaultValue::Given(value) = &part.settings.default else { return Ok(None) };
     Ok(Some(format!("DEFAULT {}", Cell::of_value(value)?.as_default(connection.is_utf16)?)))
 }
 
+/// The definition of one column. `table` is `None` for one that is being created.
 pub fn column(
     connection: &Connection,
     table: Option<&TableEntry>,
     part: &Part,
     column_type: &str,
 ) -> Outcome<String> {
-    let parent =
-        part.settings.parent.as_ref().map(|name| connection.table(name)).transpose()?.flatten();
+    let parent = match &part.settings.parent {
+        Some(name) => connection.table(name)?,
+        None => None,
+    };
     let key =
         parent.iter().flat_map(|table| &table.columns).find(|column| column.is_in_primary_key);
     let refers_to_text = key.is_some_and(|key| Affinity::of(&key.declared_type) == Affinity::Text);
     let column_type = if refers_to_text { "varchar" } else { column_type };
     let mut words = vec![quoted(&part.name), type_in(connection, table, part, column_type)?];
     words.extend(default_of(connection, part)?);
-    words.extend((part.settings.is_not_null == Some(true)).then(|| "NOT NULL".to_owned()));
+    if part.settings.refuses_null() {
+        words.push("NOT NULL".to_owned());
+    }
     words.retain(|word| !word.is_empty());
-    let reference = part
-        .settings
-        .parent
-        .as_ref()
-        .map(|parent| foreign_key(parent, key.map(|key| key.name.as_str())));
-    Ok(words.join(" ") + &reference.unwrap_or_default())
+    let mut sql = words.join(" ");
+    if let Some(parent) = &part.settings.parent {
+        sql += &foreign_key(parent, key.map(|key| key.name.as_str()));
+    }
+    Ok(sql)
 }
 
+/// What stands in the brackets of `CREATE TABLE`.
 fn definition(connection: &Connection, parts: &[Part]) -> Outcome<String> {
-    let mut keys =
+    let mut key_choices =
         parts.iter().filter(|part| matches!(part.action, Action::PrimaryKey | Action::NoId));
-    let key = match (keys.next(), keys.next()) {
-        (_, Some(_)) => return Err("a table takes one `primary_key` or `no_id`".into()),
-        (Some(part), _) => (part.action == Action::PrimaryKey).then_some(part.name.as_str()),
-        (None, _) => Some("id"),
-    };
-    let (mut columns, mut missing_key) = (Vec::new(), key);
+    let key_choice = key_choices.next();
+    if key_choices.next().is_some() {
+        return Err("a table takes one `primary_key` or `no_id`".into());
+    }
+    let named_key =
+        key_choice.filter(|part| part.action == Action::PrimaryKey).map(|part| part.name.as_str());
+    // The id column that we add, unless one of the parts turns out to be the key.
+    let mut added_id = if key_choice.is_none() { Some("id") } else { named_key };
+    let mut columns = Vec::new();
     for part in parts {
         match &part.action {
-            Action::Add(column_type)
-                if parts.iter().any(|key| {
-                    key.action == Action::PrimaryKey && same_name(&key.name, &part.name)
-                }) =>
-            {
-                let key = Part {
-                    settings: PartSettings { is_not_null: Some(true), ..part.settings.clone() },
-                    ..part.clone()
-                };
+            Action::Add(column_type) if named_key.is_some_and(|key| same_name(key, &part.name)) => {
+                let key = part.clone().not_null();
                 columns.push(column(connection, None, &key, column_type)? + " PRIMARY KEY");
-                missing_key = None;
+                added_id = None;
             }
             Action::Add(column_type) => columns.push(column(connection, None, part, column_type)?),
             Action::Index(_) | Action::PrimaryKey | Action::NoId => {}
@@ -93,8 +97,10 @@ fn definition(connection: &Connection, parts: &[Part]) -> Outcome<String> {
             }
         }
     }
-    let id = missing_key.map(|name| format!("{} {ID}", quoted(name)));
-    Ok(id.into_iter().chain(columns).collect::<Vec<_>>().join(", "))
+    if let Some(name) = added_id {
+        columns.insert(0, format!("{} {ID}", quoted(name)));
+    }
+    Ok(columns.join(", "))
 }
 
 pub fn table(

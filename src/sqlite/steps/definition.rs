@@ -19,7 +19,13 @@ pub struct Definition<'s> {
     body: usize,
     /// The columns, and then the table's own constraints.
     items: Vec<Vec<Unit<'s>>>,
-    edits: Vec<(Range<usize>, String)>,
+    edits: Vec<Edit>,
+}
+
+/// Puts `text` in place of some bytes of the SQL.
+struct Edit {
+    range: Range<usize>,
+    text: String,
 }
 
 const AFTER_TYPE: [&str; 12] = [
@@ -53,7 +59,9 @@ impl<'s> Definition<'s> {
         let all = tokens(sql);
         let opening =
             all.iter().position(|token| token.is("(")).ok_or("its definition has no columns")?;
-        let (mut items, mut item, mut depth): (_, Vec<Unit<'_>>, _) = (Vec::new(), Vec::new(), 0);
+        let mut items = Vec::new();
+        let mut item: Vec<Unit<'_>> = Vec::new();
+        let mut depth = 0;
         for &token in &all[opening + 1..] {
             match item.last_mut() {
                 Some(bracket) if depth > 0 => bracket.span.end = token.end(),
@@ -71,11 +79,14 @@ impl<'s> Definition<'s> {
 
     /// The definition as edited, for a table of another name.
     pub fn written_as(mut self, name: &str) -> String {
-        self.edits.sort_by_key(|(range, _)| (range.start, range.end));
-        let (mut text, mut done) = (format!("CREATE TABLE {} ", quoted(name)), self.body);
-        for (range, new) in &self.edits {
-            text.extend([&self.sql[done..range.start.max(done)], new]);
-            done = range.end.max(done);
+        self.edits.sort_by_key(|edit| (edit.range.start, edit.range.end));
+        let mut text = format!("CREATE TABLE {} ", quoted(name));
+        // How much of the old SQL is copied or replaced. Edits may overlap.
+        let mut done = self.body;
+        for edit in &self.edits {
+            text += &self.sql[done..edit.range.start.max(done)];
+            text += &edit.text;
+            done = edit.range.end.max(done);
             if !self.sql[done..].starts_with([' ', '\n', ',', ')']) {
                 text += " ";
             }
@@ -121,40 +132,43 @@ impl<'s> Definition<'s> {
                 (&inside[..], pair[0].last(), units.last())
             {
                 if same_name(&only.name(), name) && !units[1..].iter().any(starts_another) {
-                    self.edits.push((before.span.end..last.span.end, String::new()));
+                    let range = before.span.end..last.span.end;
+                    self.edits.push(Edit { range, text: String::new() });
                 }
             }
         }
     }
 }
 
+/// One column of a [`Definition`], to edit.
 pub struct ColumnText<'d, 's> {
     /// The name, the type, and then the constraints.
     units: &'d [Unit<'s>],
+    /// The place in `units` of the first constraint.
     type_end: usize,
-    edits: &'d mut Vec<(Range<usize>, String)>,
+    edits: &'d mut Vec<Edit>,
 }
 
 impl ColumnText<'_, '_> {
     /// The range is of units, and may be empty.
     fn replace(&mut self, range: Range<usize>, text: &str) {
         let text = if text.is_empty() { String::new() } else { format!(" {text}") };
-        self.edits
-            .push((self.units[range.start - 1].span.end..self.units[range.end - 1].span.end, text));
+        // It starts where the unit before ends, so that the space between them goes too.
+        let start = self.units[range.start - 1].span.end;
+        let end = self.units[range.end - 1].span.end;
+        self.edits.push(Edit { range: start..end, text });
     }
 
     /// Removes each constraint that starts with these words, with its name. `more` says how many units follow them.
     fn remove(&mut self, words: &[&str], more: fn(&[Unit<'_>]) -> usize) {
         let units = self.units;
-        // `SET DEFAULT` is an action of a foreign key.
-        for at in (self.type_end..units.len())
-            .filter(|&at| starts_with(&units[at..], words) && !units[at - 1].first.is("SET"))
-        {
-            let start = if at >= self.type_end + 2 && units[at - 2].first.is("CONSTRAINT") {
-                at - 2
-            } else {
-                at
-            };
+        for at in self.type_end..units.len() {
+            // `SET DEFAULT` is an action of a foreign key.
+            if !starts_with(&units[at..], words) || units[at - 1].first.is("SET") {
+                continue;
+            }
+            let is_named = at >= self.type_end + 2 && units[at - 2].first.is("CONSTRAINT");
+            let start = if is_named { at - 2 } else { at };
             let end = at + words.len();
             self.replace(start..units.len().min(end + more(&units[end..])), "");
         }
@@ -193,6 +207,7 @@ impl ColumnText<'_, '_> {
     }
 }
 
+/// How many units an `ON CONFLICT …` at the start takes.
 fn conflict_clause(rest: &[Unit<'_>]) -> usize {
     if starts_with(rest, &["ON", "CONFLICT"]) { 3 } else { 0 }
 }

@@ -13,8 +13,8 @@ fn name_of(table: &TableEntry, columns: &[String], settings: &PartSettings) -> S
 }
 
 fn sql_of(table: &TableEntry, columns: &[String], settings: &PartSettings) -> String {
-    let (unique, name) =
-        (if settings.is_unique { " UNIQUE" } else { "" }, name_of(table, columns, settings));
+    let unique = if settings.is_unique { " UNIQUE" } else { "" };
+    let name = name_of(table, columns, settings);
     format!(
         "CREATE{unique} INDEX {} ON {} ({})",
         quoted(&name),
@@ -29,17 +29,18 @@ pub fn drop(connection: &Connection, index: &IndexEntry) -> Outcome {
 
 /// Whether its columns say all about it.
 pub fn is_plain(index: &IndexEntry) -> bool {
-    index
-        .sql
-        .as_ref()
-        .is_some_and(|sql| !["WHERE", "COLLATE", "DESC"].iter().any(|word| has_word(sql, word)))
-        && !index.columns.contains(&String::new())
+    let Some(sql) = &index.sql else { return false };
+    let has_clause = ["WHERE", "COLLATE", "DESC"].iter().any(|word| has_word(sql, word));
+    let has_expression = index.columns.iter().any(String::is_empty);
+    !has_clause && !has_expression
 }
 
 /// SQLite would take an unknown name in quotes for a text, and index that.
 fn check_columns(table: &TableEntry, columns: &[String]) -> Outcome {
-    let unknown = columns.iter().find(|column| table.column(column).is_none());
-    unknown.map_or(Ok(()), |name| Err(no_column(&table.name, name).into()))
+    match columns.iter().find(|column| table.column(column).is_none()) {
+        Some(unknown) => Err(no_column(&table.name, unknown).into()),
+        None => Ok(()),
+    }
 }
 
 pub fn add(
@@ -59,28 +60,36 @@ pub fn ensure(
     columns: &[String],
     settings: &PartSettings,
 ) -> Outcome {
-    let (name, present) = (name_of(table, columns, settings), connection.indexes(&table.name)?);
-    match present
-        .iter()
-        .find(|index| same_name(&index.name, &name) && index.is_on(columns) && is_plain(index))
-    {
-        Some(index) if index.is_unique || !settings.is_unique => Ok(()),
-        Some(index) => {
-            drop(connection, index).and_then(|()| add(connection, table, columns, settings))
+    let name = name_of(table, columns, settings);
+    let is_it = |index: &IndexEntry| {
+        same_name(&index.name, &name) && index.is_on(columns) && is_plain(index)
+    };
+    if let Some(present) = connection.indexes(&table.name)?.into_iter().find(is_it) {
+        if present.is_unique || !settings.is_unique {
+            return Ok(());
         }
-        None => add(connection, table, columns, settings),
+        drop(connection, &present)?;
     }
+    add(connection, table, columns, settings)
 }
 
-/// The keys of the notes on this index, and then the first free one. A migration may remove it more than once.
-fn memo_keys(connection: &Connection, version: u64, name: &str) -> Outcome<(Vec<String>, String)> {
-    let mut taken = Vec::new();
+/// The keys under which the file keeps the SQL of an index that a migration has removed. They are
+/// numbered, since one migration may remove an index of that name more than once.
+struct MemoKeys {
+    latest: Option<String>,
+    next_free: String,
+}
+
+fn memo_keys(connection: &Connection, version: u64, name: &str) -> Outcome<MemoKeys> {
+    let mut latest = None;
+    let mut number: u64 = 1;
     loop {
-        let key = format!("index {name} removed by {version}, {}", taken.len() + 1);
-        match connection.metadata(&key)? {
-            Some(_) => taken.push(key),
-            None => return Ok((taken, key)),
+        let key = format!("index {name} removed by {version}, {number}");
+        if connection.metadata(&key)?.is_none() {
+            return Ok(MemoKeys { latest, next_free: key });
         }
+        latest = Some(key);
+        number += 1;
     }
 }
 
@@ -92,7 +101,8 @@ pub fn remove(
     settings: &PartSettings,
     undone_by: Option<u64>,
 ) -> Outcome {
-    let (name, mut found) = (name_of(table, columns, settings), connection.indexes(&table.name)?);
+    let name = name_of(table, columns, settings);
+    let mut found = connection.indexes(&table.name)?;
     found.retain(|index| index.sql.is_some() && (columns.is_empty() || index.is_on(columns)));
     if settings.index_name.is_some() || found.len() > 1 || columns.is_empty() {
         found.retain(|index| same_name(&index.name, &name));
@@ -101,14 +111,15 @@ pub fn remove(
         return Err("there is no such index; if there are several, give its `name`".into());
     };
     if let (Some(version), Some(sql)) = (undone_by, &index.sql) {
-        let (earlier, key) = memo_keys(connection, version, &name)?;
-        if *sql != sql_of(table, columns, settings) || !earlier.is_empty() {
-            connection.set_metadata(&key, sql)?;
+        let keys = memo_keys(connection, version, &name)?;
+        if *sql != sql_of(table, columns, settings) || keys.latest.is_some() {
+            connection.set_metadata(&keys.next_free, sql)?;
         }
     }
     drop(connection, index)
 }
 
+/// Undoes [`remove`].
 pub fn restore(
     connection: &Connection,
     table: &TableEntry,
@@ -117,8 +128,12 @@ pub fn restore(
     version: u64,
 ) -> Outcome {
     check_columns(table, columns)?;
-    let (keys, _) = memo_keys(connection, version, &name_of(table, columns, settings))?;
-    match keys.last().map(|key| connection.take_metadata(key)).transpose()?.flatten() {
+    let keys = memo_keys(connection, version, &name_of(table, columns, settings))?;
+    let kept_sql = match keys.latest {
+        Some(key) => connection.take_metadata(&key)?,
+        None => None,
+    };
+    match kept_sql {
         Some(sql) => connection.execute(&sql, &[]).map(|_| ()),
         None => add(connection, table, columns, settings),
     }
@@ -131,23 +146,20 @@ pub fn renaming(connection: &Connection, [before, after]: [&str; 2], statement: 
     followers.retain(|index| same_name(&index.name, &names::index(before, &index.columns)));
     connection.script(statement)?;
     for index in connection.indexes(after)? {
-        let Some(sql) =
-            index.sql.as_ref().filter(|_| followers.iter().any(|old| old.name == index.name))
-        else {
+        let Some(sql) = &index.sql else { continue };
+        let new_name = names::index(after, &index.columns);
+        let had_default_name = followers.iter().any(|old| old.name == index.name);
+        if !had_default_name || new_name == index.name {
+            continue;
+        }
+        let words = tokens(sql);
+        let Some(old_name) = words.iter().skip_while(|word| !word.is("INDEX")).nth(1) else {
             continue;
         };
-        let (name, words) = (names::index(after, &index.columns), tokens(sql));
-        if let Some(old) =
-            words.iter().skip_while(|word| !word.is("INDEX")).nth(1).filter(|_| name != index.name)
-        {
-            drop(connection, &index)?;
-            connection.script(&format!(
-                "{}{}{}",
-                &sql[..old.start],
-                quoted(&name),
-                &sql[old.end()..]
-            ))?;
-        }
+        let mut renamed = sql.clone();
+        renamed.replace_range(old_name.start..old_name.end(), &quoted(&new_name));
+        drop(connection, &index)?;
+        connection.script(&renamed)?;
     }
     Ok(())
 }

@@ -13,5 +13,5 @@ mod strict;
 mod virtual_tables;
 
 pub use code::Sql;
-pub use parts::{Action, Link, Part, PartSettings, Step, foreign_key, join_parts};
+pub use parts::{Action, DefaultValue, Link, Nulls, Part, Step, foreign_key, join_parts};
 pub use virtual_tables::VirtualTable;

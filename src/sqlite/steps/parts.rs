@@ -60,8 +60,8 @@ pub enum Action {
 /// What is `None` has not been mentioned.
 #[derive(Clone, Default)]
 pub struct PartSettings {
-    pub is_not_null: Option<bool>,
-    pub default: Option<Option<Value>>,
+    pub nulls: Option<Nulls>,
+    pub default: DefaultValue,
     /// Each default that a reference was given. A polymorphic one has two columns to share them.
     pub reference_defaults: Vec<Value>,
     pub limit: Option<u32>,
@@ -70,6 +70,35 @@ pub struct PartSettings {
     pub is_polymorphic: bool,
     pub is_unique: bool,
     pub index_name: Option<String>,
+}
+
+impl PartSettings {
+    pub fn refuses_null(&self) -> bool {
+        self.nulls == Some(Nulls::Refused)
+    }
+}
+
+/// Whether a column takes NULL.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Nulls {
+    Allowed,
+    Refused,
+}
+
+/// What a step says about a column's default.
+#[derive(Clone, Default)]
+pub enum DefaultValue {
+    /// A column that is changed keeps the one that it has.
+    #[default]
+    Unmentioned,
+    Removed,
+    Given(Value),
+}
+
+impl DefaultValue {
+    pub fn is_mentioned(&self) -> bool {
+        !matches!(self, Self::Unmentioned)
+    }
 }
 
 /// Without a column, it refers to whatever primary key the table has.
@@ -86,7 +115,7 @@ pub fn join_parts(owner: Part, member: Part) -> Vec<Part> {
         Part::new(Action::NoId, ""),
         owner,
         member,
-        Part::column("position", "integer", false),
+        Part::column("position", "integer"),
         in_order,
         backward,
     ]
@@ -97,10 +126,13 @@ impl Part {
         Self { action, name: name.to_owned(), settings: PartSettings::default() }
     }
 
-    pub fn column(name: &str, column_type: &str, is_not_null: bool) -> Self {
-        let mut part = Self::new(Action::Add(column_type.to_owned()), name);
-        part.settings.is_not_null = is_not_null.then_some(true);
-        part
+    pub fn column(name: &str, column_type: &str) -> Self {
+        Self::new(Action::Add(column_type.to_owned()), name)
+    }
+
+    pub fn not_null(mut self) -> Self {
+        self.settings.nulls = Some(Nulls::Refused);
+        self
     }
 
     pub fn index(columns: Vec<String>) -> Self {
@@ -112,25 +144,20 @@ impl Part {
         if self.action != Action::Reference {
             return vec![self.clone()];
         }
-        let (name, settings) = (&self.name, &self.settings);
-        let mut key = Self {
-            settings: settings.clone(),
-            ..Self::column(&format!("{name}_id"), "integer", false)
-        };
-        if !settings.is_polymorphic {
-            key.settings.parent.get_or_insert_with(|| inflection::plural(name));
-            return vec![key.clone(), Self::index(vec![key.name])];
+        let mut key = Self::column(&format!("{}_id", self.name), "integer");
+        key.settings = self.settings.clone();
+        if !self.settings.is_polymorphic {
+            key.settings.parent.get_or_insert_with(|| inflection::plural(&self.name));
+            let index = Self::index(vec![key.name.clone()]);
+            return vec![key, index];
         }
         key.settings.parent = None;
-        let mut kind = Self {
-            settings: key.settings.clone(),
-            ..Self::column(&format!("{name}_type"), "varchar", false)
-        };
-        kind.settings.default = None;
-        key.settings.default = None;
-        for value in &settings.reference_defaults {
+        key.settings.default = DefaultValue::Unmentioned;
+        let mut kind = Self::column(&format!("{}_type", self.name), "varchar");
+        kind.settings = key.settings.clone();
+        for value in &self.settings.reference_defaults {
             let column = if matches!(value, Value::Text(_)) { &mut kind } else { &mut key };
-            column.settings.default = Some(Some(value.clone()));
+            column.settings.default = DefaultValue::Given(value.clone());
         }
         let index = Self::index(vec![kind.name.clone(), key.name.clone()]);
         vec![kind, key, index]
@@ -192,7 +219,8 @@ impl fmt::Display for Step {
             Self::Run(_) => f.write_str("run code"),
             Self::Say(text) => f.write_str(text),
             Self::Alter(table, Part { action, name, .. }) => {
-                let (table, name) = (quoted(table), quoted(name));
+                let table = quoted(table);
+                let name = quoted(name);
                 match action {
                     Action::Add(_) => write!(f, "add column {table}.{name}"),
                     Action::Reference => write!(f, "add reference {table}.{name}"),

@@ -28,15 +28,7 @@ impl<'r> Rebuild<'r> {
         let sql = unqualified(&definition.written_as(INTERIM), &old.name);
         connection.execute(&sql, &[]).map_err(|fault| under_own_name(fault, old))?;
         let new = connection.existing_table(INTERIM)?;
-        let is_kept = |(place, (old, new)): (usize, (&ColumnEntry, &ColumnEntry))| {
-            old == new
-                || place == changed
-                    && (old.is_in_primary_key, old.is_generated)
-                        == (new.is_in_primary_key, new.is_generated)
-        };
-        if old.columns.len() != new.columns.len()
-            || !old.columns.iter().zip(&new.columns).enumerate().all(is_kept)
-        {
+        if !changes_only(old, &new, changed) {
             return Err("the new definition would change more than this column".into());
         }
         if connection.rowid_alias(old)?.is_some() != connection.rowid_alias(&new)?.is_some() {
@@ -47,7 +39,8 @@ impl<'r> Rebuild<'r> {
 
     /// `source` gives the SQL from which a column is filled.
     pub fn finish(self, source: &dyn Fn(&ColumnEntry) -> String) -> Outcome {
-        let (connection, name) = (self.connection, quoted(&self.old.name));
+        let connection = self.connection;
+        let name = quoted(&self.old.name);
         let attached =
             "SELECT sql FROM sqlite_schema WHERE type IN ('index', 'trigger') AND sql NOT NULL
                         AND tbl_name = ? COLLATE NOCASE ORDER BY rowid";
@@ -55,20 +48,26 @@ impl<'r> Rebuild<'r> {
         self.copy_rows(source).map_err(|fault| under_own_name(fault, self.old))?;
         // The counter of ids and the planner's statistics would go with the old table.
         self.move_rows_of("sqlite_sequence", "name", &self.old.name, INTERIM)?;
-        STATISTICS
-            .iter()
-            .try_for_each(|table| self.move_rows_of(table, "tbl", &self.old.name, INTERIM))?;
+        self.move_statistics(&self.old.name, INTERIM)?;
         connection.script(&format!("DROP TABLE {name}"))?;
         // The old way of renaming leaves views and other tables alone, and they name the table already.
         connection.script("PRAGMA legacy_alter_table = ON")?;
         let renamed = connection.script(&format!("ALTER TABLE {INTERIM} RENAME TO {name}"));
         connection.script("PRAGMA legacy_alter_table = OFF").and(renamed)?;
-        attached.iter().try_for_each(|sql| connection.script(sql))?;
-        STATISTICS
-            .iter()
-            .try_for_each(|table| self.move_rows_of(table, "tbl", INTERIM, &self.old.name))
+        for sql in &attached {
+            connection.script(sql)?;
+        }
+        self.move_statistics(INTERIM, &self.old.name)
     }
 
+    fn move_statistics(&self, from: &str, to: &str) -> Outcome {
+        for table in STATISTICS {
+            self.move_rows_of(table, "tbl", from, to)?;
+        }
+        Ok(())
+    }
+
+    /// In one of SQLite's own tables, makes the rows about the table `from` be about `to`.
     fn move_rows_of(&self, table: &str, column: &str, from: &str, to: &str) -> Outcome {
         if self.connection.table(table)?.is_some() {
             self.connection
@@ -102,6 +101,22 @@ impl<'r> Rebuild<'r> {
     }
 }
 
+/// Whether all columns are as they were but the one at `changed`. Even that one must not join or
+/// leave the primary key, nor become or stop being generated.
+fn changes_only(old: &TableEntry, new: &TableEntry, changed: usize) -> bool {
+    if old.columns.len() != new.columns.len() {
+        return false;
+    }
+    old.columns.iter().zip(&new.columns).enumerate().all(|(place, (old, new))| {
+        if place == changed {
+            old.is_in_primary_key == new.is_in_primary_key && old.is_generated == new.is_generated
+        } else {
+            old == new
+        }
+    })
+}
+
+/// The user knows nothing of the interim name, so an error must not show it.
 fn under_own_name(fault: Fault, table: &TableEntry) -> Fault {
     fault.error().to_string().replace(INTERIM, &table.name).into()
 }

@@ -12,33 +12,7 @@ use crate::sqlite::sql::{Connection, TableEntry, quoted, same_name};
 pub fn column(connection: &Connection, table: &TableEntry, name: &str) -> Outcome {
     let (place, column) = column_in(table, name)?;
     check_unused(connection, table, name)?;
-    for index in connection.indexes(&table.name)?.iter().filter(|index| index.sql.is_some()) {
-        let others: Vec<_> =
-            index.columns.iter().filter(|other| !same_name(other, name)).cloned().collect();
-        if others.len() == index.columns.len() {
-            continue;
-        }
-        if !others.is_empty() && (index.is_unique || !indexes::is_plain(index)) {
-            return Err(format!(
-                "the index {} would mean something else without it: remove that first",
-                quoted(&index.name)
-            )
-            .into());
-        }
-        indexes::drop(connection, index)?;
-        if !others.is_empty() {
-            indexes::add(
-                connection,
-                table,
-                &others,
-                &PartSettings {
-                    index_name: Some(index.name.clone())
-                        .filter(|name| *name != names::index(&table.name, &index.columns)),
-                    ..Default::default()
-                },
-            )?;
-        }
-    }
+    remove_from_indexes(connection, table, name)?;
     let mut definition = Definition::parse(&table.sql)?;
     let mut text = definition.column(place, &column.name)?;
     let is_another = |word: &Token<'_>| {
@@ -62,6 +36,38 @@ pub fn column(connection: &Connection, table: &TableEntry, name: &str) -> Outcom
     connection.script(&format!("ALTER TABLE {} DROP COLUMN {}", quoted(&table.name), quoted(name)))
 }
 
+/// Drops each index that has the column, and makes it again on its other columns, if it has any.
+fn remove_from_indexes(connection: &Connection, table: &TableEntry, column: &str) -> Outcome {
+    for index in connection.indexes(&table.name)? {
+        let mut others = index.columns.clone();
+        others.retain(|other| !same_name(other, column));
+        // An index without SQL belongs to a constraint, and goes with that.
+        if index.sql.is_none() || others.len() == index.columns.len() {
+            continue;
+        }
+        if others.is_empty() {
+            indexes::drop(connection, &index)?;
+            continue;
+        }
+        if index.is_unique || !indexes::is_plain(&index) {
+            let name = quoted(&index.name);
+            return Err(format!(
+                "the index {name} would mean something else without it: remove that first"
+            )
+            .into());
+        }
+        let mut settings = PartSettings::default();
+        // A default name follows the columns, and any other stays.
+        if index.name != names::index(&table.name, &index.columns) {
+            settings.index_name = Some(index.name.clone());
+        }
+        indexes::drop(connection, &index)?;
+        indexes::add(connection, table, &others, &settings)?;
+    }
+    Ok(())
+}
+
+/// Whether the word is a name, not a text, and passes the test.
 fn names_it(word: &Token<'_>, is_it: &dyn Fn(&str) -> bool) -> bool {
     !word.text.starts_with('\'') && is_it(&word.name())
 }

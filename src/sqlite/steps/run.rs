@@ -1,7 +1,7 @@
 //! Runs a step, forward or backward. The caller has a transaction open, and the key checks off.
 
 use super::code::Sql;
-use super::parts::{Action, Part, Step};
+use super::parts::{Action, DefaultValue, Part, Step};
 use super::{change, create, indexes, remove, virtual_tables};
 use crate::sqlite::fault::Outcome;
 use crate::sqlite::sql::{Connection, quoted, same_name};
@@ -16,10 +16,12 @@ impl Step {
             Self::CreateTable { name, parts, unless_exists } => {
                 create::table(connection, name, parts, *unless_exists, undone_by)
             }
-            Self::Alter(table, part) => part
-                .expanded()
-                .iter()
-                .try_for_each(|part| alter(connection, table, part, undone_by)),
+            Self::Alter(table, part) => {
+                for part in part.expanded() {
+                    alter(connection, table, &part, undone_by)?;
+                }
+                Ok(())
+            }
             Self::RenameTable(from, to) => rename_table(connection, from, to),
             Self::DropTable(name) => {
                 virtual_tables::check_is_no_shadow(connection, name)?;
@@ -34,11 +36,12 @@ impl Step {
     pub fn undo(&self, connection: &Connection, version: u64) -> Outcome {
         match self {
             Self::CreateTable { name, .. } => create::undo(connection, name, version),
-            Self::Alter(table, part) => part
-                .expanded()
-                .iter()
-                .rev()
-                .try_for_each(|part| unalter(connection, table, part, version)),
+            Self::Alter(table, part) => {
+                for part in part.expanded().iter().rev() {
+                    undo_alter(connection, table, part, version)?;
+                }
+                Ok(())
+            }
             Self::RenameTable(from, to) => rename_table(connection, to, from),
             Self::Say(_) => Ok(()),
             Self::DropTable(_) | Self::Execute(_) | Self::Run(_) => {
@@ -55,10 +58,8 @@ fn alter(connection: &Connection, table: &str, part: &Part, undone_by: Option<u6
     }
     match &part.action {
         Action::Add(column_type) => {
-            if part.settings.is_not_null == Some(true)
-                && !matches!(part.settings.default, Some(Some(_)))
-                && connection.has_rows(table)?
-            {
+            let has_default = matches!(part.settings.default, DefaultValue::Given(_));
+            if part.settings.refuses_null() && !has_default && connection.has_rows(table)? {
                 let mut message =
                     "the table has rows, so a `not_null` column needs a `default`".to_owned();
                 if part.settings.is_polymorphic {
@@ -84,7 +85,7 @@ fn alter(connection: &Connection, table: &str, part: &Part, undone_by: Option<u6
     }
 }
 
-fn unalter(connection: &Connection, table: &str, part: &Part, version: u64) -> Outcome {
+fn undo_alter(connection: &Connection, table: &str, part: &Part, version: u64) -> Outcome {
     let entry = connection.existing_table(table)?;
     match &part.action {
         Action::Add(_) => remove::column(connection, &entry, &part.name),
