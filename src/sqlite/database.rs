@@ -7,8 +7,7 @@ use crate::collections::FastSet;
 use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::query::{Query, Source};
-use crate::registry::Access;
-use crate::registry::{Listed, Registry, Serial, Store};
+use crate::registry::{Access, Listed, Registry, Serial, Store};
 use crate::schema::Schema;
 use crate::value::Value;
 use std::fmt;
@@ -114,7 +113,7 @@ impl Database {
     }
 
     fn is_unloadable(&self) -> bool {
-        let _work = self.registry.guard();
+        let _guard = self.registry.guard();
         self.file.with(|state| Ok(state.is_unloadable())).unwrap_or(false)
     }
 
@@ -139,7 +138,7 @@ impl Database {
     /// If something is at that path already, or it cannot be written; or inside a transaction.
     pub fn backup(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
-        let _work = self.registry.guard();
+        let _guard = self.registry.guard();
         self.file.with(|state| {
             let copied = state.file.connection.back_up(path);
             copied.map_err(|fault| fault.within(format_args!("backup to {}", path.display())))
@@ -177,6 +176,7 @@ impl Database {
     }
 }
 
+/// The records of this model that the rows name, in their order and each once.
 fn serials_in(
     store: &Store,
     schema: &'static Schema,
@@ -194,7 +194,8 @@ fn serials_in(
         )
         .into());
     };
-    let (mut serials, mut seen) = (Vec::new(), FastSet::default());
+    let mut serials = Vec::new();
+    let mut seen = FastSet::default();
     for row in rows {
         let id = match row[place] {
             // As an outer join gives.
@@ -209,7 +210,10 @@ fn serials_in(
         let found = store
             .find_in_family(schema, id)
             .ok_or(Error::NotFound { model: schema.name, id: Some(id) })?;
-        serials.extend((found.schema() == schema && seen.insert(id)).then(|| found.serial()));
+        // The id may be that of another descendant of the family.
+        if found.schema() == schema && seen.insert(id) {
+            serials.push(found.serial());
+        }
     }
     Ok(serials)
 }

@@ -8,8 +8,7 @@ use super::migrations::{History, Migration};
 use super::sql::{Connection, Settings, WalMover};
 use crate::error::Result;
 use crate::model::{Models, with_associated};
-use crate::registry::Access;
-use crate::registry::Registry;
+use crate::registry::{Access, Registry};
 use crate::schema::Schema;
 use std::path::Path;
 use std::sync::Arc;
@@ -78,11 +77,16 @@ impl Options {
     }
 
     fn open_for(&self, schemas: &[&'static Schema], path: &Path) -> Outcome<Database> {
-        schemas.iter().try_for_each(|schema| schema.check_routes())?;
-        let (layout, registry) = (Layout::new(schemas)?, Registry::new());
+        for schema in schemas {
+            schema.check_routes()?;
+        }
+        let layout = Layout::new(schemas)?;
         let history = self.migrations.clone().map(History::new).transpose()?;
         let connection = Connection::open(path, self.settings)?;
-        history.map_or(Ok(()), |history| history.bring_up(&connection))?;
+        if let Some(history) = history {
+            history.bring_up(&connection)?;
+        }
+        let registry = Registry::new();
         registry.enter(|| layout.fit(&connection))?;
         let wal_mover = match &connection.location {
             Some(location) if !self.settings.is_read_only => Some(WalMover::new(location)),
@@ -90,6 +94,7 @@ impl Options {
         };
         let file = Arc::new(File::new(connection, layout)?);
         registry.attach(file.clone());
+        // The first access catches up with the file, and so loads every row.
         registry.with_access(Access::Read, |_| Ok(()))?;
         Ok(Database { registry, file, _wal_mover: Arc::new(wal_mover) })
     }

@@ -196,8 +196,10 @@ fn is_same_value(mapping: &'static Mapping, slot: usize, left: &dyn Any, right: 
     // A hash map writes its keys in any order, and a hash set its items.
     let parsed = |text: &[u8]| {
         let mut value: serde_json::Value = serde_json::from_slice(text).ok()?;
-        if let (Some(items), true) = (value.as_array_mut(), column.type_name.contains("HashSet")) {
-            items.sort_by_cached_key(ToString::to_string);
+        if column.type_name.contains("HashSet") {
+            if let Some(items) = value.as_array_mut() {
+                items.sort_by_cached_key(ToString::to_string);
+            }
         }
         Some(value)
     };

@@ -302,7 +302,10 @@ impl<'w, 't> Writer<'w, '_, 't> {
             }
             self.place_all(list)?;
         }
-        fixed.into_iter().try_for_each(|list| self.check_fixed_through(list))
+        for list in fixed {
+            self.check_fixed_through(list)?;
+        }
+        Ok(())
     }
 
     /// The members of a `through` whose join records the input has.

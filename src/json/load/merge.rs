@@ -55,7 +55,7 @@ pub fn merge<'s, 't>(
         if !is_top_level[subject] {
             is_top_level[subject] = true;
             plan.top_level.push(subject);
-        } else if let (Some(id), false) = (namings[mention].id.get(), allows_repeats) {
+        } else if let Some(id) = namings[mention].id.get().filter(|_| !allows_repeats) {
             let way_out = "if these are two records, rename `id` into a plain attribute";
             return Err(plan.error(mention, format!("the id {id} stands twice: {way_out}")));
         }

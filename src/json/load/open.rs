@@ -27,7 +27,7 @@ impl Open {
         let mut open = Self::default();
         for (number, subject) in SubjectId::all(plan.subjects.len()).zip(&plan.subjects) {
             let exists = subject.is_described || subject.serial.is_some();
-            if let (Some(id), true) = (subject.id, exists) {
+            if let Some(id) = subject.id.filter(|_| exists) {
                 open.promised.entry(subject.schema.number).or_default().push((id, number));
             }
         }
@@ -48,7 +48,8 @@ impl Open {
     pub fn subject_with(&self, schema: &Schema, id: u64) -> Option<SubjectId> {
         let subjects = self.promised.get(&schema.number)?;
         let place = subjects.binary_search_by_key(&id, |&(id, _)| id).ok()?;
-        Some(subjects[place].1)
+        let (_, subject) = subjects[place];
+        Some(subject)
     }
 
     pub fn promises(&self) -> impl Iterator<Item = (u64, SubjectId)> {

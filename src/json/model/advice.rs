@@ -181,10 +181,10 @@ impl<'s, 't> Object<'s, 't> {
         }
         // An array of links has no keys to go by.
         let array = container.entries().find(|(_, value)| value.shape() == Shape::Array);
-        if let (Some((key, _)), true) =
-            (array, rest == [EVERY] && search.among(vec![container]).is_none())
-        {
-            rest = vec![key.plain().into_owned()];
+        if let Some((key, _)) = array {
+            if rest == [EVERY] && search.among(vec![container]).is_none() {
+                rest = vec![key.plain().into_owned()];
+            }
         }
         self.advice_with(entry.slot, &rest)
     }

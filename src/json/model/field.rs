@@ -58,7 +58,7 @@ fn read<T: FromJson>(raw: Raw<'_>, reading: Reading, field: &mut dyn Any) -> Res
             return Ok(());
         }
     }
-    let value = Tape::reread(raw, |node| T::deserialize(Lenient(node)))?;
+    let value = Tape::reread(raw, |node| T::deserialize(Lenient::new(node)))?;
     deliver(value, field);
     Ok(())
 }
@@ -72,7 +72,7 @@ fn read_by_module<T: Any, M: JsonModule<T>>(
     let mut strict = serde_json::Deserializer::from_str(raw.as_str());
     let value = match M::deserialize(&mut strict) {
         Ok(value) => value,
-        Err(_) => Tape::reread(raw, |node| M::deserialize(Lenient(node)))?,
+        Err(_) => Tape::reread(raw, |node| M::deserialize(Lenient::new(node)))?,
     };
     deliver(value, field);
     Ok(())

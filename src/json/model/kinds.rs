@@ -1,7 +1,7 @@
 //! Which model an object is of, as its tag or its JSON:API type says.
 
 use super::mapping::{Mapping, OWN_TYPE_KEY};
-use super::names::{declared_names, fit_of_family, fit_of_model};
+use super::names::{Fit, declared_names, fit_of_family, fit_of_model};
 use super::object::Object;
 use super::source::NOT_SHOWN;
 use crate::error::{Error, Result};
@@ -21,7 +21,31 @@ enum Verdict<'s, 't> {
     Family(Vec<&'static Schema>),
     Tie([&'static Schema; 2], Node<'s, 't>),
     Untagged,
+    /// It has this tag, which names none of them.
     Other(Node<'s, 't>),
+}
+
+/// How well a tag names a model. The greater is the better: first by `fit`, then by `named`.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Rank {
+    fit: Fit,
+    named: Named,
+}
+
+/// What a tag names. A model beats a family that fits as well.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Named {
+    Family,
+    Model,
+}
+
+impl Rank {
+    /// `None` if the tag names neither the model nor its family.
+    fn of(tag: &str, model: &'static Schema) -> Option<Self> {
+        let as_model = fit_of_model(tag, model).map(|fit| Self { fit, named: Named::Model });
+        let as_family = fit_of_family(tag, model).map(|fit| Self { fit, named: Named::Family });
+        as_model.max(as_family)
+    }
 }
 
 pub fn schemas(models: &[SchemaFn]) -> Vec<&'static Schema> {
@@ -111,7 +135,6 @@ impl<'s, 't> Object<'s, 't> {
         // Our own output has this where an attribute has taken the tag's key.
         let own_tag = if dialect == Dialect::Plain { self.get(node, OWN_TYPE_KEY)? } else { None };
         let mut verdict = Verdict::Untagged;
-        // A model beats a family that fits as well.
         let mut best = None;
         for &model in models {
             let tag = match own_tag {
@@ -119,14 +142,11 @@ impl<'s, 't> Object<'s, 't> {
                 None => self.get(node, tag_key(model, models, dialect))?,
             };
             let Some(tag) = tag.filter(|tag| !tag.is_null()) else { continue };
-            let name = tag.plain();
-            let as_model = fit_of_model(&name, model).map(|fit| (fit, true));
-            let as_family = fit_of_family(&name, model).map(|fit| (fit, false));
-            let rank = as_model.max(as_family);
-            verdict = match (verdict, rank) {
+            let rank = Rank::of(&tag.plain(), model);
+            verdict = match (verdict, rank.map(|rank| rank.named)) {
                 (Verdict::Untagged, None) => Verdict::Other(tag),
-                (_, Some((_, true))) if rank > best => Verdict::Model(model),
-                (_, Some((_, false))) if rank > best => Verdict::Family(vec![model]),
+                (_, Some(Named::Model)) if rank > best => Verdict::Model(model),
+                (_, Some(Named::Family)) if rank > best => Verdict::Family(vec![model]),
                 (Verdict::Model(other), _) if rank == best => Verdict::Tie([other, model], tag),
                 (Verdict::Family(mut kin), _)
                     if rank == best && kin[0].type_name() == model.type_name() =>

@@ -128,11 +128,11 @@ fn keys(schema: &'static Schema, spec: &JsonSpec) -> Result<Vec<Key>, String> {
         let name = schema.slot_name(slot);
         let mut own = spec.options_of(slot).filter_map(|options| options.rename);
         let mut key = match own.next() {
-            None => Key::new(name, false),
-            Some(Rename::Key(text)) => Key::new(text, true),
+            None => Key::new(name),
+            Some(Rename::Key(text)) => Key::renamed(text),
             Some(Rename::At(pointer)) => {
-                let is_many = slot > schema.fields.len() && !schema.association(slot).single;
-                Key::at(pointer, is_many)?
+                let is_has_many = slot > schema.fields.len() && !schema.association(slot).single;
+                Key::at(pointer, if is_has_many { Holds::Many } else { Holds::One })?
             }
         };
         if own.next().is_some() {
@@ -142,7 +142,17 @@ fn keys(schema: &'static Schema, spec: &JsonSpec) -> Result<Vec<Key>, String> {
         key.is_if_known = spec.options_of(slot).any(|options| options.is_if_known);
         keys.push(key);
     }
-    // An id of ours gives way to a rename that takes its key.
+    make_way_for_renames(schema, &mut keys);
+    for (slot, key) in keys.iter().enumerate() {
+        if keys[..slot].iter().any(|earlier| earlier.text == key.text) {
+            return Err(format!("two attributes have the key {:?}: rename one", key.text));
+        }
+    }
+    Ok(keys)
+}
+
+/// The id or a foreign key gets a key such as `lazy_record_id`, if a rename has taken its own.
+fn make_way_for_renames(schema: &Schema, keys: &mut [Key]) {
     for (slot, column) in schema.columns.iter().enumerate() {
         let takes_it = |key: &Key| match column.role {
             _ if slot == ID_SLOT => fold(&key.text) == "id",
@@ -150,22 +160,23 @@ fn keys(schema: &'static Schema, spec: &JsonSpec) -> Result<Vec<Key>, String> {
             _ => false,
         };
         if !keys[slot].is_renamed && keys.iter().any(|key| key.is_renamed && takes_it(key)) {
-            keys[slot] = Key::new(&format!("lazy_record_{}", column.name), false);
+            keys[slot] = Key::new(&format!("lazy_record_{}", column.name));
         }
-    }
-    match (1..keys.len())
-        .find(|&slot| keys[..slot].iter().any(|earlier| earlier.text == keys[slot].text))
-    {
-        Some(slot) => Err(format!("two attributes have the key {:?}: rename one", keys[slot].text)),
-        None => Ok(keys),
     }
 }
 
+/// What a pointer leads to. Only that of a `has_many` may have a `*`.
+#[derive(Clone, Copy, PartialEq)]
+enum Holds {
+    One,
+    Many,
+}
+
 impl Key {
-    fn new(text: &str, is_renamed: bool) -> Self {
+    fn new(text: &str) -> Self {
         Self {
             text: text.to_owned(),
-            is_renamed,
+            is_renamed: false,
             path: Vec::new(),
             takes_map: false,
             appends: false,
@@ -173,15 +184,22 @@ impl Key {
         }
     }
 
+    fn renamed(text: &str) -> Self {
+        Self { is_renamed: true, ..Self::new(text) }
+    }
+
     /// The key of the record's own object that holds the value, or leads to it.
     fn outermost(&self) -> &str {
         self.path.first().unwrap_or(&self.text)
     }
 
-    fn at(pointer: &str, is_many: bool) -> Result<Self, String> {
+    fn at(pointer: &str, holds: Holds) -> Result<Self, String> {
+        let is_many = holds == Holds::Many;
         let mut path = steps(pointer)?;
         let takes_map = is_many && path.last().is_some_and(|step| step == EVERY);
-        path.truncate(path.len() - usize::from(takes_map));
+        if takes_map {
+            path.pop();
+        }
         match &path[..] {
             [] => {
                 Err(format!("the pointer {pointer:?} must name a key, as in \"/commit/message\""))
@@ -192,8 +210,8 @@ impl Key {
             [first, ..] if first == EVERY => Err(format!(
                 "the pointer {pointer:?} must start with a key, as in \"/labels/edges/*/node\""
             )),
-            [only] => Ok(Self { takes_map, ..Self::new(only, true) }),
-            _ => Ok(Self { path, takes_map, ..Self::new(pointer, true) }),
+            [only] => Ok(Self { takes_map, ..Self::renamed(only) }),
+            _ => Ok(Self { path, takes_map, ..Self::renamed(pointer) }),
         }
     }
 }

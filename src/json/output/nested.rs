@@ -105,7 +105,8 @@ impl Includes {
         slot: usize,
         owner: Serial,
     ) -> Vec<(&Self, &'s AnyRow)> {
-        let (schema, mut members) = (self.mapping.schema, Vec::new());
+        let schema = self.mapping.schema;
+        let mut members = Vec::new();
         for (arm, inner) in
             self.inner.iter().filter(|(arm, _)| schema.association(*arm).declared_slot == slot)
         {
@@ -261,13 +262,15 @@ pub fn to_string_with(selection: &Selection<'_>, associations: &[&str]) -> Resul
             format!("a path may have at most {LONGEST_PATH} associations"),
         ));
     }
-    let (includes, mut text) = (Includes::new(schema, &paths, &mut 0)?, Vec::new());
+    let includes = Includes::new(schema, &paths, &mut 0)?;
+    let mut text = Vec::new();
     registry.read(|store| {
         let serials = match selection {
             Selection::One(row) => vec![row.serial()],
             Selection::Many(query) => query.serials(store),
         };
-        let (mut counts, mut nested) = (FastMap::default(), 0);
+        let mut counts = FastMap::default();
+        let mut nested = 0;
         for &serial in &serials {
             nested += includes.count(store, serial, &mut counts);
             if nested > MOST_NESTED_RECORDS {

@@ -75,7 +75,7 @@ impl<'de, M: JsonModel> Visitor<'de> for Reader<'_, M> {
     /// The attributes, in the order in which a record writes them.
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<(), A::Error> {
         for (index, (slot, _)) in self.mapping.schema.visible().enumerate() {
-            let typed = Typed::<M>(slot, &mut *self.draft, PhantomData);
+            let typed = Typed::<M>::new(slot, self.draft);
             items
                 .next_element_seed(typed)?
                 .ok_or_else(|| A::Error::invalid_length(index, &"every attribute"))?;
@@ -84,55 +84,72 @@ impl<'de, M: JsonModel> Visitor<'de> for Reader<'_, M> {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
-        let (mut rest, mut typed) = (String::from("{"), Vec::new());
-        while let Some(Key { text, is_of_cell }) = map.next_key()? {
+        // The entries that are not read by type, as a JSON object that is read at the end.
+        let mut rest = String::from("{");
+        let mut typed_slots = Vec::new();
+        while let Some(Key { text, origin }) = map.next_key()? {
             if self.format == Format::Json && text == RAW_VALUE {
                 let whole: String = map.next_value()?;
                 return fill_from_text(self.draft, &whole, OtherKeys::NotAlone)
                     .map_err(A::Error::custom);
             }
             let slot = self.mapping.spellings.find(&text).slot();
-            let needs_type = |slot: &usize| match self.mapping.schema.columns.get(*slot) {
-                Some(column) => {
-                    is_of_cell && *slot != ID_SLOT
-                        || self.format == Format::Binary && column.kind() == Kind::Other
-                }
-                None => false,
+            let Some(slot) = slot.filter(|&slot| self.needs_type(slot, origin)) else {
+                capture_entry(&mut map, Key { text, origin }, &mut rest)?;
+                continue;
             };
-            match slot.filter(needs_type) {
-                Some(slot) if typed.contains(&slot) => {
-                    return Err(A::Error::custom(format!(
-                        "two keys stand for `{}`",
-                        self.mapping.schema.slot_name(slot)
-                    )));
-                }
-                Some(slot) => {
-                    typed.push(slot);
-                    map.next_value_seed(Typed::<M>(slot, &mut *self.draft, PhantomData))?;
-                }
-                None => {
-                    let start = rest.len();
-                    rest += &format!("{}:", serde_json::Value::String(text));
-                    map.next_value_seed(Capture { text: &mut rest, depth: 1 })?;
-                    rest.push(',');
-                    // An empty cell is no id.
-                    if is_of_cell && rest.ends_with(":\"\",") {
-                        rest.truncate(start);
-                    }
-                }
+            if typed_slots.contains(&slot) {
+                let name = self.mapping.schema.slot_name(slot);
+                return Err(A::Error::custom(format!("two keys stand for `{name}`")));
             }
+            typed_slots.push(slot);
+            map.next_value_seed(Typed::<M>::new(slot, self.draft))?;
         }
-        let is_all_there_is = typed.is_empty() && self.format != Format::Buffered;
+        let is_all_there_is = typed_slots.is_empty() && self.format != Format::Buffered;
         let other_keys = if is_all_there_is { OtherKeys::NotAlone } else { OtherKeys::MayBeAll };
         let object = format!("{}}}", rest.trim_end_matches(','));
         fill_from_text(self.draft, &object, other_keys).map_err(A::Error::custom)
     }
 }
 
+impl<M> Reader<'_, M> {
+    /// Whether the format can give this slot's value only if it is told the type.
+    fn needs_type(&self, slot: usize, origin: Origin) -> bool {
+        let Some(column) = self.mapping.schema.columns.get(slot) else { return false };
+        let is_cell = origin == Origin::Cell && slot != ID_SLOT;
+        let is_opaque = self.format == Format::Binary && column.kind() == Kind::Other;
+        is_cell || is_opaque
+    }
+}
+
+/// Appends the key and the map's next value to the text of an unfinished JSON object.
+fn capture_entry<'de, A: MapAccess<'de>>(
+    map: &mut A,
+    key: Key,
+    object: &mut String,
+) -> Result<(), A::Error> {
+    let start = object.len();
+    *object += &format!("{}:", serde_json::Value::String(key.text));
+    map.next_value_seed(Capture { text: object, depth: 1 })?;
+    object.push(',');
+    // An empty cell is no id.
+    if key.origin == Origin::Cell && object.ends_with(":\"\",") {
+        object.truncate(start);
+    }
+    Ok(())
+}
+
 struct Key {
     text: String,
+    origin: Origin,
+}
+
+/// What a key belongs to.
+#[derive(Clone, Copy, PartialEq)]
+enum Origin {
+    Entry,
     /// A format that passes its keys as raw bytes, as CSV does, knows no types of values either.
-    is_of_cell: bool,
+    Cell,
 }
 
 impl<'de> Deserialize<'de> for Key {
@@ -151,31 +168,45 @@ impl Visitor<'_> for KeyReader {
     }
 
     fn visit_str<E>(self, text: &str) -> Result<Key, E> {
-        Ok(Key { text: text.to_owned(), is_of_cell: false })
+        Ok(Key { text: text.to_owned(), origin: Origin::Entry })
     }
 
     fn visit_bytes<E>(self, bytes: &[u8]) -> Result<Key, E> {
-        Ok(Key { text: String::from_utf8_lossy(bytes).into_owned(), is_of_cell: true })
+        Ok(Key { text: String::from_utf8_lossy(bytes).into_owned(), origin: Origin::Cell })
     }
 }
 
 /// Asks for the attribute in a slot by its type.
-struct Typed<'r, M>(usize, &'r mut dyn AnyDraft, PhantomData<M>);
+struct Typed<'r, M> {
+    slot: usize,
+    draft: &'r mut dyn AnyDraft,
+    model: PhantomData<M>,
+}
+
+impl<'r, M> Typed<'r, M> {
+    fn new(slot: usize, draft: &'r mut dyn AnyDraft) -> Self {
+        Self { slot, draft, model: PhantomData }
+    }
+}
 
 impl<'de, M: JsonModel> DeserializeSeed<'de> for Typed<'_, M> {
     type Value = ();
 
     fn deserialize<D: Deserializer<'de>>(self, input: D) -> Result<(), D::Error> {
-        let Self(slot, draft, _) = self;
-        let (column, mut unused) = (M::__schema().column(slot), Holder::default());
-        let field: &mut dyn Any = match slot {
-            ID_SLOT => return u64::deserialize(input).map(|id| draft.state_mut().set_id(id)),
-            _ if column.role.is_assignable() => draft.field_mut(slot),
-            _ if input.is_human_readable() => {
-                return serde::de::IgnoredAny::deserialize(input).map(drop);
-            }
-            _ => &mut unused,
-        };
+        let Self { slot, draft, .. } = self;
+        if slot == ID_SLOT {
+            draft.state_mut().set_id(u64::deserialize(input)?);
+            return Ok(());
+        }
+        let is_assignable = M::__schema().column(slot).role.is_assignable();
+        if !is_assignable && input.is_human_readable() {
+            serde::de::IgnoredAny::deserialize(input)?;
+            return Ok(());
+        }
+        // A binary format can pass over a value only by reading it with its type.
+        let mut discarded = Holder::default();
+        let field: &mut dyn Any =
+            if is_assignable { draft.field_mut(slot) } else { &mut discarded };
         M::__read(slot)(input, field)
     }
 }

@@ -9,8 +9,10 @@ use std::fmt::{self, Display, Write};
 
 const MAX_DEPTH: usize = 128;
 
+/// Appends the next value to `text`, as JSON.
 pub struct Capture<'c> {
     pub text: &'c mut String,
+    /// How many values are around this one.
     pub depth: usize,
 }
 
@@ -31,6 +33,7 @@ impl Capture<'_> {
         }
     }
 
+    /// Each item is followed by a comma, so the last one's must go.
     fn close<E: Error>(self, bracket: char) -> Result<(), E> {
         self.text.truncate(self.text.trim_end_matches(',').len());
         self.put(bracket)

@@ -12,7 +12,8 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, String> {
         [0xFF, 0xFE, ..] | [_, 0, ..] => utf16(bytes, u16::from_le_bytes),
         [0xFE, 0xFF, ..] | [0, _, ..] => utf16(bytes, u16::from_be_bytes),
         _ => std::str::from_utf8(bytes).map(Cow::Borrowed).map_err(|error| {
-            let (byte, line) = (bytes[error.valid_up_to()], line_of(&bytes[..error.valid_up_to()]));
+            let byte = bytes[error.valid_up_to()];
+            let line = line_of(&bytes[..error.valid_up_to()]);
             format!(
                 "line {line} is not UTF-8 (byte 0x{byte:02X}); the encoding may be a legacy code \
                  page such as Windows-1252: save the input as UTF-8"

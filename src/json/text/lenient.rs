@@ -50,28 +50,35 @@ impl Mistake {
     }
 }
 
-pub struct Lenient<'t>(pub Node<'t, 't>);
+pub struct Lenient<'t> {
+    node: Node<'t, 't>,
+}
 
 macro_rules! integers {
     ($($deserialize:ident $visit:ident $type:ident,)+) => {$(
         fn $deserialize<V: Visitor<'t>>(self, visitor: V) -> Outcome<V::Value> {
-            visitor.$visit(integer(self.0.raw, ($type::MIN, $type::MAX))?)
+            visitor.$visit(integer(self.node.raw, ($type::MIN, $type::MAX))?)
         }
     )+};
 }
 
 impl<'t> Lenient<'t> {
+    pub fn new(node: Node<'t, 't>) -> Self {
+        Self { node }
+    }
+
+    /// `fields` are those of the struct that is being read, or none for a map.
     fn entries(self, fields: &'static [&'static str]) -> Entries<'t> {
-        let entries = self.0.entries();
+        let entries = self.node.entries();
         let is_absent = |field: &&str| {
             entries.clone().all(|(key, _)| key.text().is_ok_and(|key| key != *field))
         };
         let absent = fields.iter().copied().filter(is_absent).collect();
-        Entries { entries, fields, absent, current: (Raw::NULL, Node::NULL) }
+        Entries { entries, fields, absent, key: Raw::NULL, value: Node::NULL }
     }
 
     fn as_serde_json(&self) -> serde_json::Deserializer<serde_json::de::StrRead<'t>> {
-        serde_json::Deserializer::from_str(self.0.as_str())
+        serde_json::Deserializer::from_str(self.node.as_str())
     }
 }
 
@@ -79,7 +86,7 @@ impl<'t> Deserializer<'t> for Lenient<'t> {
     type Error = Mistake;
 
     fn deserialize_any<V: Visitor<'t>>(self, visitor: V) -> Outcome<V::Value> {
-        match self.0.shape() {
+        match self.node.shape() {
             Shape::Null => visitor.visit_unit(),
             Shape::Bool => self.deserialize_bool(visitor),
             Shape::Number => {
@@ -88,15 +95,13 @@ impl<'t> Deserializer<'t> for Lenient<'t> {
             Shape::Text => self.deserialize_str(visitor),
             Shape::Object => visitor.visit_map(self.entries(&[])),
             Shape::Array => {
-                let mut items = Items { children: self.0.values(), taken: 0 };
+                let mut items = Items { children: self.node.values(), taken: 0 };
                 let value = visitor.visit_seq(&mut items)?;
-                match items.children.count() {
-                    0 => Ok(value),
-                    more => {
-                        Err(format!("expected {} items, found {}", items.taken, items.taken + more)
-                            .into())
-                    }
+                let found = items.taken + items.children.count();
+                if found > items.taken {
+                    return Err(format!("expected {} items, found {found}", items.taken).into());
                 }
+                Ok(value)
             }
         }
     }
@@ -109,26 +114,26 @@ impl<'t> Deserializer<'t> for Lenient<'t> {
     }
 
     fn deserialize_f32<V: Visitor<'t>>(self, visitor: V) -> Outcome<V::Value> {
-        visitor.visit_f32(float(self.0.raw, "f32")?)
+        visitor.visit_f32(float(self.node.raw, "f32")?)
     }
 
     fn deserialize_f64<V: Visitor<'t>>(self, visitor: V) -> Outcome<V::Value> {
-        visitor.visit_f64(float(self.0.raw, "f64")?)
+        visitor.visit_f64(float(self.node.raw, "f64")?)
     }
 
     fn deserialize_bool<V: Visitor<'t>>(self, visitor: V) -> Outcome<V::Value> {
-        if self.0.shape() == Shape::Bool {
-            return visitor.visit_bool(self.0.as_str() == "true");
+        if self.node.shape() == Shape::Bool {
+            return visitor.visit_bool(self.node.as_str() == "true");
         }
-        match self.0.as_str().trim_matches('"').trim() {
+        match self.node.as_str().trim_matches('"').trim() {
             word if word.eq_ignore_ascii_case("true") => visitor.visit_bool(true),
             word if word.eq_ignore_ascii_case("false") => visitor.visit_bool(false),
-            _ => Err(self.0.mismatch("true or false").into()),
+            _ => Err(self.node.mismatch("true or false").into()),
         }
     }
 
     fn deserialize_str<V: Visitor<'t>>(self, visitor: V) -> Outcome<V::Value> {
-        match self.0.text() {
+        match self.node.text() {
             Ok(Cow::Borrowed(text)) => visitor.visit_borrowed_str(text),
             Ok(Cow::Owned(text)) => visitor.visit_string(text),
             Err(message) => Err(message.into()),
@@ -140,7 +145,11 @@ impl<'t> Deserializer<'t> for Lenient<'t> {
     }
 
     fn deserialize_option<V: Visitor<'t>>(self, visitor: V) -> Outcome<V::Value> {
-        if self.0.shape() == Shape::Null { visitor.visit_none() } else { visitor.visit_some(self) }
+        if self.node.shape() == Shape::Null {
+            visitor.visit_none()
+        } else {
+            visitor.visit_some(self)
+        }
     }
 
     fn deserialize_newtype_struct<V: Visitor<'t>>(
@@ -164,7 +173,7 @@ impl<'t> Deserializer<'t> for Lenient<'t> {
         fields: &'static [&str],
         visitor: V,
     ) -> Outcome<V::Value> {
-        match self.0.shape() {
+        match self.node.shape() {
             Shape::Object => visitor.visit_map(self.entries(fields)),
             _ => self.deserialize_any(visitor),
         }
@@ -176,16 +185,16 @@ impl<'t> Deserializer<'t> for Lenient<'t> {
         variants: &[&str],
         visitor: V,
     ) -> Outcome<V::Value> {
-        let mut entries = self.0.entries();
-        match (self.0.shape(), entries.next(), entries.next()) {
-            (Shape::Text, ..) => visitor.visit_enum(self.0.text()?.into_deserializer()),
+        let mut entries = self.node.entries();
+        match (self.node.shape(), entries.next(), entries.next()) {
+            (Shape::Text, ..) => visitor.visit_enum(self.node.text()?.into_deserializer()),
             (Shape::Object, Some((name, content)), None) => {
                 let step = format!(".{}", name.text()?);
                 visitor
                     .visit_enum(Variant { name, content })
                     .map_err(|mistake| mistake.under(&step))
             }
-            _ => Err(self.0.mismatch(&format!("one of {variants:?}")).into()),
+            _ => Err(self.node.mismatch(&format!("one of {variants:?}")).into()),
         }
     }
 
@@ -213,7 +222,7 @@ impl<'t> SeqAccess<'t> for Items<'t> {
     fn next_element_seed<S: DeserializeSeed<'t>>(&mut self, seed: S) -> Outcome<Option<S::Value>> {
         let Some(item) = self.children.next() else { return Ok(None) };
         self.taken += 1;
-        seed.deserialize(Lenient(item))
+        seed.deserialize(Lenient::new(item))
             .map(Some)
             .map_err(|mistake| mistake.under(&format!("[{}]", self.taken - 1)))
     }
@@ -225,14 +234,18 @@ struct Entries<'t> {
     fields: &'static [&'static str],
     /// The fields that no key names exactly, so that one in another style may stand for them.
     absent: Vec<&'static str>,
-    current: (Raw<'t>, Node<'t, 't>),
+    /// The key that was handed out last, and its value, which is asked for next.
+    key: Raw<'t>,
+    value: Node<'t, 't>,
 }
 
 impl Entries<'_> {
     /// The one field that the key is another spelling of.
     fn respelt(&self, key: &str) -> Option<&'static str> {
         let mut alike = self.fields.iter().filter(|field| is_same_name(field, key));
-        alike.next().filter(|field| alike.next().is_none() && self.absent.contains(field)).copied()
+        let field = alike.next()?;
+        let is_only_one = alike.next().is_none();
+        (is_only_one && self.absent.contains(field)).then_some(*field)
     }
 }
 
@@ -240,18 +253,18 @@ impl<'t> MapAccess<'t> for Entries<'t> {
     type Error = Mistake;
 
     fn next_key_seed<S: DeserializeSeed<'t>>(&mut self, seed: S) -> Outcome<Option<S::Value>> {
-        let Some(entry @ (key, _)) = self.entries.next() else { return Ok(None) };
-        self.current = entry;
+        let Some((key, value)) = self.entries.next() else { return Ok(None) };
+        self.key = key;
+        self.value = value;
         match self.respelt(&key.text()?) {
             Some(field) => seed.deserialize(CowStrDeserializer::new(field.into())).map(Some),
-            None => seed.deserialize(Lenient(Node::scalar(key))).map(Some),
+            None => seed.deserialize(Lenient::new(Node::scalar(key))).map(Some),
         }
     }
 
     fn next_value_seed<S: DeserializeSeed<'t>>(&mut self, seed: S) -> Outcome<S::Value> {
-        let (key, value) = self.current;
-        seed.deserialize(Lenient(value))
-            .map_err(|mistake| mistake.under(&format!(".{}", key.text().unwrap_or_default())))
+        seed.deserialize(Lenient::new(self.value))
+            .map_err(|mistake| mistake.under(&format!(".{}", self.key.text().unwrap_or_default())))
     }
 }
 
@@ -265,7 +278,7 @@ impl<'t> EnumAccess<'t> for Variant<'t> {
     type Variant = Lenient<'t>;
 
     fn variant_seed<S: DeserializeSeed<'t>>(self, seed: S) -> Outcome<(S::Value, Lenient<'t>)> {
-        Ok((seed.deserialize(Lenient(Node::scalar(self.name)))?, Lenient(self.content)))
+        Ok((seed.deserialize(Lenient::new(Node::scalar(self.name)))?, Lenient::new(self.content)))
     }
 }
 

@@ -20,7 +20,7 @@ impl BoundFile {
     ) -> Outcome<Cell<'r>> {
         let checked = || {
             let cell = field.conversion.write(row.field(field.slot))?;
-            cell.check_encoding(self.connection.is_utf16)?;
+            cell.check_encoding(self.connection.encoding)?;
             Outcome::Ok(cell)
         };
         checked().map_err(|fault| fault.within_column(&table.columns[field.place]))

@@ -63,7 +63,7 @@ impl Table {
     ) -> Outcome<Step> {
         let table = quoted(&self.name);
         let column = quoted(&self.columns[place]);
-        let value = Cell::of_value(value)?.as_default(connection.is_utf16)?;
+        let value = Cell::of_value(value)?.as_default(connection.encoding)?;
         Ok(Step::Execute(format!("UPDATE {table} SET {column} = {value} WHERE {condition}")))
     }
 
@@ -79,7 +79,7 @@ impl Table {
             for id in connection.all(&ids, [], |row| row.get::<_, i64>(0))? {
                 let value = first_value(model, field).ok_or("a default cannot be stored")?;
                 let cell = Cell::of_value(&value)?;
-                cell.check_encoding(connection.is_utf16)?;
+                cell.check_encoding(connection.encoding)?;
                 cell.bind(&mut statement, 1)?;
                 Cell::Integer(id).bind(&mut statement, 2)?;
                 statement.raw_execute()?;

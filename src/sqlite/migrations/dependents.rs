@@ -133,7 +133,7 @@ impl Breakage {
             }
         };
         format!(
-            "{kind} {} would no longer guard: {}. Drop it with `execute` in this migration, and make it \
+            "{kind} {} would no longer work: {}. Drop it with `execute` in this migration, and make it \
              again if it is still of use",
             quoted(name),
             self.cause

@@ -48,12 +48,14 @@ impl Migrator {
     /// If the file has tables or versions, or SQLite refuses the text. Nothing has then changed.
     pub fn load_schema(&self, text: &str) -> Result<()> {
         let connection = self.place.for_writing().map_err(Fault::error)?;
-        let load = || match definitions(connection)?.is_empty() && !connection.has_migrations()? {
-            true if text.starts_with(FOREIGN.trim_end()) => {
-                connection.disown().and_then(|()| connection.execute_all(text))
+        let load = || {
+            if !definitions(connection)?.is_empty() || connection.has_migrations()? {
+                return Err("a schema can be loaded only into an empty file".into());
             }
-            true => connection.execute_all(text),
-            false => Err("a schema can be loaded only into an empty file".into()),
+            if text.starts_with(FOREIGN.trim_end()) {
+                connection.disown()?;
+            }
+            connection.execute_all(text)
         };
         connection.transaction(Lock::Write, load).map_err(Fault::error)
     }

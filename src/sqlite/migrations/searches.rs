@@ -22,7 +22,9 @@ struct Watched {
 }
 
 #[derive(Default)]
-pub struct SearchWatch(Vec<Watched>);
+pub struct SearchWatch {
+    watched: Vec<Watched>,
+}
 
 fn content_of(connection: &Connection, index: &VirtualTable) -> Outcome<Content> {
     let Ok(Some(table)) = connection.table(index.content().unwrap_or_default()) else {
@@ -52,11 +54,11 @@ fn may_disturb(connection: &Connection, step: &Step, index: &VirtualTable) -> bo
 impl SearchWatch {
     pub fn before(&mut self, connection: &Connection, step: &Step) -> Outcome {
         for index in VirtualTable::all(connection)? {
-            let is_watched = self.0.iter().any(|watched| watched.index == index);
+            let is_watched = self.watched.iter().any(|watched| watched.index == index);
             if !is_watched && may_disturb(connection, step, &index) {
                 let content = content_of(connection, &index)?;
                 let was_in_step = index.is_in_step(connection);
-                self.0.push(Watched { index, content, was_in_step });
+                self.watched.push(Watched { index, content, was_in_step });
             }
         }
         Ok(())
@@ -64,7 +66,7 @@ impl SearchWatch {
 
     pub fn check(self, connection: &Connection) -> Outcome {
         let present = VirtualTable::all(connection)?;
-        for Watched { index, content: before, was_in_step } in self.0 {
+        for Watched { index, content: before, was_in_step } in self.watched {
             if !was_in_step || !present.contains(&index) {
                 continue;
             }

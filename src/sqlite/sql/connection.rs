@@ -2,6 +2,7 @@
 
 use super::location::{Location, Stamp};
 use crate::sqlite::fault::{Fault, Outcome};
+use crate::sqlite::values::Encoding;
 use rusqlite::types::FromSql;
 use rusqlite::{ErrorCode, Params, Statement};
 use std::sync::Arc;
@@ -24,14 +25,14 @@ impl Default for Settings {
 pub struct Connection {
     pub raw: rusqlite::Connection,
     pub settings: Settings,
-    pub is_utf16: bool,
+    pub encoding: Encoding,
     /// `None` for a database in memory.
     pub location: Option<Arc<Location>>,
     /// For a connection that takes no locks: how its file was when it was opened. It is of use only
     /// for as long as that holds.
     pub(super) snapshot: Option<Stamp>,
     /// Set while a statement of the user's is being run.
-    pub(super) is_guarded: Arc<AtomicBool>,
+    pub(super) is_restricted: Arc<AtomicBool>,
 }
 
 /// The lock with which a transaction begins.
@@ -130,12 +131,12 @@ impl Connection {
 
     /// For use inside a transaction.
     pub fn check_still_open(&self) -> Outcome {
-        match self.raw.is_autocommit() {
-            true => {
-                Err("SQLite has rolled back the whole transaction, after an earlier error".into())
-            }
-            false => Ok(()),
+        if self.raw.is_autocommit() {
+            return Err(
+                "SQLite has rolled back the whole transaction, after an earlier error".into()
+            );
         }
+        Ok(())
     }
 
     /// For changes to tables. With the checks on, dropping one would set off its children's actions.

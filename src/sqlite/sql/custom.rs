@@ -7,9 +7,10 @@ use crate::value::Value;
 use rusqlite::Statement;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-struct Guard<'c>(&'c AtomicBool);
+/// For as long as it lives, the authorizer judges each statement.
+struct Restriction<'c>(&'c AtomicBool);
 
-impl Drop for Guard<'_> {
+impl Drop for Restriction<'_> {
     fn drop(&mut self) {
         self.0.store(false, Ordering::Relaxed);
     }
@@ -21,7 +22,8 @@ pub struct Selected {
 }
 
 impl Connection {
-    fn guarded<T>(
+    /// Prepares one statement under the authorizer, and binds its values for `body`.
+    fn restricted<T>(
         &self,
         sql: &str,
         values: &[Value],
@@ -30,11 +32,12 @@ impl Connection {
         let [sql] = tokens::statements(sql)[..] else {
             return Err("expected exactly one statement".into());
         };
-        self.is_guarded.store(true, Ordering::Relaxed);
-        let _guard = Guard(&self.is_guarded);
+        self.is_restricted.store(true, Ordering::Relaxed);
+        let _restriction = Restriction(&self.is_restricted);
         let mut statement = self.raw.prepare(sql)?;
-        if statement.parameter_count() != values.len() {
-            let (wanted, given) = (statement.parameter_count(), values.len());
+        let wanted = statement.parameter_count();
+        let given = values.len();
+        if wanted != given {
             return Err(
                 format!("the statement takes {wanted} values, and was given {given}").into()
             );
@@ -46,12 +49,13 @@ impl Connection {
     }
 
     pub fn select(&self, sql: &str, values: &[Value]) -> Outcome<Selected> {
-        self.guarded(sql, values, |statement| {
+        self.restricted(sql, values, |statement| {
             if !statement.readonly() {
                 return Err("this statement writes: use `execute`".into());
             }
             let names: Vec<_> = statement.column_names().into_iter().map(str::to_owned).collect();
-            let (mut found, mut rows) = (statement.raw_query(), Vec::new());
+            let mut found = statement.raw_query();
+            let mut rows = Vec::new();
             while let Some(row) = found.next()? {
                 let value = |place| Ok(Cell::of_row(row, place)?.into_value());
                 rows.push((0..names.len()).map(value).collect::<Outcome<_>>()?);
@@ -64,7 +68,7 @@ impl Connection {
     pub fn execute(&self, sql: &str, values: &[Value]) -> Outcome<usize> {
         self.check_still_open()?;
         let before = self.raw.total_changes();
-        self.guarded(sql, values, |statement| {
+        self.restricted(sql, values, |statement| {
             let mut rows = statement.raw_query();
             while rows.next()?.is_some() {}
             Ok(())
@@ -75,8 +79,9 @@ impl Connection {
 
     /// Any number of statements.
     pub fn execute_all(&self, sql: &str) -> Outcome {
-        tokens::statements(sql)
-            .iter()
-            .try_for_each(|statement| self.execute(statement, &[]).map(drop))
+        for statement in tokens::statements(sql) {
+            self.execute(statement, &[])?;
+        }
+        Ok(())
     }
 }

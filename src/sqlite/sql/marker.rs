@@ -67,9 +67,12 @@ impl Connection {
         }
         // Under WAL a commit is one sync, and readers and the writer do not wait for each other.
         self.insist(&|| self.raw.query_row("PRAGMA journal_mode = WAL", [], |_| Ok(())))?;
-        self.transaction(Lock::Write, || match self.is_blank()? {
-            true => self.set_metadata("format", &FORMAT.to_string()),
-            false => Ok(()),
+        self.transaction(Lock::Write, || {
+            // Another process may have been first.
+            if self.is_blank()? {
+                self.set_metadata("format", &FORMAT.to_string())?;
+            }
+            Ok(())
         })
     }
 }

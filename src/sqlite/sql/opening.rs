@@ -4,6 +4,7 @@ use super::authorizer::authorize;
 use super::connection::{Connection, Settings};
 use super::location::{Location, Stamp};
 use crate::sqlite::fault::Outcome;
+use crate::sqlite::values::Encoding;
 use rusqlite::hooks::{AuthContext, Authorization};
 use rusqlite::{ErrorCode, OpenFlags};
 use std::path::Path;
@@ -40,15 +41,21 @@ impl Connection {
             };
         }
         connection.claim()?;
-        connection.is_utf16 = connection.one::<String>("PRAGMA encoding", [])? != "UTF-8";
+        if connection.one::<String>("PRAGMA encoding", [])? != "UTF-8" {
+            connection.encoding = Encoding::Utf16;
+        }
         connection.location = Location::of(&connection.raw, path).map(Arc::new);
         // With a rollback journal, anything less than FULL lets a power cut corrupt the file, and anything
         // less than EXTRA lets it undo a commit. Under WAL the two are the same. `fullfsync` is for macOS.
-        connection.script(match (settings.is_fast, connection.has_wal()?) {
-            (true, true) => "PRAGMA synchronous = NORMAL",
-            (true, false) => "PRAGMA synchronous = FULL",
-            (false, _) => "PRAGMA synchronous = EXTRA; PRAGMA fullfsync = ON",
-        })?;
+        let has_wal = connection.has_wal()?;
+        let durability = if !settings.is_fast {
+            "PRAGMA synchronous = EXTRA; PRAGMA fullfsync = ON"
+        } else if has_wal {
+            "PRAGMA synchronous = NORMAL"
+        } else {
+            "PRAGMA synchronous = FULL"
+        };
+        connection.script(durability)?;
         connection.script("PRAGMA foreign_keys = ON")?;
         Ok(connection)
     }
@@ -65,13 +72,20 @@ impl Connection {
         let mut raw = rusqlite::Connection::open_with_flags(path, flags)?;
         raw.busy_timeout(settings.busy_timeout)?;
         raw.set_prepared_statement_cache_capacity(256);
-        let is_guarded = Arc::new(AtomicBool::new(false));
-        let flag = is_guarded.clone();
+        let is_restricted = Arc::new(AtomicBool::new(false));
+        let flag = is_restricted.clone();
         // Only a borrowed connection can fail here, and the older versions return nothing.
         _ = raw.authorizer(Some(move |context: AuthContext<'_>| {
             if flag.load(Ordering::Relaxed) { authorize(&context) } else { Authorization::Allow }
         }));
-        Ok(Self { raw, settings, is_utf16: false, location: None, snapshot: None, is_guarded })
+        Ok(Self {
+            raw,
+            settings,
+            encoding: Encoding::Utf8,
+            location: None,
+            snapshot: None,
+            is_restricted,
+        })
     }
 
     fn connect_without_locks(path: &Path, settings: Settings, stamp: Stamp) -> Outcome<Self> {

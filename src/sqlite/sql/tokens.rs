@@ -48,7 +48,8 @@ fn length_through(rest: &str, skipped: usize, mark: &str) -> usize {
 }
 
 fn length_of_quoted(rest: &str) -> usize {
-    let (quote, mut length) = (&rest[..1], 0);
+    let quote = &rest[..1];
+    let mut length = 0;
     // A doubled quote looks like the end of one text and the start of the next.
     while rest[length..].starts_with(quote) {
         length = length_through(rest, length + 1, quote);
@@ -66,24 +67,38 @@ fn length_of_number(bytes: &[u8]) -> usize {
     (1..bytes.len()).find(|&at| !goes_on(at)).unwrap_or(bytes.len())
 }
 
+/// The length of the comment, space or byte order mark at the start, if there is one.
+fn length_of_blank(rest: &str) -> Option<usize> {
+    match rest.as_bytes() {
+        [b'-', b'-', ..] => Some(length_through(rest, 2, "\n")),
+        [b'/', b'*', ..] => Some(length_through(rest, 2, "*/")),
+        [0xEF, 0xBB, 0xBF, ..] => Some(3),
+        [first, ..] if first.is_ascii_whitespace() => Some(1),
+        _ => None,
+    }
+}
+
+fn length_of_token(rest: &str) -> usize {
+    match rest.as_bytes() {
+        [b'[', ..] => length_through(rest, 1, "]"),
+        [b'\'' | b'"' | b'`', ..] => length_of_quoted(rest),
+        [b'x' | b'X', b'\'', ..] => length_through(rest, 2, "'"),
+        bytes @ ([b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..]) => length_of_number(bytes),
+        bytes => bytes.iter().take_while(|&&byte| is_in_word(byte)).count().max(1),
+    }
+}
+
 pub fn tokens(sql: &str) -> Vec<Token<'_>> {
-    let (mut found, mut start) = (Vec::new(), 0);
+    let mut found = Vec::new();
+    let mut start = 0;
     while start < sql.len() {
         let rest = &sql[start..];
-        let (length, counts) = match rest.as_bytes() {
-            [b'-', b'-', ..] => (length_through(rest, 2, "\n"), false),
-            [b'/', b'*', ..] => (length_through(rest, 2, "*/"), false),
-            [0xEF, 0xBB, 0xBF, ..] => (3, false),
-            [first, ..] if first.is_ascii_whitespace() => (1, false),
-            [b'[', ..] => (length_through(rest, 1, "]"), true),
-            [b'\'' | b'"' | b'`', ..] => (length_of_quoted(rest), true),
-            [b'x' | b'X', b'\'', ..] => (length_through(rest, 2, "'"), true),
-            bytes @ ([b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..]) => {
-                (length_of_number(bytes), true)
-            }
-            bytes => (bytes.iter().take_while(|&&byte| is_in_word(byte)).count().max(1), true),
-        };
-        found.extend(counts.then(|| Token { text: &rest[..length], start }));
+        if let Some(length) = length_of_blank(rest) {
+            start += length;
+            continue;
+        }
+        let length = length_of_token(rest);
+        found.push(Token { text: &rest[..length], start });
         start += length;
     }
     found
@@ -137,7 +152,8 @@ pub fn unqualified(sql: &str, table: &str) -> String {
 
 /// Each without its semicolon. Those in the body of a trigger end nothing.
 pub fn statements(sql: &str) -> Vec<&str> {
-    let (all, mut found) = (tokens(sql), Vec::new());
+    let all = tokens(sql);
+    let mut found = Vec::new();
     let mut rest = &all[..];
     while let [first, ..] = rest {
         let kind = rest[1..].iter().find(|token| !token.is("TEMP") && !token.is("TEMPORARY"));
@@ -145,7 +161,9 @@ pub fn statements(sql: &str) -> Vec<&str> {
         let follows_body = |at: usize| at > 2 && rest[at - 1].is("END") && rest[at - 2].is(";");
         let end = (0..rest.len()).find(|&at| rest[at].is(";") && (!is_trigger || follows_body(at)));
         let statement = &rest[..end.unwrap_or(rest.len())];
-        found.extend((!statement.is_empty()).then(|| &sql[span(statement)]));
+        if !statement.is_empty() {
+            found.push(&sql[span(statement)]);
+        }
         rest = end.map_or(&[], |end| &rest[end + 1..]);
     }
     found

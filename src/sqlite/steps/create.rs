@@ -36,7 +36,7 @@ pub fn type_in(
 /// The clause of a default that the part gives.
 pub fn default_of(connection: &Connection, part: &Part) -> Outcome<Option<String>> {
     let DefaultValue::Given(value) = &part.settings.default else { return Ok(None) };
-    Ok(Some(format!("DEFAULT {}", Cell::of_value(value)?.as_default(connection.is_utf16)?)))
+    Ok(Some(format!("DEFAULT {}", Cell::of_value(value)?.as_default(connection.encoding)?)))
 }
 
 /// The definition of one column. `table` is `None` for one that is being created.

@@ -3,7 +3,7 @@
 //! We convert each value ourselves before it is bound. SQLite then leaves it alone, so what we have
 //! checked is what is stored, whichever way its version rounds.
 
-use super::Cell;
+use super::cell::Cell;
 use crate::sqlite::sql::{ColumnEntry, TableEntry, same_name};
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -17,15 +17,20 @@ pub enum Affinity {
 }
 
 impl Affinity {
+    /// By SQLite's rules, which it tries in this order.
     pub fn of(declared_type: &str) -> Self {
         let name = declared_type.to_ascii_lowercase();
         let has = |parts: &[&str]| parts.iter().any(|part| name.contains(part));
-        match () {
-            () if has(&["int"]) => Self::Numeric,
-            () if has(&["char", "clob", "text"]) => Self::Text,
-            () if has(&["blob"]) || name.is_empty() => Self::None,
-            () if has(&["real", "floa", "doub"]) => Self::Real,
-            () => Self::Numeric,
+        if has(&["int"]) {
+            Self::Numeric
+        } else if has(&["char", "clob", "text"]) {
+            Self::Text
+        } else if has(&["blob"]) || name.is_empty() {
+            Self::None
+        } else if has(&["real", "floa", "doub"]) {
+            Self::Real
+        } else {
+            Self::Numeric
         }
     }
 

@@ -16,6 +16,13 @@ pub enum Cell<'a> {
     Blob(Cow<'a, [u8]>),
 }
 
+/// How a file stores its text.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Encoding {
+    Utf8,
+    Utf16,
+}
+
 /// Why a value cannot be read or written. Its text may show the value.
 #[derive(Debug, thiserror::Error)]
 pub enum Misfit {
@@ -114,9 +121,11 @@ impl<'a> Cell<'a> {
     }
 
     /// Refuses what SQLite would store as U+FFFD.
-    pub(in crate::sqlite) fn check_encoding(&self, is_utf16: bool) -> Outcome {
+    pub(in crate::sqlite) fn check_encoding(&self, encoding: Encoding) -> Outcome {
         match self {
-            Self::Text(text) if is_utf16 && text.contains(['\u{FFFE}', '\u{FFFF}']) => {
+            Self::Text(text)
+                if encoding == Encoding::Utf16 && text.contains(['\u{FFFE}', '\u{FFFF}']) =>
+            {
                 Err("a file in UTF-16 cannot hold U+FFFE or U+FFFF".into())
             }
             _ => Ok(()),
@@ -124,11 +133,11 @@ impl<'a> Cell<'a> {
     }
 
     /// As SQL, for a default, which cannot be bound.
-    pub(in crate::sqlite) fn as_default(&self, is_utf16: bool) -> Outcome<String> {
-        self.check_encoding(is_utf16)?;
+    pub(in crate::sqlite) fn as_default(&self, encoding: Encoding) -> Outcome<String> {
+        self.check_encoding(encoding)?;
         match self {
             // Its literal is the bytes of UTF-8.
-            Self::Text(text) if is_utf16 && text.contains('\0') => {
+            Self::Text(text) if encoding == Encoding::Utf16 && text.contains('\0') => {
                 Err("in a file in UTF-16, a default cannot hold U+0000".into())
             }
             _ => Ok(self.literal()),

@@ -11,21 +11,32 @@ use serde::de::DeserializeOwned;
 use std::any::Any;
 
 pub struct Codec {
-    /// With `true`, as JSON text even if it is a single value.
-    pub(super) encode: fn(&dyn Any, bool) -> Result<Cell<'static>, Misfit>,
+    pub(super) encode: fn(&dyn Any, Notation) -> Result<Cell<'static>, Misfit>,
     pub(super) decode: fn(Source<'_>, &mut Target<'_>) -> Result<(), Misfit>,
     pub(super) column_type: fn() -> &'static str,
 }
 
+/// How a value is written into a cell.
+#[derive(Clone, Copy)]
+pub enum Notation {
+    /// A single value as it is, and any other as JSON text.
+    Plain,
+    /// As JSON text, even if it is a single value.
+    Json,
+}
+
+/// What a value is decoded from.
 #[derive(Clone, Copy)]
 pub enum Source<'a> {
     Cell(&'a Cell<'a>),
     Json(&'a str),
 }
 
+/// Where a decoded value goes.
 pub enum Target<'a> {
     /// An `Option` of the attribute's type.
     Fill(&'a mut dyn Any),
+    /// A closure that sees the value, which is then dropped.
     Look(&'a mut dyn FnMut(&dyn Any)),
 }
 
@@ -33,14 +44,18 @@ fn from_json(error: serde_json::Error) -> Misfit {
     Misfit::Because(error.to_string())
 }
 
-fn encode<T: Any + Serialize>(field: &dyn Any, as_json: bool) -> Result<Cell<'static>, Misfit> {
+fn encode<T: Any + Serialize>(
+    field: &dyn Any,
+    notation: Notation,
+) -> Result<Cell<'static>, Misfit> {
     let value: &T = cast(field);
-    match if as_json { Err(Misfit::Compound) } else { value.serialize(ToCell) } {
-        Err(Misfit::Compound) => {
-            Ok(Cell::Text(serde_json::to_string(value).map_err(from_json)?.into()))
+    if let Notation::Plain = notation {
+        match value.serialize(ToCell) {
+            Err(Misfit::Compound) => {}
+            single => return single,
         }
-        single => single,
     }
+    Ok(Cell::Text(serde_json::to_string(value).map_err(from_json)?.into()))
 }
 
 fn decode<T: Any + DeserializeOwned>(

@@ -2,7 +2,7 @@
 
 use super::affinity::Affinity;
 use super::cell::{Cell, Misfit};
-use super::codec::{Codec, Source, Target};
+use super::codec::{Codec, Notation, Source, Target};
 use super::json_checks::demands_json;
 use super::times::{in_rails_form, spellings};
 use crate::schema::{ColumnInfo, Datum, EqualFn, Kind, Role, Zone, cast, cast_mut, parse_time};
@@ -28,6 +28,10 @@ impl Form {
             is_datetime: name.starts_with("datetime") || name.starts_with("timestamp"),
             is_json: name.starts_with("json"),
         }
+    }
+
+    fn notation(self) -> Notation {
+        if self.is_json { Notation::Json } else { Notation::Plain }
     }
 
     /// For a column of the file, where its table has a say too.
@@ -64,10 +68,16 @@ fn looks_compound(text: &str) -> bool {
 fn sort_arrays(value: &mut serde_json::Value) {
     match value {
         serde_json::Value::Array(items) => {
-            items.iter_mut().for_each(sort_arrays);
+            for item in items.iter_mut() {
+                sort_arrays(item);
+            }
             items.sort_by_cached_key(ToString::to_string);
         }
-        serde_json::Value::Object(fields) => fields.values_mut().for_each(sort_arrays),
+        serde_json::Value::Object(fields) => {
+            for field in fields.values_mut() {
+                sort_arrays(field);
+            }
+        }
         _ => {}
     }
 }
@@ -113,7 +123,7 @@ impl Conversion {
             Datum::Other(bytes) if bytes.is::<Vec<u8>>() => {
                 Cell::Blob(cast::<Vec<u8>>(bytes).into())
             }
-            Datum::Other(_) => match (self.codec.encode)(field, self.form.is_json)? {
+            Datum::Other(_) => match (self.codec.encode)(field, self.form.notation())? {
                 // A date alone stays as it is.
                 Cell::Text(text) if self.form.is_datetime && text.contains(':') => Cell::Text(
                     parse_time(&text, Zone::Optional)
@@ -164,18 +174,20 @@ impl Conversion {
         }
         let mut is_text = false;
         let mut look = |value: &dyn Any| {
-            let written = (self.codec.encode)(value, true);
+            let written = (self.codec.encode)(value, Notation::Json);
             is_text = matches!(written, Ok(Cell::Text(text)) if text.starts_with('"'));
         };
         (self.codec.decode)(Source::Json(json), &mut Target::Look(&mut look)).is_ok() && is_text
     }
 
+    /// Gives the target a value that was read without the codec, in a `Some` if the attribute is an `Option`.
     fn hand_over<V: Any>(&self, value: V, target: &mut Target<'_>) -> Result<(), Misfit> {
-        match (target, self.column.is_optional()) {
-            (Target::Fill(place), false) => *cast_mut(*place) = Some(value),
-            (Target::Fill(place), true) => *cast_mut(*place) = Some(Some(value)),
-            (Target::Look(look), false) => look(&value),
-            (Target::Look(look), true) => look(&Some(value)),
+        let is_optional = self.column.is_optional();
+        match target {
+            Target::Fill(place) if is_optional => *cast_mut(*place) = Some(Some(value)),
+            Target::Fill(place) => *cast_mut(*place) = Some(value),
+            Target::Look(look) if is_optional => look(&Some(value)),
+            Target::Look(look) => look(&value),
         }
         Ok(())
     }
@@ -196,6 +208,7 @@ impl Conversion {
             cell => cell,
         };
         let cell = match self.form.affinity.convert(&cell) {
+            // A value of a built-in type that the column leaves alone always reads back.
             None if self.column.kind() != Kind::Other || self.column.holds::<Vec<u8>>() => {
                 return Ok(cell);
             }
@@ -203,10 +216,10 @@ impl Conversion {
         };
         let mut is_equal = false;
         let mut compare = |copy: &dyn Any| {
-            is_equal = self.equal.map_or_else(
-                || self.is_same_but_for_order(field, copy),
-                |equal| equal(field, copy),
-            );
+            is_equal = match self.equal {
+                Some(equal) => equal(field, copy),
+                None => self.is_same_but_for_order(field, copy),
+            };
         };
         match self.decode(&cell, &mut Target::Look(&mut compare)) {
             Ok(()) if is_equal => Ok(cell),

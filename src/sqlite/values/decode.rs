@@ -113,9 +113,12 @@ impl<'de> Deserializer<'de> for FromCell<'_> {
             Cell::Text(text) => words.iter().any(|word| word.eq_ignore_ascii_case(text)),
             _ => false,
         };
-        match (is(0, ["0", "f", "false"]), is(1, ["1", "t", "true"])) {
-            (false, false) => self.deserialize_any(visitor),
-            (_, flag) => visitor.visit_bool(flag),
+        if is(1, ["1", "t", "true"]) {
+            visitor.visit_bool(true)
+        } else if is(0, ["0", "f", "false"]) {
+            visitor.visit_bool(false)
+        } else {
+            self.deserialize_any(visitor)
         }
     }
 

@@ -11,7 +11,7 @@ mod shape;
 mod times;
 
 pub use affinity::Affinity;
-pub use cell::Cell;
+pub use cell::{Cell, Encoding};
 pub use codec::{Codec, NotEqual, NotStorable};
 pub use conversion::{Conversion, Form};
 pub use json_checks::demands_json;

@@ -20,8 +20,13 @@ pub fn spellings(text: &str) -> Vec<String> {
     let zoned = civil.to_string();
     let plain = zoned.trim_end_matches('Z').to_owned();
     let (date, time) = plain.split_once('T').unwrap_or_default();
+    let mut found = vec![zoned, plain.clone()];
+    if time == "00:00:00" {
+        found.push(date.to_owned());
+    }
     // Rails keeps a time of day on the first day of 2000.
-    let parts = [(time == "00:00:00", date), (date == "2000-01-01", time)];
-    let parts = parts.into_iter().filter(|part| part.0).map(|part| part.1.to_owned());
-    [zoned, plain.clone()].into_iter().chain(parts).collect()
+    if date == "2000-01-01" {
+        found.push(time.to_owned());
+    }
+    found
 }

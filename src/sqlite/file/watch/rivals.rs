@@ -65,7 +65,7 @@ fn uniques(
     // A row that replaces another of the same id reports that id itself.
     let alias = connection.rowid_alias(entry)?;
     let is_id_rowid = alias.zip(id_column).is_some_and(|(alias, id)| same_name(&alias.name, id));
-    if let (Some(rowid), false) = (entry.rowid_name(), is_id_rowid) {
+    if let Some(rowid) = entry.rowid_name().filter(|_| !is_id_rowid) {
         uniques.push(Unique { condition: format!("{rowid} = new.{rowid}"), columns: Vec::new() });
     }
     for index in connection.indexes(&entry.name)? {
