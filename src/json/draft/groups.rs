@@ -1,5 +1,6 @@
 //! Sorts the objects of the samples into groups, each of which may become one model.
 
+use super::instance::{Instance, Standing};
 use super::tree::{Column, Json, columns};
 use super::{identity, types, words};
 use std::collections::{HashMap, HashSet};
@@ -12,21 +13,6 @@ const MOST_KEYS: usize = 250;
 
 /// With fewer keys than this, as in `{"id", "name"}`, one shape serves for many things.
 const TELLING_KEYS: usize = 4;
-
-/// One object of a sample.
-#[derive(Clone, Copy)]
-pub struct Instance<'j> {
-    pub sample: usize,
-    pub object: &'j Json,
-    pub standing: Standing,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Standing {
-    Alone,
-    /// The list is known by the address of its first object.
-    InList(*const Json),
-}
 
 /// How the values of a key hold objects.
 #[derive(Clone, Copy, PartialEq)]
@@ -50,18 +36,6 @@ pub struct Group<'j> {
 
 #[derive(Default)]
 pub struct Groups<'j>(pub Vec<Group<'j>>);
-
-impl<'j> Instance<'j> {
-    pub fn list(sample: usize, objects: &[&'j Json]) -> Vec<Self> {
-        let standing = objects.first().map_or(Standing::Alone, |&first| Standing::InList(first));
-        objects.iter().map(|&object| Self { sample, object, standing }).collect()
-    }
-
-    /// A blank object that stands alone loads as no record.
-    pub fn is_record(&self) -> bool {
-        self.standing != Standing::Alone || !self.object.is_blank()
-    }
-}
 
 impl Group<'_> {
     pub fn child(&self, key: &str) -> Option<(Holding, usize)> {

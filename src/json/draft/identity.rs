@@ -1,6 +1,6 @@
 //! Which key tells the records of a group apart.
 
-use super::groups::{Instance, Standing};
+use super::instance::{Instance, Standing};
 use super::tree::{Json, columns};
 use super::words;
 use std::collections::{HashMap, HashSet};

@@ -3,8 +3,8 @@
 //! A link must name a record, so an attribute becomes one only if each of its values does, in the
 //! sample in which it stands.
 
-use super::groups::Instance;
 use super::identity::Form;
+use super::instance::Instance;
 use super::plan::{Association, AssociationOption, Member, Model, Role, Section};
 use super::tree::{Json, has_repeats};
 use super::{naming, words};

@@ -15,6 +15,7 @@
 mod envelope;
 mod groups;
 mod identity;
+mod instance;
 mod jsonapi;
 mod links;
 mod naming;
@@ -26,7 +27,8 @@ mod types;
 mod words;
 
 use crate::error::{Error, Result};
-use groups::{Groups, Instance};
+use groups::Groups;
+use instance::Instance;
 use plan::{Call, Plan};
 use planner::Planner;
 use tree::Json;

@@ -1,7 +1,8 @@
 //! Turns groups of objects into models.
 
-use super::groups::{Groups, Holding, Instance, objects_in};
+use super::groups::{Groups, Holding, objects_in};
 use super::identity::{self, Form, Identity};
+use super::instance::Instance;
 use super::plan::{Association, AssociationOption, Member, Model, Role, Section};
 use super::tree::{Column, Json, columns};
 use super::types::{self, Presence};

@@ -3,8 +3,9 @@
 mod relationships;
 
 use super::Sample;
-use super::groups::{Groups, Instance};
+use super::groups::Groups;
 use super::identity::{Form, Identity};
+use super::instance::Instance;
 use super::plan::{Call, Model, Plan};
 use super::planner::{Planner, attribute};
 use super::tree::{Column, Json, columns};
