@@ -179,7 +179,11 @@ fn a_trigger_is_watched_on_a_view_and_under_a_new_name() {
          CREATE TRIGGER of_a AFTER DELETE ON a BEGIN INSERT INTO log VALUES (1); END;
          CREATE TRIGGER of_v INSTEAD OF INSERT ON v BEGIN INSERT INTO inbox VALUES (1); END",
     );
-    assert_refused_whole(&file, |s| s.drop_table("inbox"), &["a trigger of \"v\""]);
+    assert_refused_whole(
+        &file,
+        |s| s.drop_table("inbox"),
+        &["a trigger of \"v\" would no longer work"],
+    );
     let renaming_first: Describe = |s| {
         s.rename_table("a", "b");
         s.drop_table("log");
