@@ -1,17 +1,20 @@
 //! Results that are made from one column of many records.
 
-use super::{Query, Source};
-use crate::collections::hash_of_pair;
-use crate::registry::{AnyRow, Direction, HashedIndex, Listed, RowRef, Serial, Store, stop_if};
+use super::definition::Query;
+use super::source::Source;
+use crate::collections::{FastMap, hash_of_pair};
+use crate::registry::{AnyRow, Listed, RowRef, Serial, Store};
 use crate::schema::{CompareFn, Datum, EqualFn};
 use std::cmp::Ordering;
 
+/// An attribute to group by.
 #[derive(Clone, Copy)]
 pub struct Grouping {
     pub slot: usize,
     pub equal: EqualFn,
 }
 
+/// The sum and the number of the values that are not `None`.
 #[derive(Default)]
 pub struct Totals {
     pub integers: i128,
@@ -34,11 +37,7 @@ impl Query<'_> {
     fn rows_in<'s>(&self, store: &'s Store) -> Vec<&'s AnyRow> {
         let serials = self.serials(store);
         let mut rows = Vec::with_capacity(serials.len());
-        for &serial in &serials {
-            if let Some(row) = store.row(self.schema, serial) {
-                rows.push(row);
-            }
-        }
+        rows.extend(serials.iter().filter_map(|&serial| store.row(self.schema, serial)));
         rows
     }
 
@@ -64,7 +63,7 @@ impl Query<'_> {
         let mut totals = Totals::default();
         self.each_row(&mut |row| {
             match column.read(row.field(slot)) {
-                // No more than 2^63 values of at most 64 bits.
+                // This cannot overflow: there are under 2^63 values, of at most 64 bits each.
                 Datum::Int(number) => totals.integers += number,
                 Datum::Float(number) => totals.floats += number,
                 _ => return,
@@ -74,15 +73,22 @@ impl Query<'_> {
         totals
     }
 
-    /// The first row with the least, or the greatest, value that is not `None`.
+    /// The first row with the least value (`Less`) or the greatest (`Greater`), leaving out `None`.
     #[inline]
-    pub fn extreme(&self, slot: usize, compare: CompareFn, side: Ordering) -> Option<RowRef> {
+    pub fn extreme(&self, slot: usize, compare: CompareFn, wanted: Ordering) -> Option<RowRef> {
         let column = self.schema.column(slot);
         self.with_rows(|store, rows| {
-            let values = rows.into_iter().map(|row| (column.read(row.field(slot)), row));
-            let (_, row) = values.filter(|(value, _)| !value.is_nil()).reduce(|best, next| {
-                if next.0.sort_order(best.0, compare) == side { next } else { best }
-            })?;
+            let mut best: Option<(Datum<'_>, &AnyRow)> = None;
+            for row in rows {
+                let value = column.read(row.field(slot));
+                if value.is_nil() {
+                    continue;
+                }
+                if best.is_none_or(|(so_far, _)| value.sort_order(so_far, compare) == wanted) {
+                    best = Some((value, row));
+                }
+            }
+            let (_, row) = best?;
             store.share(self.schema, row.serial())
         })
     }
@@ -90,39 +96,38 @@ impl Query<'_> {
     /// The first row of each group, and the serials of all of it; in the order first seen.
     #[inline]
     pub fn groups(&self, by: &[Grouping]) -> Vec<(RowRef, Vec<Serial>)> {
-        let same = |left: &AnyRow, right: &AnyRow| {
-            by.iter().all(|key| {
-                left.datum(self.schema, key.slot)
-                    .same(right.datum(self.schema, key.slot), key.equal)
-            })
-        };
         self.with_rows(|store, rows| {
-            let (mut groups, mut by_hash) =
-                (Vec::<(RowRef, Vec<Serial>)>::new(), HashedIndex::default());
-            for &row in &rows {
-                let hash = by.iter().fold(0, |hash, key| {
-                    hash_of_pair(hash, self.schema.column(key.slot).hash(row.field(key.slot)))
+            let mut groups: Vec<(RowRef, Vec<Serial>)> = Vec::new();
+            // For each hash, the places in `groups` of those that have it.
+            let mut by_hash: FastMap<u64, Vec<usize>> = FastMap::default();
+            for row in rows {
+                let places = by_hash.entry(self.group_hash(by, row)).or_default();
+                let own_place = places.iter().find(|&&place| {
+                    let (first, _) = &groups[place];
+                    self.is_same_group(by, first, row)
                 });
-                let mut join = |number: u64| {
-                    let (first, all) = &mut groups[number as usize - 1];
-                    let is_same = same(first, row);
-                    if is_same {
-                        all.push(row.serial());
-                    }
-                    stop_if(is_same)
-                };
-                if by_hash.get(hash).is_none_or(|alike| {
-                    alike.each_serial(Direction::Forward, &mut join).is_continue()
-                }) {
-                    groups.extend(
-                        store
-                            .share(self.schema, row.serial())
-                            .map(|first| (first, vec![row.serial()])),
-                    );
-                    by_hash.insert(hash, groups.len() as u64);
+                if let Some(&place) = own_place {
+                    let (_, serials) = &mut groups[place];
+                    serials.push(row.serial());
+                } else if let Some(first) = store.share(self.schema, row.serial()) {
+                    places.push(groups.len());
+                    groups.push((first, vec![row.serial()]));
                 }
             }
             groups
+        })
+    }
+
+    #[inline]
+    fn group_hash(&self, by: &[Grouping], row: &AnyRow) -> u64 {
+        let hashes = by.iter().map(|key| self.schema.column(key.slot).hash(row.field(key.slot)));
+        hashes.fold(0, hash_of_pair)
+    }
+
+    #[inline]
+    fn is_same_group(&self, by: &[Grouping], left: &AnyRow, right: &AnyRow) -> bool {
+        by.iter().all(|key| {
+            left.datum(self.schema, key.slot).same(right.datum(self.schema, key.slot), key.equal)
         })
     }
 
@@ -132,9 +137,11 @@ impl Query<'_> {
         let column = self.schema.column(grouping.slot);
         let mut groups = self.groups(&[grouping]);
         groups.retain(|(first, _)| !column.read(first.field(grouping.slot)).is_nil());
+        // Of several that are as large, `max_by_key` takes the last.
         groups.into_iter().rev().max_by_key(|(_, all)| all.len()).map(|(first, _)| first)
     }
 
+    /// A query on the rows of one of its groups.
     #[inline]
     pub fn of_group(&self, serials: Vec<Serial>) -> Query<'static> {
         Query {

@@ -6,20 +6,28 @@ use crate::registry::{
 };
 use crate::schema::Hop;
 use std::borrow::Cow;
+use std::cmp::Ordering;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
 /// Up to this many sets are merged as they are read, so a query can stop early.
 const MOST_SETS: usize = 32;
 
-/// The first four are in the order of creation; the others have an order of their own.
+/// The first four kinds are in the order of creation; the others have an order of their own.
 pub enum Candidates<'s> {
     Table(&'s Table),
     Set(&'s SerialSet),
+    /// From two to `MOST_SETS`. They may overlap.
     Sets(Vec<&'s SerialSet>),
+    /// Ascending, and each once.
     Sorted(Cow<'s, [Serial]>),
+    /// The only kind that may name rows which have been destroyed.
     Listed(Arc<Listed>),
-    List { links: &'s Links, owner: Serial },
+    /// The stored list of one owner.
+    List {
+        links: &'s Links,
+        owner: Serial,
+    },
 }
 
 impl<'s> Candidates<'s> {
@@ -57,23 +65,18 @@ impl<'s> Candidates<'s> {
             rows = store.step(hop, &rows, &mut fuel)?;
         }
         if last.backward && rows.len() <= MOST_SETS {
-            let mut sets = Vec::new();
-            for &row in &rows {
-                if let Some(set) = store.holders(*last, row) {
-                    sets.push(set);
-                }
-            }
+            let sets = rows.iter().filter_map(|&row| store.holders(*last, row)).collect();
             return Some(Self::of_sets(sets));
         }
         Some(Self::Sorted(store.step(*last, &rows, &mut fuel)?.into()))
     }
 
-    /// Exact, but for sets that overlap.
+    /// At least the number of rows: it counts destroyed rows, and twice a row that is in two sets.
     pub fn len(&self) -> usize {
         match self {
             Self::Table(table) => table.len(),
             Self::Set(set) => set.len(),
-            Self::Sets(sets) => sets.iter().fold(0, |sum, set| sum + set.len()),
+            Self::Sets(sets) => sets.iter().map(|set| set.len()).sum(),
             Self::Sorted(serials) => serials.len(),
             Self::Listed(listed) => listed.serials.len(),
             Self::List { links, owner } => links.length(*owner),
@@ -82,7 +85,10 @@ impl<'s> Candidates<'s> {
 
     /// The number of living rows among them, if that is known without reading them.
     pub fn count(&self) -> Option<usize> {
-        (!matches!(self, Self::Sets(_) | Self::Listed(_))).then(|| self.len())
+        match self {
+            Self::Sets(_) | Self::Listed(_) => None,
+            _ => Some(self.len()),
+        }
     }
 
     pub fn each_block(&self, direction: Direction, visit: Visit<'_, Block>) -> ControlFlow<()> {
@@ -108,7 +114,7 @@ impl<'s> Candidates<'s> {
         serials
     }
 
-    /// Those of `rows`, which are in the order of creation, that are among these, in the order of these.
+    /// Keeps only those that are also in `rows`. It takes a step for each of `rows`, which are fewer.
     pub fn narrowed_to(&self, rows: Self) -> Self {
         let position = |serial: Serial| match self {
             Self::Table(_) => Some(serial),
@@ -118,39 +124,46 @@ impl<'s> Candidates<'s> {
             Self::Listed(listed) => listed.position(serial),
             Self::List { links, owner } => links.position(*owner, serial),
         };
-        let (mut serials, mut positions) = (Vec::new(), Vec::new());
+        let mut serials = Vec::new();
+        let mut positions = Vec::new();
         for &serial in &rows.to_vec() {
             if let Some(position) = position(serial) {
                 serials.push(serial);
                 positions.push(position);
             }
         }
-        let mut ordered =
+        let places =
             sorted_places(serials.len(), &|left, right| positions[left] < positions[right]);
-        for place in &mut ordered {
-            *place = serials[*place as usize];
-        }
+        let ordered = places.into_iter().map(|place| serials[place as usize]).collect();
         Self::Listed(Listed::new(ordered))
     }
 }
 
+/// Visits the rows that are in any of the sets, page by page.
 fn merge(sets: &[&SerialSet], direction: Direction, visit: Visit<'_, Block>) -> ControlFlow<()> {
-    let mut from = Some(if direction.is_backward() { u64::MAX } else { 0 });
-    while let Some(page) = from {
-        let mut nearest: Option<Block> = None;
-        for set in sets {
-            match (set.block_from(page, direction), &mut nearest) {
-                (Some(block), Some(best)) if block.page == best.page => best.mask |= block.mask,
-                (Some(block), Some(best))
-                    if (block.page < best.page) == direction.is_backward() => {}
-                (Some(block), _) => nearest = Some(block),
-                (None, _) => {}
-            }
-        }
-        let Some(block) = nearest else { break };
+    let mut next_page = match direction {
+        Direction::Forward => Some(0),
+        Direction::Backward => Some(u64::MAX),
+    };
+    while let Some(page) = next_page {
+        let Some(block) = nearest_block(sets, page, direction) else { break };
         visit(block)?;
-        from =
-            if direction.is_backward() { block.page.checked_sub(1) } else { Some(block.page + 1) };
+        next_page = match direction {
+            Direction::Forward => block.page.checked_add(1),
+            Direction::Backward => block.page.checked_sub(1),
+        };
     }
     ControlFlow::Continue(())
+}
+
+/// All that the sets have on the first page, from `page` on, where they have anything.
+fn nearest_block(sets: &[&SerialSet], page: u64, direction: Direction) -> Option<Block> {
+    let blocks = sets.iter().filter_map(|set| set.block_from(page, direction));
+    blocks.reduce(|nearest, block| {
+        match block.page.abs_diff(page).cmp(&nearest.page.abs_diff(page)) {
+            Ordering::Less => block,
+            Ordering::Equal => Block { mask: nearest.mask | block.mask, ..nearest },
+            Ordering::Greater => nearest,
+        }
+    })
 }

@@ -1,45 +1,21 @@
 //! Conditions, built so that no length or depth of them can overflow the stack.
 
-use super::Predicate;
 use super::subquery::Subquery;
+use super::test::{Ids, Lookup, Predicate, Test};
 use crate::collections::sort_distinct;
 use crate::registry::{Identity, Registry};
-use crate::schema::{ColumnInfo, Datum, ID_SLOT, OrdinalRange, Schema, cast};
-use std::any::Any;
+use crate::schema::{ColumnInfo, ID_SLOT, OrdinalRange, Schema};
 use std::ops::Bound;
 use std::sync::Arc;
 
-/// A condition on one attribute.
-pub trait Test: Send + Sync {
-    fn passes(&self, field: &dyn Any) -> bool;
-
-    /// Where an index would find every value that passes. It may take in more than those.
-    fn lookup(&self, _column: &ColumnInfo) -> Option<Lookup<'_>> {
-        None
-    }
-
-    /// Gives a new record the one value that passes, if this is an `eq`.
-    fn preset(&self, _field: &mut dyn Any) {}
-}
-
-pub trait ValueList {
-    /// `None` past the end.
-    fn value(&self, place: usize) -> Option<Datum<'_>>;
-}
-
-#[derive(Clone, Copy)]
-pub enum Lookup<'t> {
-    Equal(Datum<'t>),
-    Among(&'t dyn ValueList),
-    Between(Bound<Datum<'t>>, Bound<Datum<'t>>),
-}
-
 /// A condition on the records of an association.
 pub struct Related {
+    /// The model that declares the association.
     pub schema: &'static Schema,
+    /// Its slot.
     pub association: usize,
     pub target: Target,
-    /// How many levels of these it has, itself included.
+    /// How many levels of `Related` it has, itself included.
     depth: usize,
     is_flat: bool,
 }
@@ -55,14 +31,18 @@ impl Related {
         self.is_flat
     }
 
-    /// The conditions on further associations.
+    /// The model of the association's records.
+    pub fn target_schema(&self) -> &'static Schema {
+        self.schema.association(self.association).target()
+    }
+
+    /// Visits the conditions on further associations, one level down.
     pub fn each_inner<'r>(&'r self, visit: &mut dyn FnMut(&'r Arc<Self>)) {
-        if let Target::Matches(filter) = &self.target {
-            filter.each_leaf(&mut |leaf| {
-                if let Leaf::Related(inner) = leaf {
-                    visit(inner)
-                }
-            });
+        let Target::Matches(filter) = &self.target else { return };
+        for leaf in filter.all_leaves() {
+            if let Leaf::Related(inner) = leaf {
+                visit(inner);
+            }
         }
     }
 }
@@ -84,25 +64,45 @@ impl Drop for Related {
     }
 }
 
+/// What one record of the association must be, for a `Related` to hold.
 pub enum Target {
     Is(Identity),
     Matches(Filter),
 }
 
+/// A condition with no `and`, `or` or `!` of its own. The last three are made from a relation.
 #[derive(Clone)]
 pub enum Leaf {
-    /// With the numbers that pass, if the test comes down to a range of them.
-    Test(usize, Arc<dyn Test>, Option<OrdinalRange>),
+    Test {
+        slot: usize,
+        test: Arc<dyn Test>,
+        /// The numbers that pass, if the test comes down to a range of them. A page can then
+        /// compare all its rows at once.
+        range: Option<OrdinalRange>,
+    },
     Related(Arc<Related>),
-    /// These three come from a relation that has become a condition.
     Closure(Arc<dyn Predicate>),
+    /// Holds for every record of this registry, and for no other.
     InRegistry(Registry),
     Among(Arc<Subquery>),
 }
 
+impl Leaf {
+    /// Of the attribute or association that it is about.
+    pub(super) fn slot(&self) -> Option<usize> {
+        match self {
+            Self::Test { slot, .. } => Some(*slot),
+            Self::Related(related) => Some(related.association),
+            Self::Closure(_) | Self::InRegistry(_) | Self::Among(_) => None,
+        }
+    }
+}
+
+/// One instruction for a machine with a stack of answers.
 #[derive(Clone)]
 pub enum Step {
     Leaf(Leaf),
+    /// Pushes "no".
     Nothing,
     And,
     Or,
@@ -113,6 +113,7 @@ pub enum Step {
 pub enum Clause {
     /// Only these can use an index, or preset a new record.
     Leaf(Leaf),
+    /// A condition with `or` or `!`. Its steps leave exactly one answer on the stack.
     Postfix(Vec<Step>),
 }
 
@@ -124,12 +125,13 @@ pub struct Filter {
 
 /// The longer operand goes first, so the stack of `n` steps never holds more than log2(n) + 1.
 #[inline]
-fn join(left: Vec<Step>, right: Vec<Step>, operator: Step) -> Vec<Step> {
-    let (mut longer, mut shorter) =
-        if left.len() < right.len() { (right, left) } else { (left, right) };
-    longer.append(&mut shorter);
-    longer.push(operator);
-    longer
+fn join(mut left: Vec<Step>, mut right: Vec<Step>, operator: Step) -> Vec<Step> {
+    if left.len() < right.len() {
+        std::mem::swap(&mut left, &mut right);
+    }
+    left.append(&mut right);
+    left.push(operator);
+    left
 }
 
 impl Filter {
@@ -138,19 +140,17 @@ impl Filter {
     }
 
     /// At any depth of `and`, `or` and `!`, but not inside other leaves.
-    pub(super) fn each_leaf<'f>(&'f self, visit: &mut dyn FnMut(&'f Leaf)) {
-        for clause in &self.clauses {
-            match clause {
-                Clause::Leaf(leaf) => visit(leaf),
-                Clause::Postfix(steps) => {
-                    for step in steps {
-                        if let Step::Leaf(leaf) = step {
-                            visit(leaf)
-                        }
-                    }
-                }
-            }
-        }
+    pub(super) fn all_leaves(&self) -> impl Iterator<Item = &Leaf> {
+        self.clauses.iter().flat_map(|clause| {
+            let (alone, steps) = match clause {
+                Clause::Leaf(leaf) => (Some(leaf), &[][..]),
+                Clause::Postfix(steps) => (None, &steps[..]),
+            };
+            alone.into_iter().chain(steps.iter().filter_map(|step| match step {
+                Step::Leaf(leaf) => Some(leaf),
+                _ => None,
+            }))
+        })
     }
 
     fn of(clause: Clause) -> Self {
@@ -158,7 +158,7 @@ impl Filter {
     }
 
     pub fn test(slot: usize, test: Arc<dyn Test>) -> Self {
-        Self::of(Clause::Leaf(Leaf::Test(slot, test, None)))
+        Self::leaf(Leaf::Test { slot, test, range: None })
     }
 
     /// For a test whose `lookup` takes in nothing but what passes.
@@ -170,19 +170,20 @@ impl Filter {
             Some(Lookup::Between(low, high)) => column.ordinal_range(low, high),
             _ => None,
         };
-        Self::of(Clause::Leaf(Leaf::Test(slot, test, range)))
+        Self::leaf(Leaf::Test { slot, test, range })
     }
 
     #[inline]
     pub fn related(schema: &'static Schema, association: usize, target: Target) -> Self {
-        let (mut depth, mut is_flat) = (1, true);
+        let mut depth = 1;
+        let mut is_flat = true;
         if let Target::Matches(filter) = &target {
-            filter.each_leaf(&mut |leaf| {
-                is_flat &= matches!(leaf, Leaf::Test(..));
+            for leaf in filter.all_leaves() {
+                is_flat &= matches!(leaf, Leaf::Test { .. });
                 if let Leaf::Related(inner) = leaf {
                     depth = depth.max(inner.depth + 1);
                 }
-            });
+            }
         }
         Self::leaf(Leaf::Related(Arc::new(Related { schema, association, target, depth, is_flat })))
     }
@@ -202,9 +203,11 @@ impl Filter {
     pub(super) fn ids(ids: &[u64]) -> Self {
         let mut sorted = ids.to_vec();
         sort_distinct(&mut sorted);
-        Self::test(ID_SLOT, Arc::new(Ids(sorted)))
+        Self::test(ID_SLOT, Arc::new(Ids { sorted }))
     }
 
+    /// The clauses keep their order, unless `other` is much the longer: to move it each time would
+    /// make a loop of `and` quadratic.
     pub fn and(mut self, mut other: Self) -> Self {
         const CHEAP_TO_MOVE: usize = 16;
         if self.clauses.is_empty() || other.clauses.len() > self.clauses.len() + CHEAP_TO_MOVE {
@@ -232,35 +235,16 @@ impl Filter {
             Clause::Leaf(leaf) => vec![Step::Leaf(leaf)],
             Clause::Postfix(steps) => steps,
         });
-        (programs.reduce(|left, right| join(left, right, Step::And)))
-            .unwrap_or_else(|| vec![Step::Nothing, Step::Not])
+        let joined = programs.reduce(|left, right| join(left, right, Step::And));
+        // With no clauses, every record meets the filter.
+        joined.unwrap_or_else(|| vec![Step::Nothing, Step::Not])
     }
 
+    /// The leaves that every match must meet: those that are under no `or` and no `!`.
     pub(crate) fn leaves(&self) -> impl Iterator<Item = &Leaf> {
         self.clauses.iter().filter_map(|clause| match clause {
             Clause::Leaf(leaf) => Some(leaf),
             Clause::Postfix(_) => None,
         })
-    }
-}
-
-struct Ids(Vec<u64>);
-
-impl Test for Ids {
-    #[inline]
-    fn passes(&self, field: &dyn Any) -> bool {
-        self.0.binary_search(cast(field)).is_ok()
-    }
-
-    #[inline]
-    fn lookup(&self, _: &ColumnInfo) -> Option<Lookup<'_>> {
-        Some(Lookup::Among(self))
-    }
-}
-
-impl ValueList for Ids {
-    #[inline]
-    fn value(&self, place: usize) -> Option<Datum<'_>> {
-        Some(Datum::Int((*self.0.get(place)?).into()))
     }
 }

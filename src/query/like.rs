@@ -1,7 +1,8 @@
 //! SQL's `LIKE`, in one pass over the text.
 //!
-//! The `%`s cut a pattern into runs. The first and the last have their places, and each other one is
-//! sought after the one before. Its first match is always the best, so nothing is tried twice.
+//! The `%`s cut a pattern into stretches. The first must match the start of the text, and the last
+//! its end. Each other one is sought after the one before. Its first match leaves the most text for
+//! the rest, so no other match is ever tried.
 //!
 //! The functions are `#[inline]`, which leaves their code to the crates that use them.
 
@@ -9,30 +10,30 @@
 type Piece = Option<char>;
 
 pub struct Like {
+    /// What comes before the first `%`.
     first: Vec<Piece>,
     middle: Vec<Search>,
-    /// `None` if the pattern has no `%`.
+    /// What comes after the last `%`, or `None` if the pattern has no `%`.
     last: Option<Vec<Piece>>,
 }
 
+/// How a stretch between two `%` is sought.
 enum Search {
+    /// So many `_`, at least one, at the start or the end of a stretch.
     Skip(usize),
-    /// By Knuth, Morris and Pratt: for each length matched, the length to fall back on.
-    Literal {
-        text: Vec<u8>,
-        fallback: Vec<usize>,
-    },
-    /// With `_` inside. One bit for each piece tells whether the run has matched up to there.
-    Gapped {
-        length: usize,
-        words: Vec<Word>,
-    },
+    /// Without `_`: the search of Knuth, Morris and Pratt. After a mismatch with `n` bytes matched,
+    /// `fallback[n]` of them still match.
+    Literal { text: Vec<u8>, fallback: Vec<usize> },
+    /// With `_` inside: the shift-and search. It keeps one bit for each of the `length` pieces,
+    /// which tells whether the stretch matches up to that piece.
+    Gapped { length: usize, words: Vec<Word> },
 }
 
-/// Up to 64 pieces, as the bits of those that each character matches.
+/// Up to 64 pieces of a stretch. For each character, it has the bits of the pieces that match it.
 struct Word {
     ascii: [u64; 128],
     others: Vec<(char, u64)>,
+    /// The bits of the `_`s, which match every character.
     gaps: u64,
 }
 
@@ -44,8 +45,8 @@ impl Like {
         while let Some(character) = characters.next() {
             let piece = match character {
                 '%' => {
-                    if let Some(run) = like.last.replace(Vec::new()) {
-                        like.add_middle(&run);
+                    if let Some(stretch) = like.last.replace(Vec::new()) {
+                        like.add_middle(&stretch);
                     }
                     continue;
                 }
@@ -59,35 +60,34 @@ impl Like {
     }
 
     #[inline]
-    fn add_middle(&mut self, run: &[Piece]) {
-        let start = run.iter().position(Option::is_some).unwrap_or(run.len());
-        let end = run.iter().rposition(Option::is_some).map_or(start, |last| last + 1);
+    fn add_middle(&mut self, stretch: &[Piece]) {
+        let start = stretch.iter().position(Option::is_some).unwrap_or(stretch.len());
+        let end = stretch.iter().rposition(Option::is_some).map_or(start, |last| last + 1);
         if start > 0 {
             self.middle.push(Search::Skip(start));
         }
         if start < end {
-            self.middle.push(Search::new(&run[start..end]));
+            self.middle.push(Search::new(&stretch[start..end]));
         }
-        if end < run.len() {
-            self.middle.push(Search::Skip(run.len() - end));
+        if end < stretch.len() {
+            self.middle.push(Search::Skip(stretch.len() - end));
         }
     }
 
-    /// Only such a run makes a character of the text cost more than one step: one for each 64.
+    /// Only such a stretch makes a character of the text cost more than one step: one for each 64.
     #[inline]
-    pub fn longest_gapped_run(&self) -> usize {
-        let mut longest = 0;
-        for search in &self.middle {
-            if let Search::Gapped { length, .. } = search {
-                longest = longest.max(*length);
-            }
-        }
-        longest
+    pub fn longest_gapped_stretch(&self) -> usize {
+        let lengths = self.middle.iter().map(|search| match search {
+            Search::Gapped { length, .. } => *length,
+            Search::Skip(_) | Search::Literal { .. } => 0,
+        });
+        lengths.max().unwrap_or(0)
     }
 
     #[inline]
     pub fn matches(&self, text: &str) -> bool {
         let fits = |piece: &Piece, found: Option<char>| {
+            count_step();
             found.is_some_and(|found| {
                 piece.is_none_or(|wanted| wanted == found.to_ascii_lowercase())
             })
@@ -111,16 +111,16 @@ impl Like {
 
 impl Search {
     #[inline]
-    fn new(run: &[Piece]) -> Self {
-        if run.contains(&None) {
+    fn new(stretch: &[Piece]) -> Self {
+        if stretch.contains(&None) {
             return Self::Gapped {
-                length: run.len(),
-                words: run.chunks(64).map(Word::new).collect(),
+                length: stretch.len(),
+                words: stretch.chunks(64).map(Word::new).collect(),
             };
         }
-        let mut text = String::new();
-        run.iter().for_each(|piece| text.push(piece.unwrap_or_default()));
-        let (text, mut matched) = (text.into_bytes(), 0);
+        let text: String = stretch.iter().flatten().collect();
+        let text = text.into_bytes();
+        let mut matched = 0;
         let mut fallback = vec![0, 0];
         for &byte in &text[1..] {
             matched = extend_match(&text, &fallback, matched, byte);
@@ -129,42 +129,64 @@ impl Search {
         Self::Literal { text, fallback }
     }
 
+    /// The text that follows the first match in `rest`.
     #[inline]
     fn after_first_match<'t>(&self, rest: &'t str) -> Option<&'t str> {
-        let mut characters = rest.chars();
         match self {
-            Self::Skip(count) => characters.nth(count - 1).map(|_| characters.as_str()),
-            Self::Literal { text, fallback } => {
-                let mut matched = 0;
-                let end = rest.as_bytes().iter().position(|byte| {
-                    matched = extend_match(text, fallback, matched, byte.to_ascii_lowercase());
-                    matched == text.len()
-                })?;
-                rest.get(end + 1..)
-            }
-            Self::Gapped { length, .. } if rest.len() < *length => None,
-            Self::Gapped { length, words } => {
-                let mut states = vec![0_u64; words.len()];
-                while states[words.len() - 1] >> ((length - 1) % 64) & 1 == 0 {
-                    let (character, mut carry) = (characters.next()?.to_ascii_lowercase(), 1);
-                    for (place, word) in words.iter().enumerate() {
-                        let state = states[place];
-                        states[place] = (state << 1 | carry) & word.matching(character);
-                        carry = state >> 63;
-                    }
-                }
+            Self::Skip(count) => {
+                let mut characters = rest.chars();
+                characters.nth(count - 1)?;
                 Some(characters.as_str())
             }
+            Self::Literal { text, fallback } => after_literal(text, fallback, rest),
+            Self::Gapped { length, words } => after_gapped(*length, words, rest),
         }
     }
 }
 
 #[inline]
+fn after_literal<'t>(text: &[u8], fallback: &[usize], rest: &'t str) -> Option<&'t str> {
+    let mut matched = 0;
+    for (place, byte) in rest.bytes().enumerate() {
+        matched = extend_match(text, fallback, matched, byte.to_ascii_lowercase());
+        if matched == text.len() {
+            return rest.get(place + 1..);
+        }
+    }
+    None
+}
+
+/// How many bytes of `text` match after one more byte has been read.
+#[inline]
 fn extend_match(text: &[u8], fallback: &[usize], mut matched: usize, byte: u8) -> usize {
+    count_step();
     while matched > 0 && text[matched] != byte {
+        count_step();
         matched = fallback[matched];
     }
-    matched + usize::from(text[matched] == byte)
+    if text[matched] == byte { matched + 1 } else { matched }
+}
+
+#[inline]
+fn after_gapped<'t>(length: usize, words: &[Word], rest: &'t str) -> Option<&'t str> {
+    if rest.len() < length {
+        return None;
+    }
+    let last_piece = 1 << ((length - 1) % 64);
+    let mut states = vec![0_u64; words.len()];
+    let mut characters = rest.chars();
+    while states[words.len() - 1] & last_piece == 0 {
+        let character = characters.next()?.to_ascii_lowercase();
+        // A new match may start at any character, so a 1 is shifted in.
+        let mut carry = 1;
+        for (state, word) in states.iter_mut().zip(words) {
+            count_step();
+            let shifted = (*state << 1) | carry;
+            carry = *state >> 63;
+            *state = shifted & word.matching(character);
+        }
+    }
+    Some(characters.as_str())
 }
 
 impl Word {
@@ -188,9 +210,47 @@ impl Word {
         if character.is_ascii() {
             return self.gaps | self.ascii[character as usize];
         }
-        self.others.iter().fold(
-            self.gaps,
-            |bits, &(other, bit)| if other == character { bits | bit } else { bits },
-        )
+        let mut bits = self.gaps;
+        for &(other, bit) in &self.others {
+            if other == character {
+                bits |= bit;
+            }
+        }
+        bits
+    }
+}
+
+/// A match runs none of the user's code, so only a test in this file can count its steps.
+#[inline(always)]
+fn count_step() {
+    #[cfg(test)]
+    tests::STEPS.set(tests::STEPS.get() + 1);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Like;
+    use std::cell::Cell;
+
+    thread_local!(pub static STEPS: Cell<usize> = const { Cell::new(0) });
+
+    /// A search that starts afresh at each character would take 500 steps for each.
+    #[test]
+    fn a_match_takes_few_steps_for_each_character() {
+        let text = "a".repeat(10_000);
+        let stretch = "a".repeat(500);
+        for (pattern, most_for_each) in [
+            (format!("%{stretch}b"), 1),
+            (format!("%{stretch}b%"), 2),
+            (format!("%_{stretch}b_%"), 2),
+            (format!("{}%b%", "%a".repeat(500)), 1),
+            (format!("%{stretch}_b%"), 8),
+        ] {
+            let like = Like::new(&pattern);
+            STEPS.set(0);
+            assert!(!like.matches(&text));
+            let steps = STEPS.get();
+            assert!((1..=most_for_each * text.len()).contains(&steps), "{steps} for {pattern}");
+        }
     }
 }

@@ -1,35 +1,53 @@
 //! Applies conditions to a block of rows.
 
-use super::Scope;
-use super::condition::Step;
-use super::subquery::Subresults;
-use super::{Clause, Filter, Leaf, Related, Target};
+use super::condition::{Clause, Filter, Leaf, Related, Step, Target};
+use super::evaluation::Evaluation;
 use crate::collections::{FastMap, FastSet, address};
 use crate::registry::{Block, Direction, Page, Registry, Serial, Store, stop_if};
 use crate::schema::{Hop, Schema};
 use std::cell::RefCell;
+use std::ops::ControlFlow;
 
 pub struct Matcher<'s> {
-    pub store: &'s Store,
+    pub evaluation: &'s Evaluation<'s>,
     pub registry: &'s Registry,
-    pub subresults: &'s Subresults,
-    /// By condition, hops still to go, and row. Without them, the cost would multiply at each hop
-    /// and at each level of nested conditions.
-    answers: RefCell<FastMap<(u64, u64), bool>>,
+    /// Without these, the cost would multiply at each hop and at each level of nested conditions.
+    answers: RefCell<FastMap<Question, bool>>,
+    /// The addresses of the deep conditions that `answer_from_within` has taken up.
     answered: RefCell<FastSet<u64>>,
+    /// The addresses of the conditions that the indexes have been asked about.
     searched: RefCell<FastSet<u64>>,
 }
 
+/// Whether the last hops of a condition's route lead from a row to one that meets the condition.
+#[derive(PartialEq, Eq, Hash)]
+struct Question {
+    /// The address of the `Related`.
+    condition: u64,
+    hops_left: usize,
+    from: Serial,
+}
+
+/// What `answer_from_within` has still to do for a condition.
+enum Task<'r> {
+    Open(&'r Related),
+    /// The conditions inside it have their answers.
+    Answer(&'r Related),
+}
+
 impl<'s> Matcher<'s> {
-    pub fn new((store, subresults): Scope<'s>, registry: &'s Registry) -> Self {
+    pub fn new(evaluation: &'s Evaluation<'s>, registry: &'s Registry) -> Self {
         Self {
-            store,
+            evaluation,
             registry,
-            subresults,
             answers: RefCell::default(),
             answered: RefCell::default(),
             searched: RefCell::default(),
         }
+    }
+
+    pub fn store(&self) -> &'s Store {
+        self.evaluation.store
     }
 
     /// A condition may stand in many places of another, and the indexes are asked about it once.
@@ -37,7 +55,7 @@ impl<'s> Matcher<'s> {
         self.searched.borrow_mut().insert(address(related))
     }
 
-    /// The rows of the block that meet the filter.
+    /// The mask of the rows in the block that meet the filter.
     pub fn select(&self, filter: &Filter, page: &Page, mut block: Block) -> u64 {
         for clause in &filter.clauses {
             if block.mask == 0 {
@@ -53,46 +71,55 @@ impl<'s> Matcher<'s> {
 
     pub fn meets(&self, filter: &Filter, schema: &'static Schema, serial: Serial) -> bool {
         let block = Block::of(serial);
-        let page = self.store.table(schema).and_then(|table| table.page(block.page));
+        let page = self.store().table(schema).and_then(|table| table.page(block.page));
         page.is_some_and(|page| self.select(filter, page, block) != 0)
     }
 
     fn select_by_steps(&self, steps: &[Step], page: &Page, block: Block) -> u64 {
+        // `condition::join` keeps the stack this low. Its answers are at `1..=top`.
         let mut stack = [0; usize::BITS as usize];
         let mut top = 0;
         for step in steps {
-            let (place, mask) = match step {
-                Step::Leaf(leaf) => (top + 1, self.select_by_leaf(leaf, page, block)),
-                Step::Nothing => (top + 1, 0),
-                Step::Not => (top, block.mask & !stack[top]),
-                Step::And => (top - 1, stack[top - 1] & stack[top]),
-                Step::Or => (top - 1, stack[top - 1] | stack[top]),
-            };
-            (top, stack[place]) = (place, mask);
+            match step {
+                Step::Leaf(leaf) => {
+                    top += 1;
+                    stack[top] = self.select_by_leaf(leaf, page, block);
+                }
+                Step::Nothing => {
+                    top += 1;
+                    stack[top] = 0;
+                }
+                Step::Not => stack[top] = block.mask & !stack[top],
+                Step::And => {
+                    top -= 1;
+                    stack[top] &= stack[top + 1];
+                }
+                Step::Or => {
+                    top -= 1;
+                    stack[top] |= stack[top + 1];
+                }
+            }
         }
+        debug_assert_eq!(top, 1, "the steps of a clause leave one answer");
         stack[top]
     }
 
     fn select_by_leaf(&self, leaf: &Leaf, page: &Page, block: Block) -> u64 {
         match leaf {
-            &Leaf::Test(slot, _, Some(range)) if block.is_dense() => {
-                page.compare(slot, range, block).0
+            &Leaf::Test { slot, range: Some(range), .. } if block.is_dense() => {
+                let (within, _) = page.compare(slot, range, block);
+                within
             }
-            Leaf::Test(slot, test, _) => block.filter(&mut |serial| {
+            Leaf::Test { slot, test, .. } => block.filter(&mut |serial| {
                 page.row(serial).is_some_and(|row| test.passes(row.field(*slot)))
             }),
             Leaf::Closure(predicate) => {
                 predicate.select(page.rows.as_any(), block.mask & page.live)
             }
-            Leaf::InRegistry(registry) => {
-                if registry == self.registry {
-                    block.mask
-                } else {
-                    0
-                }
-            }
+            Leaf::InRegistry(registry) if registry == self.registry => block.mask,
+            Leaf::InRegistry(_) => 0,
             Leaf::Among(subquery) => {
-                let result = self.subresults.of(subquery, self.store, self.registry);
+                let result = subquery.result(self.evaluation, self.registry);
                 block.filter(&mut |serial| result.serials.binary_search(&serial).is_ok())
             }
             Leaf::Related(related) => block.filter(&mut |serial| self.is_related(related, serial)),
@@ -101,17 +128,22 @@ impl<'s> Matcher<'s> {
 
     /// Answers the deep levels for every row, innermost first, so that none has to recurse far.
     fn answer_from_within(&self, outermost: &Related) {
-        let mut waiting = vec![(outermost, false)];
-        while let Some((related, has_inner_answers)) = waiting.pop() {
-            let target = related.schema.association(related.association).target();
-            if let (true, Some(table)) = (has_inner_answers, self.store.table(target)) {
-                _ = table.each_row(Direction::Forward, &mut |member| {
-                    self.answer(related, &[], member.serial());
-                    stop_if(false)
-                });
-            } else if related.is_deep() && self.answered.borrow_mut().insert(address(related)) {
-                waiting.push((related, true));
-                related.each_inner(&mut |inner| waiting.push((inner, false)));
+        let mut tasks = vec![Task::Open(outermost)];
+        while let Some(task) = tasks.pop() {
+            match task {
+                Task::Open(related) => {
+                    if related.is_deep() && self.answered.borrow_mut().insert(address(related)) {
+                        tasks.push(Task::Answer(related));
+                        related.each_inner(&mut |inner| tasks.push(Task::Open(inner)));
+                    }
+                }
+                Task::Answer(related) => {
+                    let Some(table) = self.store().table(related.target_schema()) else { continue };
+                    _ = table.each_row(Direction::Forward, &mut |member| {
+                        self.answer(related, &[], member.serial());
+                        ControlFlow::Continue(())
+                    });
+                }
             }
         }
     }
@@ -131,28 +163,26 @@ impl<'s> Matcher<'s> {
     fn search(&self, related: &Related, rest: &[Hop], from: Serial) -> bool {
         match (rest, &related.target) {
             ([], Target::Is(record)) => from == record.serial,
-            ([], Target::Matches(filter)) => {
-                self.meets(filter, related.schema.association(related.association).target(), from)
+            ([], Target::Matches(filter)) => self.meets(filter, related.target_schema(), from),
+            ([hop], Target::Is(record)) => self.store().connects(*hop, from, record.serial),
+            ([hop, rest @ ..], _) => {
+                let mut stop_at_match = |next| stop_if(self.answer(related, rest, next));
+                self.store().follow(*hop, from, &mut stop_at_match).is_break()
             }
-            ([hop], Target::Is(record)) => self.store.connects(*hop, from, record.serial),
-            ([hop, rest @ ..], _) => self
-                .store
-                .follow(*hop, from, &mut |next| stop_if(self.answer(related, rest, next)))
-                .is_break(),
         }
     }
 
+    /// As `search`, but no question is worked out twice.
     fn answer(&self, related: &Related, rest: &[Hop], from: Serial) -> bool {
         if rest.is_empty() && related.is_flat() {
             return self.search(related, rest, from);
         }
-        // A route is far shorter than 2^16 hops, and an address needs at most 48 bits.
-        let key = (address(related) ^ (rest.len() as u64) << 48, from);
-        if let Some(&known) = self.answers.borrow().get(&key) {
+        let question = Question { condition: address(related), hops_left: rest.len(), from };
+        if let Some(&known) = self.answers.borrow().get(&question) {
             return known;
         }
         let answer = self.search(related, rest, from);
-        self.answers.borrow_mut().insert(key, answer);
+        self.answers.borrow_mut().insert(question, answer);
         answer
     }
 }

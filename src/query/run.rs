@@ -1,66 +1,108 @@
-//! Carries out a plan.
+//! Gets a plan for a query, and carries it out.
 
 use super::candidates::Candidates;
-use super::plan::{Plan, Run};
-use super::sort::Sorter;
-use super::{Filter, SortKey, Source, Window};
-use crate::registry::{Block, Direction, PAGE_SIZE, Page, Serial, stop_if};
+use super::definition::Query;
+use super::evaluation::Evaluation;
+use super::finder::Finder;
+use super::matcher::Matcher;
+use super::plan::{Plan, Planner};
+use super::sort::{SortKey, Sorter};
+use super::source::Source;
+use super::window::Window;
+use crate::registry::{Block, Direction, Indexes, PAGE_SIZE, Page, Serial, Table, stop_if};
 use crate::schema::ID_SLOT;
+use std::cell::Ref;
 use std::ops::ControlFlow;
 
+/// One run of one query.
+pub struct Run<'s> {
+    query: &'s Query<'s>,
+    table: &'s Table,
+    indexes: Option<Ref<'s, Indexes>>,
+    matcher: Matcher<'s>,
+    /// The source's records, if it is a union.
+    union_rows: &'s [Serial],
+}
+
 impl<'s> Run<'s> {
+    /// `None` if the model has no table yet, and so no records.
+    pub fn new(
+        evaluation: &'s Evaluation<'s>,
+        query: &'s Query<'s>,
+        union_rows: &'s [Serial],
+    ) -> Option<Self> {
+        let table = evaluation.store.table(query.schema)?;
+        if !query.order.is_empty() {
+            table.add_due_index();
+        }
+        let matcher = Matcher::new(evaluation, &query.registry);
+        Some(Self { query, table, indexes: table.usable_indexes(), matcher, union_rows })
+    }
+
+    fn finder(&self) -> Finder<'_> {
+        Finder { matcher: &self.matcher, table: self.table, indexes: self.indexes.as_deref() }
+    }
+
+    fn plan<'p>(&'p self, order: &'p [SortKey], window: Window) -> Plan<'p> {
+        Planner { query: self.query, finder: self.finder(), order, window }.plan(self.union_rows)
+    }
+
     #[inline]
-    pub fn meets(&self, filter: &Filter, serial: Serial) -> bool {
-        self.matcher.meets(filter, self.query.schema, serial)
+    pub fn explain(&self) -> String {
+        self.plan(&self.query.order, self.query.window).explain(self.query)
     }
 
     pub fn count(&self, window: Window) -> usize {
-        let Plan::Read(rows, _) = self.plan(&[], window) else { return 0 };
-        let known = match (&rows, &self.query.source) {
-            _ if !self.query.is_unfiltered() => None,
-            // The end of a route has no dead rows, as the list of a load or a group may have.
-            (Candidates::Listed(_), Source::Members(_)) => Some(rows.len()),
-            _ => rows.count(),
-        };
-        let count = known.unwrap_or_else(|| {
-            let mut count = 0;
-            self.each_match(&rows, window.direction(), window.end(), &mut |_, block| {
-                count += block.len()
+        // Only an order leads to a walk.
+        let Plan::Read { rows, .. } = self.plan(&[], window) else { return 0 };
+        let mut count = 0;
+        if let Some(known) = self.count_without_reading(&rows) {
+            count = known;
+        } else {
+            self.each_match(&rows, window.direction, window.end(), &mut |_, block| {
+                count += block.len();
             });
-            count
-        });
+        }
         count.min(window.end()).saturating_sub(window.offset)
     }
 
+    fn count_without_reading(&self, rows: &Candidates<'_>) -> Option<usize> {
+        if !self.query.is_unfiltered() {
+            return None;
+        }
+        match (rows, &self.query.source) {
+            // The list of a load or a group may have destroyed rows, but the end of a route has none.
+            (Candidates::Listed(_), Source::Members(_)) => Some(rows.len()),
+            _ => rows.count(),
+        }
+    }
+
+    /// The matches within the window, in order.
     pub fn select(&self, mut order: &[SortKey], mut window: Window) -> Vec<Serial> {
-        // The id settles every tie, and as a rule its order is the one that the rows have already.
+        // An id is unique, so later keys have no say. If the source is in the order of the ids, the
+        // direction in which it is read can stand in for that key too.
         if let Some(place) = order.iter().position(|key| key.slot == ID_SLOT) {
             if self.table.ids_ascend && self.query.source.is_in_order_of_creation() {
-                (window.reversed, order) = (order[place].descending, &order[..place]);
+                window.direction = order[place].direction();
+                order = &order[..place];
             }
         }
         let mut serials = Vec::new();
         match self.plan(order, window) {
-            Plan::Read(rows, _) => self.collect(&rows, order, window, &mut serials),
+            Plan::Read { rows, .. } => self.collect(&rows, order, window, &mut serials),
             Plan::Walk { index, key, group } => {
                 let range = self.finder().range(&self.query.filter, key.slot);
-                _ = index.each_value(
-                    group,
-                    range,
-                    Direction::backward_if(key.descending),
-                    &mut |ties| {
-                        self.collect(&Candidates::Set(ties), &order[1..], window, &mut serials);
-                        stop_if(serials.len() >= window.end())
-                    },
-                );
+                _ = index.each_value(group, range, key.direction(), &mut |ties| {
+                    self.collect(&Candidates::Set(ties), &order[1..], window, &mut serials);
+                    stop_if(serials.len() >= window.end())
+                });
             }
         }
         serials.truncate(window.end());
-        if window.offset == 0 {
-            serials
-        } else {
-            serials.split_off(window.offset.min(serials.len()))
+        if window.offset > 0 {
+            serials = serials.split_off(window.offset.min(serials.len()));
         }
+        serials
     }
 
     /// Adds matches to `serials`, in order, until the window is full.
@@ -72,27 +114,25 @@ impl<'s> Run<'s> {
         serials: &mut Vec<Serial>,
     ) {
         let wanted = window.end() - serials.len();
+        let direction = window.direction;
+        if !order.is_empty() {
+            let mut sorter = Sorter::new(self.query.schema, order, wanted);
+            self.each_match(rows, direction, usize::MAX, &mut |page, block| {
+                sorter.offer(page, block, direction);
+            });
+            sorter.finish(serials);
+            return;
+        }
         if let Candidates::Set(set) = rows {
-            if order.is_empty()
-                && !window.reversed
-                && self.query.is_unfiltered()
-                && set.len() <= wanted
+            if direction == Direction::Forward && self.query.is_unfiltered() && set.len() <= wanted
             {
-                return set.append_to(serials);
+                set.append_to(serials);
+                return;
             }
         }
-        if order.is_empty() {
-            return self.each_match(rows, window.direction(), wanted, &mut |_, mut block| {
-                _ = block
-                    .split_off(wanted, window.direction())
-                    .append_to(serials, window.direction());
-            });
-        }
-        let mut sorter = Sorter::new(self.query.schema, order, wanted);
-        self.each_match(rows, window.direction(), usize::MAX, &mut |page, block| {
-            sorter.offer(page, block, window.direction());
+        self.each_match(rows, direction, wanted, &mut |_, mut block| {
+            _ = block.split_off(wanted, direction).append_to(serials, direction);
         });
-        sorter.finish(serials);
     }
 
     /// Passes on the matching rows until there are `wanted` or more.

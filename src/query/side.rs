@@ -8,7 +8,7 @@ use crate::schema::{AssociationSpec, Hop, Schema};
 pub struct Side {
     /// The model that declares the association.
     pub holder: &'static Schema,
-    /// Its slot.
+    /// The association's slot.
     pub association: usize,
     pub owner: Serial,
     pub owner_id: u64,
@@ -33,6 +33,7 @@ impl Side {
         self.holder.child_key(self.association)
     }
 
+    /// The error for a change to its members that is not allowed.
     pub fn refusal(self, reason: &'static str) -> Error {
         Error::Link {
             model: self.holder.name,
@@ -42,6 +43,7 @@ impl Side {
         }
     }
 
+    /// The error for an owner that cannot be destroyed while it has these members.
     pub fn restricted(self) -> Error {
         Error::Restricted {
             model: self.holder.name,

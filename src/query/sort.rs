@@ -1,11 +1,30 @@
 //! A stable sort that keeps only as many rows as are wanted.
 
-use super::SortKey;
 use crate::collections::sorted_places;
 use crate::registry::{AnyRow, Block, Direction, Page, Serial};
-use crate::schema::{ColumnInfo, Datum, OrdinalRange, Schema};
+use crate::schema::{ColumnInfo, CompareFn, Datum, OrdinalRange, Schema};
 use std::cmp::Ordering;
 use std::ops::Bound;
+
+#[derive(Clone, Copy)]
+pub struct SortKey {
+    pub slot: usize,
+    /// For a type that is not a scalar.
+    pub compare: CompareFn,
+    pub descending: bool,
+}
+
+impl SortKey {
+    pub(super) fn direction(self) -> Direction {
+        Direction::backward_if(self.descending)
+    }
+
+    #[inline]
+    fn order_of(self, left: Datum<'_>, right: Datum<'_>) -> Ordering {
+        let ascending = left.sort_order(right, self.compare);
+        if self.descending { ascending.reverse() } else { ascending }
+    }
+}
 
 #[derive(Clone, Copy)]
 struct Item<'s> {
@@ -19,6 +38,7 @@ pub struct Sorter<'s> {
     columns: &'static [ColumnInfo],
     order: &'s [SortKey],
     wanted: usize,
+    /// When there are over twice as many as are wanted, they are sorted and the rest are dropped.
     items: Vec<Item<'s>>,
     /// The last of the `wanted` best so far. Whatever does not beat it is out.
     cutoff: Option<Item<'s>>,
@@ -27,6 +47,7 @@ pub struct Sorter<'s> {
 impl<'s> Sorter<'s> {
     /// `order` has at least one key.
     pub fn new(schema: &'static Schema, order: &'s [SortKey], wanted: usize) -> Self {
+        debug_assert!(!order.is_empty());
         Self { columns: &schema.columns, order, wanted, items: Vec::new(), cutoff: None }
     }
 
@@ -45,12 +66,17 @@ impl<'s> Sorter<'s> {
 
     /// The numbers that can still beat the cutoff.
     fn contenders(&self) -> Option<OrdinalRange> {
-        let (cutoff, key) = (self.cutoff?.first, self.order[0]);
+        let cutoff = self.cutoff?.first;
+        let key = self.order[0];
+        // A tie on the first key can be won only on a later key.
         let bound =
             if self.order.len() == 1 { Bound::Excluded(cutoff) } else { Bound::Included(cutoff) };
-        let (low, high) =
-            if key.descending { (bound, Bound::Unbounded) } else { (Bound::Unbounded, bound) };
-        self.columns[key.slot].ordinal_range(low, high)
+        let column = &self.columns[key.slot];
+        if key.descending {
+            column.ordinal_range(bound, Bound::Unbounded)
+        } else {
+            column.ordinal_range(Bound::Unbounded, bound)
+        }
     }
 
     fn offer_row(&mut self, serial: Serial, row: &'s AnyRow) {
@@ -67,9 +93,7 @@ impl<'s> Sorter<'s> {
 
     pub fn finish(mut self, serials: &mut Vec<Serial>) {
         self.sort();
-        for item in &self.items {
-            serials.push(item.serial);
-        }
+        serials.extend(self.items.iter().map(|item| item.serial));
     }
 
     fn read(&self, row: &'s AnyRow, key: SortKey) -> Datum<'s> {
@@ -77,27 +101,21 @@ impl<'s> Sorter<'s> {
     }
 
     fn compare(&self, left: &Item<'s>, right: &Item<'s>) -> Ordering {
-        let mut values = (left.first, right.first);
-        for (place, &key) in self.order.iter().enumerate() {
-            if place > 0 {
-                values = (self.read(left.row, key), self.read(right.row, key));
+        let mut ordering = self.order[0].order_of(left.first, right.first);
+        for &key in &self.order[1..] {
+            if ordering.is_ne() {
+                break;
             }
-            match values.0.sort_order(values.1, key.compare) {
-                Ordering::Equal => {}
-                ascending => return if key.descending { ascending.reverse() } else { ascending },
-            }
+            ordering = key.order_of(self.read(left.row, key), self.read(right.row, key));
         }
-        Ordering::Equal
+        ordering
     }
 
     fn sort(&mut self) {
         let places = sorted_places(self.items.len(), &|left, right| {
             self.compare(&self.items[left], &self.items[right]).is_lt()
         });
-        let mut sorted = Vec::with_capacity(places.len().min(self.wanted));
-        for &place in &places[..places.len().min(self.wanted)] {
-            sorted.push(self.items[place as usize]);
-        }
-        self.items = sorted;
+        let best = places.into_iter().take(self.wanted);
+        self.items = best.map(|place| self.items[place as usize]).collect();
     }
 }

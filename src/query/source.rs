@@ -1,27 +1,33 @@
 //! The records that a query starts from, before its conditions.
 
-use super::{Query, Scope, Side, SortKey, Window};
+use super::definition::Query;
+use super::evaluation::Evaluation;
+use super::side::Side;
+use super::sort::SortKey;
+use super::window::Window;
 use crate::registry::{Listed, Serial};
 use std::sync::Arc;
 
 #[derive(Clone)]
 pub enum Source<'a> {
+    /// The whole table.
     All,
     Members(Side),
+    /// The rows of a load or of a group, in their own order. Some may have been destroyed since.
     Listed(Arc<Listed>),
     Union(Arc<Union<'a>>),
 }
 
 /// `or` in a loop nests unions without limit, so they are neither run nor dropped by recursion.
 pub struct Union<'a> {
-    pub(super) sides: Vec<Query<'a>>,
-    /// Whether a side was of another registry. Its records cannot be in the result.
+    pub(super) operands: Vec<Query<'a>>,
+    /// Whether an operand was of another registry. Its records cannot be in the result.
     pub(crate) spans_registries: bool,
-    /// Held here, so that only a program that calls `or` compiles it.
+    /// Always `union::run`. By way of a pointer, only a program that calls `or` compiles it.
     pub(super) run: RunUnion,
 }
 
-pub(super) type RunUnion = fn(&Query<'_>, Scope<'_>, &[SortKey], Window) -> Vec<Serial>;
+pub(super) type RunUnion = fn(&Query<'_>, &Evaluation<'_>, &[SortKey], Window) -> Vec<Serial>;
 
 impl<'a> Source<'a> {
     pub(crate) fn spans_registries(&self) -> bool {
@@ -32,9 +38,11 @@ impl<'a> Source<'a> {
         match self {
             Self::All | Self::Union(_) => true,
             Self::Listed(_) => false,
-            Self::Members(side) => {
-                !matches!(side.holder.route(side.association), [hop] if hop.spec.is_stored_list() && !hop.backward)
-            }
+            Self::Members(side) => match side.route() {
+                // A stored list has the order that its owner gave it.
+                [hop] if hop.spec.is_stored_list() => hop.backward,
+                _ => true,
+            },
         }
     }
 
@@ -45,10 +53,10 @@ impl<'a> Source<'a> {
 
 impl Drop for Union<'_> {
     fn drop(&mut self) {
-        while let Some(side) = self.sides.pop() {
-            let Source::Union(inner) = side.source else { continue };
+        while let Some(operand) = self.operands.pop() {
+            let Source::Union(inner) = operand.source else { continue };
             if let Some(mut inner) = Arc::into_inner(inner) {
-                self.sides.append(&mut inner.sides);
+                self.operands.append(&mut inner.operands);
             }
         }
     }

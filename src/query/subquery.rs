@@ -5,113 +5,128 @@
 //! dropped by recursion.
 
 use super::condition::{Filter, Leaf, Target};
-use super::{Query, Source};
-use crate::collections::{FastMap, FastSet, address, sort_distinct};
-use crate::registry::{Listed, Registry, Store};
-use std::cell::RefCell;
+use super::definition::Query;
+use super::evaluation::Evaluation;
+use super::source::Source;
+use crate::collections::{FastSet, address, sort_distinct};
+use crate::registry::{Listed, Registry};
 use std::sync::Arc;
 
 pub struct Subquery {
     /// `None` only while it is being dropped.
     query: Option<Query<'static>>,
-    /// The subqueries that stand in it.
+    /// The subqueries that stand in it, one level down.
     inner: Vec<Arc<Subquery>>,
-    /// Held here, so that only a program that has a subquery compiles it.
-    run: fn(&Subresults, &Subquery, &Store, &Registry) -> Arc<Listed>,
+    /// Always `Subquery::run`. By way of a pointer, only a program that has a subquery compiles it.
+    run: fn(&Subquery, &Evaluation<'_>, &Registry) -> Arc<Listed>,
 }
 
-/// The results of the subqueries that have run, each in the order of creation.
-#[derive(Default)]
-pub struct Subresults(RefCell<(Vec<Arc<Listed>>, Numbers)>);
-
-/// By a subquery's address: which of the results is its own.
-type Numbers = FastMap<u64, usize>;
+/// What `Subquery::run` has still to do for a subquery.
+enum Task<'q> {
+    Open(&'q Subquery),
+    /// The subqueries inside it have their results.
+    Run(&'q Subquery),
+}
 
 impl Query<'static> {
     #[inline]
     pub fn to_condition(&self) -> Filter {
-        let mut filter = Filter::leaf(Leaf::InRegistry(self.registry.clone()));
-        if !(matches!(self.source, Source::All) && self.window.is_whole()) {
-            let subquery = Subquery {
-                query: Some(self.clone()),
-                inner: self.subqueries(),
-                run: Subresults::run,
-            };
-            return filter.and(Filter::leaf(Leaf::Among(Arc::new(subquery))));
+        let in_registry = Filter::leaf(Leaf::InRegistry(self.registry.clone()));
+        if matches!(self.source, Source::All) && self.window.is_whole() {
+            let mut filter = in_registry.and(self.filter.clone());
+            for predicate in &self.predicates {
+                filter = filter.and(Filter::leaf(Leaf::Closure(predicate.clone())));
+            }
+            return filter;
         }
-        filter = filter.and(self.filter.clone());
-        for predicate in &self.predicates {
-            filter = filter.and(Filter::leaf(Leaf::Closure(predicate.clone())));
+        let subquery =
+            Subquery { query: Some(self.clone()), inner: self.subqueries(), run: Subquery::run };
+        in_registry.and(Filter::leaf(Leaf::Among(Arc::new(subquery))))
+    }
+
+    /// Its own filter, and those of the operands of its union at any depth.
+    #[inline]
+    fn filters(&self) -> Vec<&Filter> {
+        let mut filters = Vec::new();
+        let mut seen = FastSet::default();
+        let mut queries = vec![self];
+        while let Some(query) = queries.pop() {
+            filters.push(&query.filter);
+            if let Some(union) = query.source.as_union() {
+                if seen.insert(address(union)) {
+                    queries.extend(&union.operands);
+                }
+            }
         }
-        filter
+        filters
     }
 
     #[inline]
     fn subqueries(&self) -> Vec<Arc<Subquery>> {
-        let (mut found, mut seen) = (Vec::new(), FastSet::default());
-        let (mut queries, mut filters) = (vec![self], Vec::new());
-        while let Some(query) = queries.pop() {
-            filters.push(&query.filter);
-            if let Some(union) =
-                query.source.as_union().filter(|&union| seen.insert(address(union)))
-            {
-                queries.extend(&union.sides);
-            }
-        }
+        let mut found = Vec::new();
+        let mut seen = FastSet::default();
+        let mut filters = self.filters();
         while let Some(filter) = filters.pop() {
-            filter.each_leaf(&mut |leaf| match leaf {
-                Leaf::Among(subquery) => found.push(subquery.clone()),
-                Leaf::Related(related) if seen.insert(address(&**related)) => {
-                    if let Target::Matches(filter) = &related.target {
-                        filters.push(filter);
+            for leaf in filter.all_leaves() {
+                match leaf {
+                    Leaf::Among(subquery) => found.push(subquery.clone()),
+                    Leaf::Related(related) => {
+                        let Target::Matches(inner) = &related.target else { continue };
+                        if seen.insert(address(&**related)) {
+                            filters.push(inner);
+                        }
                     }
+                    _ => {}
                 }
-                _ => {}
-            });
+            }
         }
         found
     }
 }
 
-impl Subresults {
-    #[inline]
-    fn known(&self, subquery: &Subquery) -> Option<Arc<Listed>> {
-        let (results, numbers) = &*self.0.borrow();
-        Some(results[*numbers.get(&address(subquery))?].clone())
-    }
-
-    pub fn of(&self, wanted: &Subquery, store: &Store, registry: &Registry) -> Arc<Listed> {
-        (wanted.run)(self, wanted, store, registry)
+impl Subquery {
+    /// Its rows, in the order of creation. It has none in a registry other than its own.
+    pub(super) fn result(&self, evaluation: &Evaluation<'_>, registry: &Registry) -> Arc<Listed> {
+        (self.run)(self, evaluation, registry)
     }
 
     #[inline]
-    fn run(&self, wanted: &Subquery, store: &Store, registry: &Registry) -> Arc<Listed> {
-        let mut waiting = Vec::new();
-        loop {
-            if let Some(result) = self.known(wanted) {
-                return result;
-            }
-            let (next, is_ready) = waiting.pop().unwrap_or((wanted, false));
-            if self.known(next).is_some() {
-                continue;
-            }
-            if !is_ready {
-                waiting.push((next, true));
-                for inner in &next.inner {
-                    waiting.push((inner, false));
+    fn known_result(&self, evaluation: &Evaluation<'_>) -> Option<Arc<Listed>> {
+        evaluation.subquery_results.borrow().get(&address(self)).cloned()
+    }
+
+    /// Runs the subqueries inside it first, innermost first, so that none has to recurse.
+    #[inline]
+    fn run(&self, evaluation: &Evaluation<'_>, registry: &Registry) -> Arc<Listed> {
+        if let Some(result) = self.known_result(evaluation) {
+            return result;
+        }
+        let mut tasks: Vec<Task<'_>> = self.inner.iter().map(|inner| Task::Open(inner)).collect();
+        while let Some(task) = tasks.pop() {
+            match task {
+                Task::Open(next) if next.known_result(evaluation).is_some() => {}
+                Task::Open(next) => {
+                    tasks.push(Task::Run(next));
+                    tasks.extend(next.inner.iter().map(|inner| Task::Open(inner)));
                 }
-            } else if let Some(query) = &next.query {
-                let mut serials = if query.registry == *registry {
-                    query.select((store, self), query.window)
-                } else {
-                    Vec::new()
-                };
-                sort_distinct(&mut serials);
-                let (results, numbers) = &mut *self.0.borrow_mut();
-                results.push(Listed::new(serials));
-                numbers.insert(address(next), results.len() - 1);
+                Task::Run(next) => {
+                    next.run_alone(evaluation, registry);
+                }
             }
         }
+        self.run_alone(evaluation, registry)
+    }
+
+    #[inline]
+    fn run_alone(&self, evaluation: &Evaluation<'_>, registry: &Registry) -> Arc<Listed> {
+        let mut serials = match &self.query {
+            Some(query) if query.registry == *registry => query.select(evaluation, query.window),
+            _ => Vec::new(),
+        };
+        sort_distinct(&mut serials);
+        let result = Listed::new(serials);
+        evaluation.subquery_results.borrow_mut().insert(address(self), result.clone());
+        result
     }
 }
 

@@ -24,15 +24,15 @@ impl Query<'_> {
     fn preset(&self, draft: &mut dyn AnyDraft) {
         for leaf in self.filter.leaves() {
             match leaf {
-                Leaf::Test(slot, test, _) if self.schema.column(*slot).role.is_assignable() => {
+                Leaf::Test { slot, test, .. } if self.schema.column(*slot).role.is_assignable() => {
                     test.preset(draft.field_mut(*slot));
                 }
-                Leaf::Test(ID_SLOT, test, _) => {
+                Leaf::Test { slot: ID_SLOT, test, .. } => {
                     if let Some(Lookup::Equal(id)) = test.lookup(self.schema.column(ID_SLOT)) {
                         draft.state_mut().id = id.as_id();
                     }
                 }
-                Leaf::Test(..) => {}
+                Leaf::Test { .. } => {}
                 Leaf::Related(related) => {
                     let spec = self.schema.association(related.association);
                     if let (Some(_), Target::Is(owner)) = (spec.key_slot(), &related.target) {

@@ -1,7 +1,8 @@
 //! The tests that text conditions come down to.
 
 use crate::collections::sorted_places;
-use crate::query::{Like, Lookup, Test, ValueList};
+use crate::query::like::Like;
+use crate::query::test::{Lookup, Test, ValueList};
 use crate::schema::{ColumnInfo, Constant, Datum, Kind, write_scalar};
 use std::any::Any;
 use std::cmp::Ordering;
@@ -14,12 +15,13 @@ pub struct Comparison {
 
 pub enum Rule {
     Equal(Constant),
-    /// Sorted, by `Rule::among`.
+    /// The values are sorted, for a binary search. `Rule::among` sees to that.
     Among(Vec<Constant>),
     Between(Bound<Constant>, Bound<Constant>),
     Like(Like),
 }
 
+/// A constant is always a scalar, so no function is needed that compares other types.
 #[inline]
 fn order(field: Datum<'_>, value: &Constant) -> Option<Ordering> {
     field.compare(value.datum(), |_, _| None)
@@ -39,13 +41,27 @@ fn is_equal(field: Datum<'_>, value: &Constant) -> bool {
     }
 }
 
+/// Whether the field lies within one end of a range. `inward` is how a field compares with that end
+/// if it does: `Greater` for the low end.
+#[inline]
+fn is_within(field: Datum<'_>, end: &Bound<Constant>, inward: Ordering) -> bool {
+    match end {
+        Bound::Unbounded => true,
+        Bound::Included(value) => {
+            order(field, value).is_some_and(|found| found != inward.reverse())
+        }
+        Bound::Excluded(value) => order(field, value) == Some(inward),
+    }
+}
+
 impl Rule {
     #[inline]
     pub fn among(mut values: Vec<Constant>) -> Self {
-        let mut sorted = Vec::new();
-        for place in sorted_places(values.len(), &|left, right| {
+        let places = sorted_places(values.len(), &|left, right| {
             sort_order(values[left].datum(), values[right].datum()).is_lt()
-        }) {
+        });
+        let mut sorted = Vec::new();
+        for place in places {
             sorted.push(std::mem::replace(&mut values[place as usize], Constant::Nil));
         }
         Self::Among(sorted)
@@ -96,20 +112,14 @@ impl Test for Comparison {
     #[inline]
     fn passes(&self, field: &dyn Any) -> bool {
         let field = self.column.read(field);
-        let clears = |bound: &Bound<Constant>, side: Ordering| match bound {
-            Bound::Unbounded => true,
-            Bound::Included(value) => {
-                order(field, value).is_some_and(|found| found != side.reverse())
-            }
-            Bound::Excluded(value) => order(field, value) == Some(side),
-        };
         match &self.rule {
             Rule::Equal(value) => is_equal(field, value),
-            Rule::Among(values) => (values
-                .binary_search_by(|value| sort_order(value.datum(), field)))
-            .is_ok_and(|place| is_equal(field, &values[place])),
+            Rule::Among(values) => {
+                let found = values.binary_search_by(|value| sort_order(value.datum(), field));
+                found.is_ok_and(|place| is_equal(field, &values[place]))
+            }
             Rule::Between(low, high) => {
-                clears(low, Ordering::Greater) && clears(high, Ordering::Less)
+                is_within(field, low, Ordering::Greater) && is_within(field, high, Ordering::Less)
             }
             Rule::Like(pattern) => matches!(field, Datum::Text(text) if pattern.matches(text)),
         }

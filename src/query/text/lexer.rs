@@ -2,11 +2,23 @@
 
 use crate::schema::Constant;
 
+/// A symbol comes before any shorter one that it starts with.
 const SYMBOLS: [&str; 15] =
     ["==", "!=", "<>", "<=", ">=", "&&", "||", "=", "<", ">", "!", "(", ")", ",", "?"];
 
-/// A byte offset, and what is wrong there.
-pub type Mistake = (usize, String);
+/// What is wrong with the text, and where.
+pub struct Mistake {
+    /// In bytes from the start of the text.
+    pub offset: usize,
+    pub message: String,
+}
+
+impl Mistake {
+    #[inline]
+    pub fn new(offset: usize, message: impl Into<String>) -> Self {
+        Self { offset, message: message.into() }
+    }
+}
 
 #[derive(Clone)]
 pub struct Token<'t> {
@@ -34,8 +46,15 @@ impl Token<'_> {
             "" => "the end".to_owned(),
             text => format!("`{}`", text.chars().take(40).collect::<String>()),
         };
-        (self.offset, format!("expected {what}, found {found}"))
+        Mistake::new(self.offset, format!("expected {what}, found {found}"))
     }
+}
+
+/// The token at the start of some text.
+struct Lexeme {
+    /// In bytes.
+    length: usize,
+    literal: Option<Constant>,
 }
 
 /// The last token is always the empty one.
@@ -45,7 +64,8 @@ pub fn tokenize(text: &str) -> Result<Vec<Token<'_>>, Mistake> {
     let mut rest = text.trim_start();
     loop {
         let offset = text.len() - rest.len();
-        let (length, literal) = next_token(rest).map_err(|message| (offset, message))?;
+        let Lexeme { length, literal } =
+            next_lexeme(rest).map_err(|message| Mistake { offset, message })?;
         tokens.push(Token { offset, text: &rest[..length], literal });
         if length == 0 {
             return Ok(tokens);
@@ -55,63 +75,83 @@ pub fn tokenize(text: &str) -> Result<Vec<Token<'_>>, Mistake> {
 }
 
 #[inline]
-fn next_token(rest: &str) -> Result<(usize, Option<Constant>), String> {
-    let Some(first) = rest.chars().next() else { return Ok((0, None)) };
-    let unsigned = rest.strip_prefix(['-', '+']).unwrap_or(rest);
-    if unsigned.strip_prefix('.').unwrap_or(unsigned).starts_with(|c: char| c.is_ascii_digit()) {
+fn next_lexeme(rest: &str) -> Result<Lexeme, String> {
+    let Some(first) = rest.chars().next() else { return Ok(Lexeme { length: 0, literal: None }) };
+    if starts_with_number(rest) {
         number(rest)
     } else if first == '\'' || first == '"' {
         quoted(rest, first)
     } else if first.is_alphabetic() || first == '_' {
-        Ok((rest.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(rest.len()), None))
+        let end = rest.find(|next: char| !next.is_alphanumeric() && next != '_');
+        Ok(Lexeme { length: end.unwrap_or(rest.len()), literal: None })
     } else {
         match SYMBOLS.iter().find(|symbol| rest.starts_with(**symbol)) {
-            Some(symbol) => Ok((symbol.len(), None)),
+            Some(symbol) => Ok(Lexeme { length: symbol.len(), literal: None }),
             None => Err(format!("unexpected character {first:?}")),
         }
     }
 }
 
 #[inline]
-fn number(rest: &str) -> Result<(usize, Option<Constant>), String> {
+fn starts_with_number(rest: &str) -> bool {
+    let after_sign = rest.strip_prefix(['-', '+']).unwrap_or(rest);
+    let after_point = after_sign.strip_prefix('.').unwrap_or(after_sign);
+    after_point.starts_with(|next: char| next.is_ascii_digit())
+}
+
+/// Takes letters too, so that `12ab` is one wrong number, and not a number and a word.
+#[inline]
+fn number(rest: &str) -> Result<Lexeme, String> {
     let bytes = rest.as_bytes();
-    let continues = |&index: &usize| match bytes[index] {
+    let continues = |index: usize| match bytes[index] {
         b'-' | b'+' => matches!(bytes[index - 1], b'e' | b'E'),
         byte => byte.is_ascii_alphanumeric() || matches!(byte, b'.' | b'_'),
     };
-    let length = 1 + (1..bytes.len()).take_while(continues).count();
-    let digits = rest[..length].replace('_', "");
-    // `3.0` is read as the integer, which keeps every digit.
-    let whole =
-        digits.split_once('.').filter(|(_, zeros)| zeros.bytes().all(|digit| digit == b'0'));
-    let integer = |digits: &str| {
-        digits.parse().map(Constant::Int).or_else(|_| digits.parse().map(Constant::Huge)).ok()
-    };
-    let value = if let Some(exact) = whole.and_then(|(digits, _)| integer(digits)) {
-        Some(exact)
-    } else if digits.contains(['.', 'e', 'E']) {
-        digits.parse().ok().filter(|number: &f64| number.is_finite()).map(Constant::Float)
-    } else {
-        integer(&digits)
-    };
-    match value {
-        Some(_) => Ok((length, value)),
+    let length = (1..bytes.len()).find(|&index| !continues(index)).unwrap_or(bytes.len());
+    match value_of_number(&rest[..length].replace('_', "")) {
+        Some(value) => Ok(Lexeme { length, literal: Some(value) }),
         None => Err(format!("`{}` is not a number, or is too large", &rest[..length.min(50)])),
+    }
+}
+
+#[inline]
+fn value_of_number(digits: &str) -> Option<Constant> {
+    if !digits.contains(['.', 'e', 'E']) {
+        return integer(digits);
+    }
+    // `3.0` is read as the integer, which keeps every digit.
+    if let Some((whole, fraction)) = digits.split_once('.') {
+        if fraction.bytes().all(|digit| digit == b'0') {
+            if let Some(exact) = integer(whole) {
+                return Some(exact);
+            }
+        }
+    }
+    let number: f64 = digits.parse().ok()?;
+    number.is_finite().then_some(Constant::Float(number))
+}
+
+#[inline]
+fn integer(digits: &str) -> Option<Constant> {
+    match digits.parse() {
+        Ok(number) => Some(Constant::Int(number)),
+        Err(_) => digits.parse().ok().map(Constant::Huge),
     }
 }
 
 /// A doubled quote stands for one. A backslash is not special, so `LIKE` gets it unchanged.
 #[inline]
-fn quoted(rest: &str, quote: char) -> Result<(usize, Option<Constant>), String> {
+fn quoted(rest: &str, quote: char) -> Result<Lexeme, String> {
     let mut text = String::new();
     let mut remaining = &rest[1..];
     while let Some((piece, after)) = remaining.split_once(quote) {
         text.push_str(piece);
-        match after.strip_prefix(quote) {
-            Some(after_pair) => remaining = after_pair,
-            None => return Ok((rest.len() - after.len(), Some(Constant::Text(text)))),
-        }
+        let Some(after_pair) = after.strip_prefix(quote) else {
+            let length = rest.len() - after.len();
+            return Ok(Lexeme { length, literal: Some(Constant::Text(text)) });
+        };
         text.push(quote);
+        remaining = after_pair;
     }
     Err("this quote is never closed".to_owned())
 }

@@ -7,7 +7,9 @@ use std::ops::Bound;
 
 /// A value of the attribute's whole type, with its `Option`.
 pub type Parsed = Box<dyn Any>;
+/// Makes the condition for `=` or `IN`, from the column, its slot and the values.
 pub type AmongFn = fn(&'static ColumnInfo, usize, Vec<Parsed>) -> Filter;
+/// Makes the condition for a range, from the column, its slot, and the low and the high end.
 pub type BetweenFn = fn(&'static ColumnInfo, usize, Bound<Parsed>, Bound<Parsed>) -> Filter;
 
 pub struct TextAccess {

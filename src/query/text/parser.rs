@@ -1,24 +1,37 @@
 //! The grammar of text conditions and orders.
+//!
+//! ```text
+//! disjunction = conjunction { OR conjunction }
+//! conjunction = factor { AND factor }
+//! factor      = NOT factor | "(" disjunction ")" | comparison
+//! comparison  = attribute ( operator value | IS [NOT] NULL | [NOT] worded_rule ) | bool_attribute
+//! worded_rule = IN list | BETWEEN value AND value | LIKE value
+//! order       = attribute [ASC | DESC] { "," attribute [ASC | DESC] }
+//! ```
 
+use super::argument::Argument;
+use super::attribute::Attribute;
 use super::comparison::Rule;
 use super::lexer::{Mistake, Token, tokenize};
-use super::operand::{Attribute, Operand};
 use crate::error::{Error, Result};
-use crate::query::{Filter, Like, SortKey};
+use crate::query::condition::Filter;
+use crate::query::like::Like;
+use crate::query::sort::SortKey;
 use crate::schema::{Constant, Kind, Schema};
 use crate::value::Value;
 use std::ops::Bound::{Excluded, Included, Unbounded};
 
 const MAX_BYTES: usize = 64 * 1024;
 const MAX_DEPTH: usize = 64;
-const MAX_GAPPED_RUN: usize = 1024;
+const MAX_GAPPED_STRETCH: usize = 1024;
 const COMPARISONS: [&str; 8] = ["=", "==", "!=", "<>", "<", "<=", ">", ">="];
 
 #[inline]
 pub fn parse_condition(schema: &'static Schema, text: &str, values: &[Value]) -> Result<Filter> {
     parse(schema, text, values, |parser| {
         let filter = parser.disjunction(0)?;
-        parser.finish("AND, OR or the end").map(|()| filter)
+        parser.finish("AND, OR or the end")?;
+        Ok(filter)
     })
 }
 
@@ -29,7 +42,8 @@ pub fn parse_order(schema: &'static Schema, text: &str) -> Result<Vec<SortKey>> 
         while parser.accept(&[","]) {
             keys.push(parser.sort_key()?);
         }
-        parser.finish("ASC, DESC, a comma or the end").map(|()| keys)
+        parser.finish("ASC, DESC, a comma or the end")?;
+        Ok(keys)
     })
 }
 
@@ -39,23 +53,25 @@ fn parse<T>(
     values: &[Value],
     grammar: fn(&mut Parser<'_>) -> Result<T, Mistake>,
 ) -> Result<T> {
-    let tokens = if text.len() > MAX_BYTES {
-        Err((MAX_BYTES, "the text is longer than 64 KiB".to_owned()))
-    } else {
-        tokenize(text)
+    let to_error = |Mistake { offset, message }| {
+        let characters_before = text.char_indices().take_while(|&(at, _)| at < offset).count();
+        Error::Query { model: schema.name, position: characters_before + 1, message }
     };
-    tokens
-        .and_then(|tokens| grammar(&mut Parser { schema, tokens, next: 0, values, values_used: 0 }))
-        .map_err(|(offset, message)| {
-            let before = text.char_indices().take_while(|&(at, _)| at < offset).count();
-            Error::Query { model: schema.name, position: before + 1, message }
-        })
+    if text.len() > MAX_BYTES {
+        return Err(to_error(Mistake::new(MAX_BYTES, "the text is longer than 64 KiB")));
+    }
+    let tokens = tokenize(text).map_err(to_error)?;
+    let mut parser = Parser { schema, tokens, next: 0, values, values_used: 0 };
+    grammar(&mut parser).map_err(to_error)
 }
 
 struct Parser<'t> {
     schema: &'static Schema,
+    /// Never empty: the last one stands for the end of the text.
     tokens: Vec<Token<'t>>,
+    /// The place of the first token that has not been read.
     next: usize,
+    /// One for each `?`.
     values: &'t [Value],
     values_used: usize,
 }
@@ -66,10 +82,13 @@ impl<'t> Parser<'t> {
         &self.tokens[(self.next + ahead).min(self.tokens.len() - 1)]
     }
 
+    /// Reads the next token if it is one of these.
     #[inline]
     fn accept(&mut self, spellings: &[&str]) -> bool {
         let found = spellings.iter().any(|spelling| self.peek(0).is(spelling));
-        self.next += usize::from(found);
+        if found {
+            self.next += 1;
+        }
         found
     }
 
@@ -81,12 +100,11 @@ impl<'t> Parser<'t> {
     #[inline]
     fn finish(&mut self, what: &str) -> Result<(), Mistake> {
         self.require(&[""], what)?;
-        let (given, used) = (self.values.len(), self.values_used);
+        let given = self.values.len();
+        let used = self.values_used;
         if given > used {
-            return Err((
-                self.peek(0).offset,
-                format!("too many values: {given} given for {used} `?`"),
-            ));
+            let message = format!("too many values: {given} given for {used} `?`");
+            return Err(Mistake::new(self.peek(0).offset, message));
         }
         Ok(())
     }
@@ -102,25 +120,27 @@ impl<'t> Parser<'t> {
 
     #[inline]
     fn conjunction(&mut self, depth: usize) -> Result<Filter, Mistake> {
-        let mut filter = self.operand(depth)?;
+        let mut filter = self.factor(depth)?;
         while self.accept(&["and", "&&"]) {
-            filter = filter.and(self.operand(depth)?);
+            filter = filter.and(self.factor(depth)?);
         }
         Ok(filter)
     }
 
     #[inline]
-    fn operand(&mut self, depth: usize) -> Result<Filter, Mistake> {
+    fn factor(&mut self, depth: usize) -> Result<Filter, Mistake> {
         if depth > MAX_DEPTH {
-            return Err((self.peek(0).offset, format!("nested more than {MAX_DEPTH} levels deep")));
+            let message = format!("nested more than {MAX_DEPTH} levels deep");
+            return Err(Mistake::new(self.peek(0).offset, message));
         }
         // An attribute may be called `not`.
         let is_compared = self.peek(0).is_word() && COMPARISONS.contains(&self.peek(1).text);
         if !is_compared && self.accept(&["not", "!"]) {
-            Ok(self.operand(depth + 1)?.negated())
+            Ok(self.factor(depth + 1)?.negated())
         } else if self.accept(&["("]) {
             let filter = self.disjunction(depth + 1)?;
-            self.require(&[")"], "AND, OR or `)`").map(|()| filter)
+            self.require(&[")"], "AND, OR or `)`")?;
+            Ok(filter)
         } else {
             self.comparison()
         }
@@ -128,131 +148,162 @@ impl<'t> Parser<'t> {
 
     #[inline]
     fn comparison(&mut self) -> Result<Filter, Mistake> {
-        let (attribute, operator) = (self.attribute()?, self.peek(0).text);
-        let (filter, negated) = if self.accept(&COMPARISONS) {
+        let attribute = self.attribute()?;
+        let operator = self.peek(0).text;
+        if self.accept(&COMPARISONS) {
             let value = self.value()?;
-            let filter = match operator {
+            return match operator {
                 "<" => attribute.between(Unbounded, Excluded(value)),
                 "<=" => attribute.between(Unbounded, Included(value)),
                 ">" => attribute.between(Excluded(value), Unbounded),
                 ">=" => attribute.between(Included(value), Unbounded),
+                "!=" | "<>" => Ok(attribute.among(vec![value])?.negated()),
                 _ => attribute.among(vec![value]),
             };
-            (filter?, matches!(operator, "!=" | "<>"))
-        } else if self.accept(&["is"]) {
-            let negated = self.accept(&["not"]);
+        }
+        if self.accept(&["is"]) {
+            let is_negated = self.accept(&["not"]);
             self.require(&["null", "nil"], "NULL")?;
-            (attribute.test(Rule::Equal(Constant::Nil)), negated)
-        } else {
-            let negated = self.accept(&["not"]);
-            (self.worded_rule(attribute, negated)?, negated)
-        };
-        Ok(if negated { filter.negated() } else { filter })
+            let is_nil = attribute.test(Rule::Equal(Constant::Nil));
+            return Ok(if is_negated { is_nil.negated() } else { is_nil });
+        }
+        let is_negated = self.accept(&["not"]);
+        match self.worded_rule(attribute)? {
+            Some(filter) if is_negated => Ok(filter.negated()),
+            Some(filter) => Ok(filter),
+            None if attribute.column.kind() == Kind::Bool && !is_negated => {
+                Ok(attribute.test(Rule::Equal(Constant::Bool(true))))
+            }
+            None => Err(self.peek(0).expected("a comparison, IN, BETWEEN, LIKE or IS")),
+        }
     }
 
+    /// `None` if the next token is not `IN`, `BETWEEN` or `LIKE`.
     #[inline]
-    fn worded_rule(&mut self, attribute: Attribute, negated: bool) -> Result<Filter, Mistake> {
-        let (offset, column) = (self.peek(0).offset, attribute.column);
-        if self.accept(&["in"]) {
-            attribute.among(self.list()?)
+    fn worded_rule(&mut self, attribute: Attribute) -> Result<Option<Filter>, Mistake> {
+        let offset = self.peek(0).offset;
+        let filter = if self.accept(&["in"]) {
+            attribute.among(self.list()?)?
         } else if self.accept(&["between"]) {
             let low = self.value()?;
             self.require(&["and"], "AND")?;
-            attribute.between(Included(low), Included(self.value()?))
+            let high = self.value()?;
+            attribute.between(Included(low), Included(high))?
         } else if self.accept(&["like"]) {
-            match (column.kind() == Kind::Text).then(|| attribute.fit(self.value()?)).transpose()? {
-                Some(Constant::Text(pattern)) => match Like::new(&pattern) {
-                    like if like.longest_gapped_run() <= MAX_GAPPED_RUN => {
-                        Ok(attribute.test(Rule::Like(like)))
-                    }
-                    _ => Err((
-                        offset,
-                        format!(
-                            "between two `%`, a stretch with `_` in it may have at most {MAX_GAPPED_RUN} characters"
-                        ),
-                    )),
-                },
-                _ => Err((
-                    offset,
-                    format!("LIKE needs both `{}` and the pattern to be text", column.name),
-                )),
-            }
-        } else if column.kind() == Kind::Bool && !negated {
-            Ok(attribute.test(Rule::Equal(Constant::Bool(true))))
+            attribute.test(Rule::Like(self.pattern(attribute, offset)?))
         } else {
-            Err(self.peek(0).expected("a comparison, IN, BETWEEN, LIKE or IS"))
+            return Ok(None);
+        };
+        Ok(Some(filter))
+    }
+
+    /// What follows the `LIKE` at `offset`.
+    #[inline]
+    fn pattern(&mut self, attribute: Attribute, offset: usize) -> Result<Like, Mistake> {
+        let needs_text = || {
+            let name = attribute.column.name;
+            Mistake::new(offset, format!("LIKE needs both `{name}` and the pattern to be text"))
+        };
+        if attribute.column.kind() != Kind::Text {
+            return Err(needs_text());
         }
+        let Constant::Text(pattern) = attribute.fit(self.value()?)? else {
+            return Err(needs_text());
+        };
+        let like = Like::new(&pattern);
+        if like.longest_gapped_stretch() > MAX_GAPPED_STRETCH {
+            let message = format!(
+                "between two `%`, a stretch with `_` in it may have at most {MAX_GAPPED_STRETCH} characters"
+            );
+            return Err(Mistake::new(offset, message));
+        }
+        Ok(like)
     }
 
     #[inline]
-    fn list(&mut self) -> Result<Vec<Operand<'t>>, Mistake> {
+    fn list(&mut self) -> Result<Vec<Argument<'t>>, Mistake> {
         self.require(&["("], "`(`")?;
-        let (mut values, mut is_first) = (Vec::new(), true);
-        while !self.accept(&[")"]) {
-            if !std::mem::take(&mut is_first) {
-                self.require(&[","], "a comma or `)`")?;
+        let mut arguments = Vec::new();
+        if self.accept(&[")"]) {
+            return Ok(arguments);
+        }
+        loop {
+            self.list_item(&mut arguments)?;
+            if self.accept(&[")"]) {
+                return Ok(arguments);
             }
-            let offset = self.peek(0).offset;
-            match self.values.get(self.values_used) {
-                Some(Value::List(list)) if self.accept(&["?"]) => {
-                    self.values_used += 1;
-                    for value in list {
-                        values.push(Operand::bound(offset, value)?);
-                    }
+            self.require(&[","], "a comma or `)`")?;
+        }
+    }
+
+    /// Adds one value, or all of a list that was given for a `?`.
+    #[inline]
+    fn list_item(&mut self, arguments: &mut Vec<Argument<'t>>) -> Result<(), Mistake> {
+        let offset = self.peek(0).offset;
+        if let Some(Value::List(list)) = self.values.get(self.values_used) {
+            if self.accept(&["?"]) {
+                self.values_used += 1;
+                for value in list {
+                    arguments.push(Argument::for_placeholder(offset, value)?);
                 }
-                _ => values.push(self.value()?),
+                return Ok(());
             }
         }
-        Ok(values)
+        arguments.push(self.value()?);
+        Ok(())
     }
 
     #[inline]
     fn attribute(&mut self) -> Result<Attribute, Mistake> {
-        let token @ &Token { offset, text, .. } = self.peek(0);
+        let token = self.peek(0);
         if !token.is_word() {
             return Err(token.expected("an attribute"));
         }
+        let offset = token.offset;
+        let name = token.text;
         self.next += 1;
-        let Some((slot, column)) = self.schema.visible().find(|(_, column)| column.name == text)
+        let Some((slot, column)) = self.schema.visible().find(|(_, column)| column.name == name)
         else {
             let known: Vec<&str> = self.schema.visible().map(|(_, column)| column.name).collect();
-            return Err((
-                offset,
-                format!("unknown attribute `{text}`; the known ones are {}", known.join(", ")),
-            ));
+            let known = known.join(", ");
+            let message = format!("unknown attribute `{name}`; the known ones are {known}");
+            return Err(Mistake::new(offset, message));
         };
         Ok(Attribute { offset, slot, column })
     }
 
     #[inline]
-    fn value(&mut self) -> Result<Operand<'t>, Mistake> {
+    fn value(&mut self) -> Result<Argument<'t>, Mistake> {
         let token = self.peek(0).clone();
         let offset = token.offset;
         self.next += 1;
-        let (value, digits) = match token.literal {
-            Some(text @ Constant::Text(_)) => (text, None),
-            Some(number) => (number, Some(token.text)),
-            None if token.is("true") || token.is("false") => {
-                (Constant::Bool(token.is("true")), None)
+        let value = match token.literal {
+            Some(text @ Constant::Text(_)) => text,
+            Some(number) => {
+                return Ok(Argument { offset, value: number, digits: Some(token.text) });
             }
-            None if token.is("nil") || token.is("null") => (Constant::Nil, None),
-            None if token.is("?") => {
-                self.values_used += 1;
-                let missing = || (offset, "no value was given for this `?`".to_owned());
-                return Operand::bound(
-                    offset,
-                    self.values.get(self.values_used - 1).ok_or_else(missing)?,
-                );
-            }
+            None if token.is("true") => Constant::Bool(true),
+            None if token.is("false") => Constant::Bool(false),
+            None if token.is("nil") || token.is("null") => Constant::Nil,
+            None if token.is("?") => return self.placeholder(offset),
             None => return Err(token.expected("a value (text goes in quotes)")),
         };
-        Ok(Operand { offset, value, digits })
+        Ok(Argument { offset, value, digits: None })
+    }
+
+    #[inline]
+    fn placeholder(&mut self, offset: usize) -> Result<Argument<'t>, Mistake> {
+        let Some(value) = self.values.get(self.values_used) else {
+            return Err(Mistake::new(offset, "no value was given for this `?`"));
+        };
+        self.values_used += 1;
+        Argument::for_placeholder(offset, value)
     }
 
     #[inline]
     fn sort_key(&mut self) -> Result<SortKey, Mistake> {
         let attribute = self.attribute()?;
-        let descending = !self.accept(&["asc"]) && self.accept(&["desc"]);
+        let descending = if self.accept(&["asc"]) { false } else { self.accept(&["desc"]) };
         Ok(SortKey { slot: attribute.slot, compare: attribute.order()?, descending })
     }
 }
