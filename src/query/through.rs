@@ -39,7 +39,8 @@ impl<'s> Through<'_, 's> {
     }
 
     /// Follows the route if that takes few steps. A last hop to the holders of a key takes none,
-    /// since an index has them. The `count` of a pet's siblings takes 73 bytes, and 16,000 without this.
+    /// since an index has them.
+    /// The `count` of a pet's siblings takes 73 bytes, and 16,000 without this.
     fn by_few_steps(&self) -> Option<Candidates<'s>> {
         Candidates::along(self.finder.matcher.store(), self.route, vec![self.owner], FEW_ROWS)
     }

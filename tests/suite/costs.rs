@@ -1,7 +1,7 @@
 //! Jobs in which a quadratic cost can hide. These check the answers, and count the steps where the
-//! user's own code can see them. The benchmark's growth table has the times.
+//! user's own code can see them. `tests/through_costs.rs` has the jobs where it cannot, and the
+//! benchmark's growth table has the times.
 
-use crate::refusal;
 use lazy_record::{Result, lazy_record};
 use std::cell::Cell;
 use std::cmp::Ordering;
@@ -30,13 +30,7 @@ impl PartialOrd for Counted {
 }
 
 lazy_record! {
-    struct Owner {
-        has_many {
-            pets: Pet [inverse_of: owner],
-            lines: Line,
-            products: Product [through: lines.product],
-        }
-    }
+    struct Owner { has_many { pets: Pet [inverse_of: owner] } }
 
     struct Pet {
         attrs { rank: Counted, done: bool, weight: f64, name: String, tag: Option<u64> }
@@ -46,7 +40,6 @@ lazy_record! {
         indexes { done, rank [sorted] }
     }
 
-    struct Line { belongs_to { product: Product } }
     struct Product { attrs { code: Option<String> } validates { code: [uniqueness().ignore_case()] } }
 }
 
@@ -69,7 +62,8 @@ fn assert_steps_for_each(most: u64) {
 #[test]
 fn long_lists_and_orders() -> Result<()> {
     owner_of_many()?;
-    let (all, size) = (Pet::all(), SIZE as usize);
+    let all = Pet::all();
+    let size = SIZE as usize;
     assert_eq!(all.where_by(Pet::OWNER_ID.one_of(all.pluck(Pet::OWNER_ID))).count(), size);
     assert_eq!(all.where_by(Pet::WEIGHT.one_of(all.pluck(Pet::WEIGHT))).count(), size);
     assert_eq!(all.where_by(Pet::WEIGHT.one_of(vec![f64::NAN; size])).count(), 0);
@@ -101,31 +95,10 @@ fn conditions_and_finds_on_a_through() -> Result<()> {
 }
 
 #[test]
-fn a_through_by_way_of_a_stored_list() -> Result<()> {
-    let shared = Product::new(|_| {})?;
-    (0..SIZE).try_for_each(|_| Owner::new(|_| {})?.products().push(&shared))?;
-    assert_eq!(Line::count(), SIZE as usize);
-
-    lazy_record::reset();
-    let big = Owner::new(|_| {})?;
-    for _ in 0..SIZE {
-        let product = big.products().create(|_| {})?;
-        assert_eq!(big.products().find(product.id()), Some(product));
-        assert_eq!(big.lines().count(), Product::count());
-    }
-    for id in 1..=SIZE {
-        let first = big.products().first().unwrap();
-        assert_eq!(first.id(), id);
-        big.products().remove(&first).and(first.destroy())?;
-    }
-    Ok(())
-}
-
-#[test]
-fn a_union_asks_its_sides_only_for_what_is_wanted() -> Result<()> {
+fn a_union_asks_its_operands_only_for_what_is_wanted() -> Result<()> {
     owner_of_many()?;
-    let side = |rest| Pet::where_(move |p| step() && p.id() % 3 == rest);
-    let union = side(0).or(&side(1)).where_not(Pet::ID.eq(1)).or(&side(0));
+    let operand = |rest| Pet::where_(move |p| step() && p.id() % 3 == rest);
+    let union = operand(0).or(&operand(1)).where_not(Pet::ID.eq(1)).or(&operand(0));
     STEPS.take();
     assert_eq!((1..=SIZE).filter(|&id| union.find(id).is_some()).count(), 6666);
     assert_steps_for_each(3);
@@ -170,59 +143,16 @@ fn a_query_uses_the_index_of_a_uniqueness_rule() -> Result<()> {
 #[test]
 fn a_condition_that_stands_many_times_in_another() -> Result<()> {
     Owner::new(|o| _ = o.pets.build(|_| {}).build(|_| {}))?;
-    let mut condition = Pet::NAME.eq("");
-    for _ in 0..15 {
+    let mut condition = Pet::RANK.eq(Counted(0));
+    // Were each copy worked out afresh, every level would multiply the steps by 8 or more. Each
+    // level is checked, so that this fails long before it would hang.
+    for level in 1..=15 {
         let wide = (0..7).fold(condition.clone(), |all, _| all.and(condition.clone()));
         condition = Pet::SIBLINGS.matches(wide);
-    }
-    assert_eq!(Pet::where_by(condition).ids(), [1, 2]);
-    Ok(())
-}
-
-#[test]
-fn like_reads_its_text_once() -> Result<()> {
-    Product::new(|p| _ = p.code("a".repeat(1 << 20)))?;
-    let run = "a".repeat(60_000);
-    for (pattern, count) in
-        [(format!("%{run}b"), 0), (format!("%{run}b%"), 0), (format!("%_{run}_%"), 1)]
-    {
-        assert_eq!(Product::where_by(Product::CODE.like(&pattern)).count(), count);
-        assert_eq!(Product::all().where_args("code LIKE ?", &[pattern.into()])?.count(), count);
-    }
-    let gapped = Product::all().where_args("code LIKE ?", &[format!("%{run}_b%").into()]);
-    assert!(refusal(gapped).contains("at most 1024 characters"));
-    Ok(())
-}
-
-#[test]
-fn like_agrees_with_its_definition() -> Result<()> {
-    fn by_definition(pattern: &[char], text: &[char]) -> bool {
-        match (pattern, text) {
-            (['%', rest @ ..], _) => {
-                (0..=text.len()).any(|skip| by_definition(rest, &text[skip..]))
-            }
-            ([wanted, rest @ ..], [found, after @ ..]) => {
-                (*wanted == '_' || wanted.eq_ignore_ascii_case(found)) && by_definition(rest, after)
-            }
-            _ => pattern.is_empty() && text.is_empty(),
-        }
-    }
-    let mut random = fastrand::Rng::with_seed(1);
-    let mut word = |letters: &[char], most| -> Vec<char> {
-        (0..random.usize(..most)).map(|_| letters[random.usize(..letters.len())]).collect()
-    };
-    let texts: Vec<_> =
-        (0..60).map(|n| word(&['a', 'A', 'b', 'é'], if n < 55 { 9 } else { 170 })).collect();
-    for text in &texts {
-        Product::build(|p| _ = p.code(String::from_iter(text))).save_unchecked()?;
-    }
-    let long = |text: &Vec<char>| [&['%'], &text[text.len() / 2..], &['_', 'a', '%']].concat();
-    let long: Vec<_> =
-        texts.iter().map(|text| long(&text[..text.len().saturating_sub(2)].to_vec())).collect();
-    for pattern in (0..300).map(|_| word(&['a', 'B', 'é', '%', '_', 'a'], 7)).chain(long) {
-        let expected = (1..).zip(&texts).filter(|(_, text)| by_definition(&pattern, text));
-        let ours = Product::where_by(Product::CODE.like(String::from_iter(&pattern))).ids();
-        assert_eq!(ours, expected.map(|(id, _)| id).collect::<Vec<_>>(), "{pattern:?}");
+        STEPS.take();
+        assert_eq!(Pet::where_by(condition.clone()).ids(), [1, 2]);
+        let steps = STEPS.take();
+        assert!((1..=100).contains(&steps), "{steps} steps at level {level}");
     }
     Ok(())
 }

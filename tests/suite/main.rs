@@ -3,6 +3,7 @@
 
 mod associations;
 mod attribute_options;
+mod builder_associations;
 mod cascades;
 mod constraints;
 mod costs;
@@ -12,6 +13,7 @@ mod events;
 mod families;
 mod faults;
 mod forks;
+mod hook_parameters;
 mod hooks;
 #[cfg(feature = "json")]
 mod json_drafts;
@@ -33,10 +35,11 @@ mod json_rules;
 mod json_shapes;
 #[cfg(feature = "json")]
 mod json_values;
+mod like;
 mod owners;
 mod polymorphism;
 mod queries;
-mod query_additions;
+mod query_results;
 mod random;
 mod records;
 mod registries;
@@ -46,9 +49,11 @@ mod rules;
 #[cfg(feature = "sqlite")]
 mod scratch;
 mod shown;
+mod subqueries;
 mod text_queries;
 mod threads;
 mod transactions;
+mod unchecked_updates;
 mod user_code;
 mod validating;
 

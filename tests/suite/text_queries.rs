@@ -145,3 +145,14 @@ fn a_condition_on_nil_presets_an_option_of_any_type() -> lazy_record::Result<()>
     assert_eq!(Crate::all().where_str("labels = nil")?.create(|_| {})?.labels, None);
     Ok(())
 }
+
+#[test]
+fn a_list_is_bound_to_one_placeholder() {
+    let all = rows();
+    let ids = |text, list| all.where_args(text, &[list]).map(|found| found.ids());
+    assert_eq!(ids("id IN (?, 1)", Value::list([3, 2])).unwrap(), [1, 2, 3]);
+    assert!(ids("id IN (?)", Value::list([0; 0])).unwrap().is_empty());
+    assert_eq!(ids("id NOT IN (?)", Value::list([0; 0])).unwrap(), [1, 2, 3]);
+    assert!(refusal(ids("id = ?", Value::list([1]))).contains("only in `IN (?)`"));
+    assert!(refusal(ids("id IN (?)", Value::list(["1"]))).contains("needs a number"));
+}
