@@ -6,10 +6,14 @@ use std::hash::{BuildHasher, Hash, Hasher, RandomState};
 pub type FastMap<K, V> = std::collections::HashMap<K, V, FastHasher>;
 pub type FastSet<T> = std::collections::HashSet<T, FastHasher>;
 
+/// One for the whole process, so that hashes made at different times can be compared.
 static SEED: Lazy<u64> = Lazy::new(|| RandomState::new().hash_one(0_u8));
 
+/// It is its own `BuildHasher`: a map keeps a fresh one, and copies it for each key.
 #[derive(Clone, Copy)]
-pub struct FastHasher(u64);
+pub struct FastHasher {
+    state: u64,
+}
 
 /// To use a thing's identity as a key.
 pub fn address<T>(thing: &T) -> u64 {
@@ -25,7 +29,7 @@ pub fn hash_of(value: &impl Hash) -> u64 {
 pub fn hash_of_text(text: &str) -> u64 {
     let mut hasher = FastHasher::default();
     hasher.write(text.as_bytes());
-    hasher.0
+    hasher.state
 }
 
 pub fn hash_of_pair(first: u64, second: u64) -> u64 {
@@ -35,13 +39,17 @@ pub fn hash_of_pair(first: u64, second: u64) -> u64 {
 /// Multiplies to 128 bits and folds the halves, which spreads every input bit.
 #[inline(always)]
 fn fold(word: u64) -> u64 {
-    let wide = (word as u128).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-    wide as u64 ^ (wide >> 64) as u64
+    /// 2^64 divided by the golden ratio: odd, and with no pattern in its bits.
+    const MULTIPLIER: u128 = 0x9E37_79B9_7F4A_7C15;
+    let product = (word as u128).wrapping_mul(MULTIPLIER);
+    let low_half = product as u64;
+    let high_half = (product >> 64) as u64;
+    low_half ^ high_half
 }
 
 impl Default for FastHasher {
     fn default() -> Self {
-        Self(*SEED)
+        Self { state: *SEED }
     }
 }
 
@@ -57,20 +65,20 @@ impl BuildHasher for FastHasher {
 impl Hasher for FastHasher {
     fn write(&mut self, mut bytes: &[u8]) {
         self.write_u64(bytes.len() as u64);
-        while let &[a, b, c, d, e, f, g, h, ref rest @ ..] = bytes {
-            self.write_u64(u64::from_le_bytes([a, b, c, d, e, f, g, h]));
+        while let Some((word, rest)) = bytes.split_first_chunk() {
+            self.write_u64(u64::from_le_bytes(*word));
             bytes = rest;
         }
         let mut last = 0;
-        while let [byte, rest @ ..] = bytes {
-            (last, bytes) = (last << 8 | *byte as u64, rest);
+        for &byte in bytes {
+            last = (last << 8) | u64::from(byte);
         }
         self.write_u64(last);
     }
 
     #[inline]
     fn write_u64(&mut self, word: u64) {
-        self.0 = fold(self.0 ^ word);
+        self.state = fold(self.state ^ word);
     }
 
     #[inline]
@@ -80,6 +88,6 @@ impl Hasher for FastHasher {
 
     #[inline]
     fn finish(&self) -> u64 {
-        fold(self.0)
+        fold(self.state)
     }
 }

@@ -77,7 +77,7 @@ pub(super) fn iter_of<E: ModelEnum>(
     let mut rows: Vec<RowRef> = registry.read(|_| queries.iter().flat_map(Query::rows).collect());
     if by_id {
         let places = sorted_places(rows.len(), &|left, right| rows[left].id() < rows[right].id());
-        rows = places.iter().map(|&place| rows[place as usize].clone()).collect();
+        rows = places.iter().map(|&place| rows[place].clone()).collect();
     }
     Iter::new(rows, registry, E::__variant)
 }

@@ -4,14 +4,18 @@
 
 use super::Model;
 use crate::query::Predicate;
-use crate::registry::{AnyRows, Draft, DraftSource, Factory, Handle, PAGE_SIZE};
+use crate::registry::{AnyRows, Draft, DraftSource, Factory, Handle, PAGE_SIZE, Row};
 use crate::schema::mismatch;
 use std::any::Any;
 use std::marker::PhantomData;
 use std::mem::ManuallyDrop;
 
 pub const fn factory<M: Model + Send>() -> Factory {
-    Factory { new_rows: new_rows::<M>, new_draft: new_draft::<M> }
+    Factory {
+        new_rows: new_rows::<M>,
+        new_draft: new_draft::<M>,
+        row_size: size_of::<Row<M::Attrs>>(),
+    }
 }
 
 fn new_rows<M: Model + Send>() -> Box<dyn AnyRows> {

@@ -109,7 +109,8 @@ impl<'s> Candidates<'s> {
     pub fn to_vec(&self) -> Vec<Serial> {
         let mut serials = Vec::new();
         _ = self.each_block(Direction::Forward, &mut |block| {
-            block.append_to(&mut serials, Direction::Forward)
+            block.append_to(&mut serials, Direction::Forward);
+            ControlFlow::Continue(())
         });
         serials
     }
@@ -134,7 +135,7 @@ impl<'s> Candidates<'s> {
         }
         let places =
             sorted_places(serials.len(), &|left, right| positions[left] < positions[right]);
-        let ordered = places.into_iter().map(|place| serials[place as usize]).collect();
+        let ordered = places.into_iter().map(|place| serials[place]).collect();
         Self::Listed(Listed::new(ordered))
     }
 }

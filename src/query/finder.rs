@@ -9,7 +9,7 @@ use super::matcher::Matcher;
 use super::subquery::Subquery;
 use super::test::{Lookup, ValueList};
 use crate::collections::{FastSet, address};
-use crate::registry::{Direction, Indexes, SerialSet, SortedIndex, Table};
+use crate::registry::{Direction, Indexes, SerialSet, SortedIndex, Table, UniqueIndex};
 use crate::schema::{Datum, HashFn, Hop, ID_SLOT, Kind, hash};
 use std::ops::{Bound, ControlFlow};
 
@@ -160,8 +160,8 @@ impl<'s> Finder<'s> {
 
     /// `None` if there is no way to hash the attribute.
     fn group_of(&self, slot: usize, value: Datum<'_>) -> Option<Group> {
-        if let Some((hash_fn, _)) = self.indexes.and_then(|indexes| indexes.hashed(slot)) {
-            return Some(Group::new(slot, hash_fn, value));
+        if let Some(index) = self.indexes.and_then(|indexes| indexes.hashed(slot)) {
+            return Some(Group::new(slot, index.hash, value));
         }
         // A scalar is hashed without the function, so any will do.
         let is_scalar = self.table.schema.column(slot).kind() != Kind::Other;
@@ -203,8 +203,8 @@ impl<'s> Finder<'s> {
                 _ => value.as_id().and_then(|id| self.table.keys(spec.slot).get(id)).into(),
             });
         }
-        if let Some((hash_fn, index)) = self.indexes?.hashed(slot) {
-            return Some(index.get(value.hash(hash_fn)).into());
+        if let Some(index) = self.indexes?.hashed(slot) {
+            return Some(index.rows.get(value.hash(index.hash)).into());
         }
         let index = self.sorted(slot)?;
         index.can_place(value).then(|| index.get(value).into())
@@ -215,10 +215,10 @@ impl<'s> Finder<'s> {
         let value_in = |wanted: usize| {
             if wanted == slot { Some(value) } else { self.given_value(filter, wanted) }
         };
-        for (unique, index) in &self.indexes?.unique {
-            if unique.slot() == slot {
-                if let Some(hash) = unique.hash(&value_in) {
-                    return Some(index.get(hash).into());
+        for UniqueIndex { rule, rows } in &self.indexes?.unique {
+            if rule.slot() == slot {
+                if let Some(hash) = rule.hash(&value_in) {
+                    return Some(rows.get(hash).into());
                 }
             }
         }
@@ -324,8 +324,8 @@ impl<'s> Finder<'s> {
             if matches!(leaf_low, Bound::Unbounded) {
                 leaf_low = Bound::Excluded(Datum::Nil);
             }
-            low = index.tighter(low, leaf_low, true);
-            high = index.tighter(high, leaf_high, false);
+            low = index.tighter_low(low, leaf_low);
+            high = index.tighter_high(high, leaf_high);
         }
         (low, high)
     }

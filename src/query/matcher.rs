@@ -107,8 +107,7 @@ impl<'s> Matcher<'s> {
     fn select_by_leaf(&self, leaf: &Leaf, page: &Page, block: Block) -> u64 {
         match leaf {
             &Leaf::Test { slot, range: Some(range), .. } if block.is_dense() => {
-                let (within, _) = page.compare(slot, range, block);
-                within
+                page.compare(slot, range, block).within
             }
             Leaf::Test { slot, test, .. } => block.filter(&mut |serial| {
                 page.row(serial).is_some_and(|row| test.passes(row.field(*slot)))

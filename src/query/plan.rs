@@ -10,7 +10,7 @@ use super::sort::SortKey;
 use super::source::Source;
 use super::through::Through;
 use super::window::Window;
-use crate::registry::{Serial, SortedIndex};
+use crate::registry::{Grouping, Serial, SortedIndex};
 
 pub enum Plan<'s> {
     /// Read these rows, and sort the matches if there is an order.
@@ -157,7 +157,8 @@ impl<'s> Planner<'s> {
         // An index within groups is only ever made from one on the whole table.
         indexes.sorted(key.slot, None)?;
         let Some(index) = indexes.sorted(key.slot, Some(group.slot)) else {
-            self.finder.table.note_missing_index((group.slot, group.hash_fn), key.slot, rows.len());
+            let grouping = Grouping { slot: group.slot, hash: group.hash_fn };
+            self.finder.table.note_missing_index(grouping, key.slot, rows.len());
             return None;
         };
         Some(Plan::Walk { index, key, group: group.hash })

@@ -131,7 +131,7 @@ impl<'s> Run<'s> {
             }
         }
         self.each_match(rows, direction, wanted, &mut |_, mut block| {
-            _ = block.split_off(wanted, direction).append_to(serials, direction);
+            block.split_off(wanted, direction).append_to(serials, direction);
         });
     }
 

@@ -54,8 +54,8 @@ impl<'s> Sorter<'s> {
     /// Rows must come in the order that settles their ties.
     pub fn offer(&mut self, page: &'s Page, mut block: Block, direction: Direction) {
         if let Some(range) = self.contenders().filter(|_| block.is_dense()) {
-            let (within, without_number) = page.compare(self.order[0].slot, range, block);
-            block.mask = within | without_number;
+            let matched = page.compare(self.order[0].slot, range, block);
+            block.mask = matched.within | matched.without_number;
         }
         while let Some(serial) = block.pop(direction) {
             if let Some(row) = page.row(serial) {
@@ -116,6 +116,6 @@ impl<'s> Sorter<'s> {
             self.compare(&self.items[left], &self.items[right]).is_lt()
         });
         let best = places.into_iter().take(self.wanted);
-        self.items = best.map(|place| self.items[place as usize]).collect();
+        self.items = best.map(|place| self.items[place]).collect();
     }
 }

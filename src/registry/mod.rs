@@ -30,12 +30,14 @@ pub use drafts::{
     AnyDraft, Draft, DraftSource, DraftState, Factory, LastSeen, Member, Pending, Slotted,
     Validated, note_key,
 };
-pub use indexes::{HashedIndex, Indexes, Indexing, NewTree, SortedIndex, new_tree};
+pub use indexes::{
+    Grouping, HashedIndex, Indexes, Indexing, NewTree, Reach, SortedIndex, UniqueIndex, new_tree,
+};
 #[cfg(feature = "json")]
 pub use tables::Origin;
 pub use tables::{
     AnyRow, AnyRows, Block, Direction, Handle, Header, Identity, Links, Listed, PAGE_SIZE, Page,
-    Reach, Row, RowRef, Serial, SerialSet, Store, Table, Visit, each_block_of, stop_if,
+    Row, RowRef, Serial, SerialSet, Store, Table, Visit, each_block_of, stop_if,
 };
 #[cfg(feature = "sqlite")]
 pub use test_aids::in_microseconds;

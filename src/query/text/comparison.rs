@@ -62,7 +62,7 @@ impl Rule {
         });
         let mut sorted = Vec::new();
         for place in places {
-            sorted.push(std::mem::replace(&mut values[place as usize], Constant::Nil));
+            sorted.push(std::mem::replace(&mut values[place], Constant::Nil));
         }
         Self::Among(sorted)
     }

@@ -56,7 +56,7 @@ impl Before {
         match *self {
             Self::Row { .. } => {}
             Self::HighestId(id) => table.highest_id = id,
-            Self::NotDoomed(serial) => table.set_doomed(serial, false),
+            Self::NotDoomed(serial) => table.unmark_doomed(serial),
             Self::Link { association, owner, member, position } => {
                 table.links_mut(association).put(owner, member, position);
             }

@@ -124,13 +124,13 @@ impl Guard<'_> {
 
     /// Notes that a row's destruction has begun, so that no other cascade starts it again.
     pub fn mark_doomed(&self, schema: &'static Schema, serial: Serial) {
-        self.table_mut(schema).set_doomed(serial, true);
+        self.table_mut(schema).mark_doomed(serial);
         self.journal().push(schema, Before::NotDoomed(serial));
     }
 
     /// It needs no entry of its own, since undoing the mark has the same effect.
     pub fn unmark_doomed(&self, schema: &'static Schema, serial: Serial) {
-        self.table_mut(schema).set_doomed(serial, false);
+        self.table_mut(schema).unmark_doomed(serial);
     }
 
     /// Undoes all changes since the mark. The entries hold the rows that have gone, for the caller to drop.

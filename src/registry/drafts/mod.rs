@@ -111,6 +111,7 @@ pub enum Member {
 pub struct Factory {
     pub new_rows: fn() -> Box<dyn AnyRows>,
     pub new_draft: fn(&mut DraftSource<'_>) -> Draft,
+    pub row_size: usize,
 }
 
 /// Gives a new builder its attributes, one after the other, and at last its state.

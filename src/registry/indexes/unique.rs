@@ -9,15 +9,12 @@ fn fold_case(text: &str) -> String {
 }
 
 impl Unique {
-    pub(super) fn same_key(&self, other: &Self) -> bool {
-        let mut is_same = self.ignore_case == other.ignore_case
+    /// Whether one index can serve both rules.
+    pub(super) fn hashes_like(&self, other: &Self) -> bool {
+        self.ignore_case == other.ignore_case
             && self.slot() == other.slot()
-            && self.scope.len() == other.scope.len();
-        let mut place = 0;
-        while is_same && place < self.scope.len() {
-            (is_same, place) = (self.scope[place].slot == other.scope[place].slot, place + 1);
-        }
-        is_same
+            && self.scope.len() == other.scope.len()
+            && self.scope.iter().zip(&other.scope).all(|(own, other)| own.slot == other.slot)
     }
 
     /// The hash of the values that `value_in` gives for each slot. `None` if it gives none for one,
@@ -38,20 +35,17 @@ impl Unique {
         self.hash(&|slot| Some(schema.column(slot).read(record.field(slot))))
     }
 
+    /// Whether the two records have the same value, in the same scope.
     pub fn clash(&self, schema: &'static Schema, left: &dyn Fields, right: &dyn Fields) -> bool {
-        let values = |slot: usize| {
-            (
-                schema.column(slot).read(left.field(slot)),
-                schema.column(slot).read(right.field(slot)),
-            )
+        let left_value = |slot: usize| schema.column(slot).read(left.field(slot));
+        let right_value = |slot: usize| schema.column(slot).read(right.field(slot));
+        let is_same = |&Compared { slot, equal, .. }: &Compared| {
+            left_value(slot).same(right_value(slot), equal)
         };
-        for &Compared { slot, equal, .. } in &self.scope {
-            let (left, right) = values(slot);
-            if !left.same(right, equal) {
-                return false;
-            }
+        if !self.scope.iter().all(is_same) {
+            return false;
         }
-        match values(self.attribute.slot) {
+        match (left_value(self.slot()), right_value(self.slot())) {
             (Datum::Text(left), Datum::Text(right)) if self.ignore_case => {
                 fold_case(left) == fold_case(right)
             }

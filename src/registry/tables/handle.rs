@@ -8,13 +8,14 @@ use std::any::Any;
 use std::sync::Arc;
 
 pub struct Handle {
-    /// `None` only in a page's empty slot.
+    /// `None` only in a page, at a place that has no row.
     pub(super) row: Option<RowRef>,
     /// `None` in a page, which must not keep its own registry alive.
     registry: Option<Registry>,
 }
 
 impl Handle {
+    /// What a page holds at a place that has no row.
     pub const VACANT: Self = Self { row: None, registry: None };
 
     pub(crate) fn new(row: RowRef, registry: Registry) -> Self {
@@ -49,6 +50,7 @@ impl Handle {
         }
     }
 
+    /// Makes this a handle to another version of its record.
     pub(crate) fn move_to(&mut self, version: RowRef) {
         if let Some(old) = self.row.replace(version) {
             release(old, self.registry.as_ref());
@@ -69,9 +71,10 @@ impl Clone for Handle {
 
 impl Drop for Handle {
     fn drop(&mut self) {
-        match self.row.take() {
-            Some(row) if Arc::strong_count(&row) == 1 => release(row, self.registry.as_ref()),
-            _ => {}
+        let Some(row) = self.row.take() else { return };
+        // The last count runs the destructors of the attributes, which are the user's code.
+        if Arc::strong_count(&row) == 1 {
+            release(row, self.registry.as_ref());
         }
     }
 }

@@ -1,6 +1,7 @@
 //! A cache of one entry, so that a run of queries on one `through` follows its route only once.
 
-use super::serials::{Listed, Serial};
+use super::listed::Listed;
+use super::serials::Serial;
 use crate::schema::Hop;
 use std::cell::RefCell;
 use std::sync::Arc;

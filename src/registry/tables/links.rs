@@ -1,23 +1,30 @@
 //! The stored lists of one association.
 
 use super::serial_set::SerialSet;
-use super::serials::{Serial, Visit};
+use super::serials::{Direction, Serial, Visit};
 use crate::collections::FastMap;
-use crate::registry::{Direction, HashedIndex};
+use crate::registry::HashedIndex;
+use crate::schema::mismatch;
 use std::ops::ControlFlow;
 
-/// Each link has a position, which no other link of the association has. A list is in their order.
+/// A link puts a member on an owner's list, at a position. A list is in the order of its positions.
+///
+/// Invariants:
+/// - The four maps describe the same links, and there is at most one for an owner and a member.
+/// - No two links have the same position, and none is above `last_position`.
 #[derive(Clone, Default)]
 pub struct Links {
-    /// By owner.
-    lists: HashedIndex,
-    /// By member.
-    owners: HashedIndex,
-    /// By position.
-    members: FastMap<u64, Serial>,
-    /// By owner and member.
-    positions: FastMap<(Serial, Serial), u64>,
+    positions_by_owner: HashedIndex,
+    owners_by_member: HashedIndex,
+    member_by_position: FastMap<u64, Serial>,
+    position_by_ends: FastMap<Ends, u64>,
     last_position: u64,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Ends {
+    owner: Serial,
+    member: Serial,
 }
 
 impl Links {
@@ -28,48 +35,107 @@ impl Links {
         direction: Direction,
         visit: Visit<'_, Serial>,
     ) -> ControlFlow<()> {
-        let Some(list) = self.lists.get(owner) else { return ControlFlow::Continue(()) };
-        list.each_serial(direction, &mut |position| match self.members.get(&position) {
-            Some(&member) => visit(member),
-            None => ControlFlow::Continue(()),
+        let Some(positions) = self.positions_by_owner.get(owner) else {
+            return ControlFlow::Continue(());
+        };
+        positions.each_serial(direction, &mut |position| {
+            let Some(&member) = self.member_by_position.get(&position) else {
+                mismatch("each position of a list has a member")
+            };
+            visit(member)
         })
     }
 
     pub fn length(&self, owner: Serial) -> usize {
-        self.lists.get(owner).map_or(0, SerialSet::len)
+        self.positions_by_owner.get(owner).map_or(0, SerialSet::len)
     }
 
     pub fn owners(&self, member: Serial) -> Option<&SerialSet> {
-        self.owners.get(member)
+        self.owners_by_member.get(member)
     }
 
     pub fn position(&self, owner: Serial, member: Serial) -> Option<u64> {
-        self.positions.get(&(owner, member)).copied()
+        self.position_by_ends.get(&Ends { owner, member }).copied()
     }
 
+    /// A position after all that there have ever been.
     pub(in crate::registry) fn next_position(&mut self) -> u64 {
         self.last_position += 1;
         self.last_position
     }
 
-    /// Puts a member at a position, or takes it off the list, and returns where it was.
+    /// Puts a member at a free position, or takes it off the list, and returns where it was.
     pub(in crate::registry) fn put(
         &mut self,
         owner: Serial,
         member: Serial,
         new: Option<u64>,
     ) -> Option<u64> {
-        let old = self.positions.remove(&(owner, member));
-        if let Some(position) = old {
-            self.members.remove(&position);
-            self.lists.update(position, Some(owner), None);
-        }
+        let ends = Ends { owner, member };
+        let old = self.remove(ends);
         if let Some(position) = new {
-            self.positions.insert((owner, member), position);
-            self.members.insert(position, member);
-            self.lists.update(position, None, Some(owner));
+            self.insert(ends, position);
         }
-        self.owners.update(owner, old.and(Some(member)), new.and(Some(member)));
+        debug_assert_eq!(self.member_by_position.len(), self.position_by_ends.len());
         old
+    }
+
+    fn insert(&mut self, ends: Ends, position: u64) {
+        debug_assert!(position <= self.last_position);
+        debug_assert!(!self.member_by_position.contains_key(&position));
+        self.position_by_ends.insert(ends, position);
+        self.member_by_position.insert(position, ends.member);
+        self.positions_by_owner.insert(ends.owner, position);
+        self.owners_by_member.insert(ends.member, ends.owner);
+    }
+
+    fn remove(&mut self, ends: Ends) -> Option<u64> {
+        let position = self.position_by_ends.remove(&ends)?;
+        self.member_by_position.remove(&position);
+        self.positions_by_owner.remove(ends.owner, position);
+        self.owners_by_member.remove(ends.member, ends.owner);
+        Some(position)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{ControlFlow, Direction, Links};
+
+    #[test]
+    fn agrees_with_a_vector_for_each_owner() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut links = Links::default();
+        let mut lists: [Vec<u64>; 4] = Default::default();
+        for _ in 0..2000 {
+            let owner = random.u64(..4);
+            let member = random.u64(..30);
+            let list = &mut lists[owner as usize];
+            let new = if random.u8(..3) > 0 { Some(links.next_position()) } else { None };
+            let old = links.put(owner, member, new);
+            assert_eq!(old.is_some(), list.contains(&member));
+            assert_eq!(links.position(owner, member), new);
+            if random.u8(..5) == 0 {
+                // This is what a rollback does.
+                assert_eq!(links.put(owner, member, old), new);
+            } else {
+                list.retain(|&other| other != member);
+                if new.is_some() {
+                    list.push(member);
+                }
+            }
+
+            let mut members = Vec::new();
+            _ = links.each_member(owner, Direction::Forward, &mut |member| {
+                members.push(member);
+                ControlFlow::Continue(())
+            });
+            assert_eq!(members, *list);
+            assert_eq!(links.length(owner), list.len());
+            for (owner, list) in (0..).zip(&lists) {
+                let is_owner = links.owners(member).is_some_and(|owners| owners.contains(owner));
+                assert_eq!(is_owner, list.contains(&member));
+            }
+        }
     }
 }

@@ -10,11 +10,14 @@ pub struct Origin {
     pub is_id_made_up: bool,
     /// Its `type` in JSON:API.
     pub resource_type: Option<Arc<str>>,
-    /// Of the object that it was made from, if that had no id or key. Any other write clears it.
+    /// A hash of the object that the record was made from, if that had no id or key. Any other
+    /// write clears it.
     pub fingerprint: Option<u64>,
 }
 
-/// Those of one table. Most records have nothing to note, and take no room.
+/// The origins of one table's records.
+///
+/// Invariant: none is the default. Most records have nothing to note, and so take no room.
 #[derive(Clone, Default)]
 pub struct Origins(FastMap<Serial, Origin>);
 

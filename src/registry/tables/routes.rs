@@ -1,4 +1,8 @@
 //! The steps from a row of one table to rows of another.
+//!
+//! A hop goes along one foreign key or stored list: forward from the row that holds it, or backward
+//! to that row. A route is the hops of an association. Fuel is how many more rows a caller is willing
+//! to visit before it gives up on a plan.
 
 use super::serial_set::SerialSet;
 use super::serials::{Serial, Visit, stop_if};
@@ -21,35 +25,35 @@ impl Store {
     /// Visits the rows that are one hop from `start`, in their own order.
     pub fn follow(&self, hop: Hop, start: Serial, visit: Visit<'_, Serial>) -> ControlFlow<()> {
         let Some(holder) = self.table(hop.holder) else { return ControlFlow::Continue(()) };
-        match hop.spec.key_slot() {
-            _ if hop.backward => (self.holders(hop, start))
-                .map_or(ControlFlow::Continue(()), |holders| {
-                    holders.each_serial(Direction::Forward, visit)
-                }),
-            Some(_) => (holder.row(start))
-                .and_then(|row| self.serial_of(hop.end(), hop.spec.key_in(&row)?))
-                .map_or(ControlFlow::Continue(()), visit),
-            None => holder.links(hop.spec.slot).each_member(start, Direction::Forward, visit),
+        if hop.backward {
+            if let Some(holders) = self.holders(hop, start) {
+                holders.each_serial(Direction::Forward, visit)?;
+            }
+        } else if hop.spec.key_slot().is_some() {
+            let key = holder.row(start).and_then(|row| hop.spec.key_in(&row));
+            if let Some(owner) = key.and_then(|id| self.serial_of(hop.end(), id)) {
+                visit(owner)?;
+            }
+        } else {
+            holder.links(hop.spec.slot).each_member(start, Direction::Forward, visit)?;
         }
+        ControlFlow::Continue(())
     }
 
     /// At most how many rows are one hop from `start`. It reads none of them.
     pub fn degree(&self, hop: Hop, start: Serial) -> usize {
-        match hop.spec.key_slot() {
-            _ if hop.backward => self.holders(hop, start).map_or(0, SerialSet::len),
-            Some(_) => 1,
-            None => {
-                self.table(hop.holder).map_or(0, |table| table.links(hop.spec.slot).length(start))
-            }
+        if hop.backward {
+            self.holders(hop, start).map_or(0, SerialSet::len)
+        } else if hop.spec.key_slot().is_some() {
+            1
+        } else {
+            self.table(hop.holder).map_or(0, |table| table.links(hop.spec.slot).length(start))
         }
     }
 
+    /// At most how many rows `gather` would find.
     fn cost(&self, hop: Hop, starts: &[Serial]) -> usize {
-        let mut cost = 0;
-        for &start in starts {
-            cost += self.degree(hop, start);
-        }
-        cost
+        starts.iter().map(|&start| self.degree(hop, start)).sum()
     }
 
     #[inline]
@@ -59,15 +63,19 @@ impl Store {
 
     /// Whether `end` is one hop from `start`.
     pub fn connects(&self, hop: Hop, start: Serial, end: Serial) -> bool {
-        let (from, to) = if hop.backward { (end, start) } else { (start, end) };
-        let Some(holder) = self.table(hop.holder) else { return false };
-        match hop.spec.key_slot() {
-            Some(_) => (holder.row(from).zip(self.row(hop.spec.target(), to)))
-                .is_some_and(|(child, owner)| hop.spec.key_in(&child) == Some(owner.id())),
-            None => holder.links(hop.spec.slot).position(from, to).is_some(),
+        if hop.backward {
+            return self.connects(hop.reversed(), end, start);
         }
+        let Some(holder) = self.table(hop.holder) else { return false };
+        if hop.spec.key_slot().is_none() {
+            return holder.links(hop.spec.slot).position(start, end).is_some();
+        }
+        let Some(child) = holder.row(start) else { return false };
+        let Some(owner) = self.row(hop.spec.target(), end) else { return false };
+        hop.spec.key_in(&child) == Some(owner.id())
     }
 
+    /// The rows that are one hop from each of `starts` in turn. A row may come several times.
     fn gather(&self, hop: Hop, starts: &[Serial]) -> Vec<Serial> {
         let mut found = Vec::new();
         for &start in starts {
@@ -94,6 +102,7 @@ impl Store {
     }
 
     /// Whether the route leads from `start` to `end`. It closes in from whichever side is cheaper.
+    /// `None` if the fuel runs out.
     pub fn leads(
         &self,
         mut route: &[Hop],
@@ -101,17 +110,20 @@ impl Store {
         end: Serial,
         fuel: &mut usize,
     ) -> Option<bool> {
-        let (mut front, mut back) = (vec![start], vec![end]);
-        while let (Some(&first), Some(last)) =
-            (route.first(), route.last().map(|hop| hop.reversed()))
-        {
-            if let ([_], &[start], &[end]) = (route, &front[..], &back[..]) {
-                return Some(self.connects(first, start, end));
+        // The rows reached from each side. `route` is what still lies between them.
+        let mut front = vec![start];
+        let mut back = vec![end];
+        while let Some(&first) = route.first() {
+            if route.len() == 1 && front.len() == 1 && back.len() == 1 {
+                return Some(self.connects(first, front[0], back[0]));
             }
+            let last = route[route.len() - 1].reversed();
             if self.cost(first, &front) <= self.cost(last, &back) {
-                (front, route) = (self.step(first, &front, fuel)?, &route[1..]);
+                front = self.step(first, &front, fuel)?;
+                route = &route[1..];
             } else {
-                (back, route) = (self.step(last, &back, fuel)?, &route[..route.len() - 1]);
+                back = self.step(last, &back, fuel)?;
+                route = &route[..route.len() - 1];
             }
         }
         Some(front.iter().any(|serial| back.binary_search(serial).is_ok()))
@@ -123,26 +135,27 @@ impl Store {
         !route.is_empty() && self.search(route, start, &mut FastSet::default())
     }
 
+    /// Goes depth first. `seen` has the rows that were tried, each with the hops that were left.
     #[inline]
     fn search(&self, route: &[Hop], start: Serial, seen: &mut FastSet<(usize, Serial)>) -> bool {
-        match route {
-            [] => true,
-            [last] => self.has_neighbour(*last, start),
-            [hop, rest @ ..] => {
-                let mut go_on = |next| {
-                    stop_if(seen.insert((rest.len(), next)) && self.search(rest, next, seen))
-                };
-                self.follow(*hop, start, &mut go_on).is_break()
-            }
+        let Some((&hop, rest)) = route.split_first() else { return true };
+        if rest.is_empty() {
+            return self.has_neighbour(hop, start);
         }
+        let mut stop_if_it_leads_on = |next: Serial| {
+            let is_new = seen.insert((rest.len(), next));
+            stop_if(is_new && self.search(rest, next, seen))
+        };
+        self.follow(hop, start, &mut stop_if_it_leads_on).is_break()
     }
 
     /// The records of an association, in its order.
     pub fn members(&self, route: &[Hop], owner: Serial) -> Vec<Serial> {
-        let [first, rest @ ..] = route else { return Vec::new() };
-        let (mut rows, mut fuel) = (self.neighbours(*first, owner), usize::MAX);
+        let Some((&first, rest)) = route.split_first() else { return Vec::new() };
+        let mut rows = self.neighbours(first, owner);
         for &hop in rest {
-            rows = self.step(hop, &rows, &mut fuel).unwrap_or_default();
+            rows = self.gather(hop, &rows);
+            sort_distinct(&mut rows);
         }
         rows
     }

@@ -1,115 +1,143 @@
-//! A set of rows.
+//! An ordered set of serials. It also serves for other numbers that lie close together.
 
 use super::blocks::Blocks;
-use super::serials::{Block, Serial, Visit, each_block_of};
-use crate::registry::Direction;
+use super::serials::{Block, Direction, Serial, Visit, each_block_of};
 use std::ops::ControlFlow;
 
-/// An ordered set, in the form that suits its size: a unique value has one row, a foreign key often
-/// a few, and a flag half the table.
-#[derive(Clone)]
+/// It takes the form that suits its size: a unique value has one row, a foreign key often a few, and
+/// a flag half the table.
+///
+/// Invariant: only `Empty` is empty. Otherwise a set that shrinks keeps its form.
+#[derive(Clone, Default)]
 pub enum SerialSet {
+    #[default]
+    Empty,
     One(Serial),
     Few(Box<Few>),
     Many(Box<Blocks>),
 }
 
-const FEW: usize = 15;
+/// With the length, these fill two lines of the processor's cache.
+const MOST_OF_FEW: usize = 15;
 
+/// Invariant: the first `len` of `serials` ascend strictly. The others mean nothing.
 #[derive(Clone, Default)]
 pub struct Few {
     len: usize,
-    sorted: [Serial; FEW],
+    serials: [Serial; MOST_OF_FEW],
 }
 
-/// Serials start at 1.
-const NO_SERIAL: Serial = 0;
+impl Few {
+    fn as_slice(&self) -> &[Serial] {
+        &self.serials[..self.len]
+    }
 
-impl Default for SerialSet {
-    fn default() -> Self {
-        Self::One(NO_SERIAL)
+    /// There must be room.
+    fn insert(&mut self, serial: Serial) {
+        // The search starts at the end, where new rows go.
+        let place = match self.as_slice().iter().rposition(|&held| held <= serial) {
+            Some(same) if self.serials[same] == serial => return,
+            Some(lower) => lower + 1,
+            None => 0,
+        };
+        if place < self.len {
+            self.serials.copy_within(place..self.len, place + 1);
+        }
+        self.serials[place] = serial;
+        self.len += 1;
+        debug_assert!(self.as_slice().is_sorted());
+    }
+
+    fn remove(&mut self, serial: Serial) {
+        if let Ok(place) = self.as_slice().binary_search(&serial) {
+            self.serials.copy_within(place + 1..self.len, place);
+            self.len -= 1;
+        }
     }
 }
 
+/// A set as its readers see it, to whom the three small forms are alike.
+enum View<'s> {
+    Sorted(&'s [Serial]),
+    Blocks(&'s Blocks),
+}
+
 impl SerialSet {
-    /// The serials, unless there are many.
-    fn listed(&self) -> Result<&[Serial], &Blocks> {
+    fn view(&self) -> View<'_> {
         match self {
-            Self::One(NO_SERIAL) => Ok(&[]),
-            Self::One(only) => Ok(std::slice::from_ref(only)),
-            Self::Few(few) => Ok(&few.sorted[..few.len]),
-            Self::Many(many) => Err(many),
+            Self::Empty => View::Sorted(&[]),
+            Self::One(only) => View::Sorted(std::slice::from_ref(only)),
+            Self::Few(few) => View::Sorted(few.as_slice()),
+            Self::Many(blocks) => View::Blocks(blocks),
         }
     }
 
     pub fn len(&self) -> usize {
-        match self.listed() {
-            Ok(serials) => serials.len(),
-            Err(many) => many.len,
+        match self.view() {
+            View::Sorted(serials) => serials.len(),
+            View::Blocks(blocks) => blocks.len(),
         }
     }
 
     pub fn is_empty(&self) -> bool {
-        matches!(self, Self::One(NO_SERIAL))
+        let is_empty = matches!(self, Self::Empty);
+        debug_assert_eq!(is_empty, self.len() == 0);
+        is_empty
     }
 
     pub fn contains(&self, serial: Serial) -> bool {
-        match self.listed() {
-            Ok(serials) => serials.binary_search(&serial).is_ok(),
-            Err(many) => many.contains(serial),
+        match self.view() {
+            View::Sorted(serials) => serials.binary_search(&serial).is_ok(),
+            View::Blocks(blocks) => blocks.contains(serial),
         }
     }
 
-    /// Adds a serial that the set does not hold.
     pub fn insert(&mut self, serial: Serial) {
         match self {
-            Self::One(NO_SERIAL) => *self = Self::One(serial),
-            &mut Self::One(only) => {
-                let mut few: Box<Few> = Box::default();
-                (few.len, few.sorted[0], few.sorted[1]) = (2, only.min(serial), only.max(serial));
+            Self::Empty => *self = Self::One(serial),
+            Self::One(only) => {
+                let mut few = Box::<Few>::default();
+                few.serials[0] = *only;
+                few.len = 1;
+                few.insert(serial);
                 *self = Self::Few(few);
             }
-            Self::Few(few) if few.len < FEW => {
-                let mut place = few.len;
-                while place > 0 && few.sorted[place - 1] > serial {
-                    few.sorted[place] = few.sorted[place - 1];
-                    place -= 1;
-                }
-                few.sorted[place] = serial;
-                few.len += 1;
-            }
+            Self::Few(few) if few.len < MOST_OF_FEW => few.insert(serial),
             Self::Few(few) => {
-                let mut many: Box<Blocks> = Box::default();
-                for &held in &few.sorted {
-                    many.insert(held);
+                let mut blocks = Box::<Blocks>::default();
+                for &held in few.as_slice() {
+                    blocks.insert(held);
                 }
-                many.insert(serial);
-                *self = Self::Many(many);
+                blocks.insert(serial);
+                *self = Self::Many(blocks);
             }
-            Self::Many(many) => many.insert(serial),
+            Self::Many(blocks) => blocks.insert(serial),
         }
     }
 
     pub fn remove(&mut self, serial: Serial) {
-        match self {
-            Self::One(only) if *only == serial => *only = NO_SERIAL,
-            Self::One(_) => {}
+        let is_emptied = match self {
+            Self::Empty => false,
+            Self::One(only) => *only == serial,
             Self::Few(few) => {
-                let Ok(place) = few.sorted[..few.len].binary_search(&serial) else { return };
-                few.sorted.copy_within(place + 1..few.len, place);
-                few.len -= 1;
+                few.remove(serial);
+                few.len == 0
             }
-            Self::Many(many) => many.remove(serial),
-        }
-        if matches!(self.listed(), Ok([]) | Err(Blocks { len: 0, .. })) {
-            *self = Self::default();
+            Self::Many(blocks) => {
+                blocks.remove(serial);
+                blocks.len() == 0
+            }
+        };
+        if is_emptied {
+            *self = Self::Empty;
         }
     }
 
+    /// The rows of one page may come in several blocks.
     pub fn each_block(&self, direction: Direction, visit: Visit<'_, Block>) -> ControlFlow<()> {
-        match self.listed() {
-            Ok(serials) => each_block_of(serials, direction, visit),
-            Err(many) => many.each(direction, visit),
+        match self.view() {
+            View::Sorted(serials) => each_block_of(serials, direction, visit),
+            View::Blocks(blocks) => blocks.each(direction, visit),
         }
     }
 
@@ -122,29 +150,90 @@ impl SerialSet {
         })
     }
 
-    /// The rows of the first page that has any, from this one on in the given direction.
+    /// All rows of the first page that has any, from this one on in the given direction.
     pub fn block_from(&self, page: u64, direction: Direction) -> Option<Block> {
-        if let Self::Many(many) = self {
-            return many.block_from(page, direction);
-        }
-        let mut found: Option<Block> = None;
-        _ = self.each_block(direction, &mut |block| {
-            if block.page == page || (block.page < page) == direction.is_backward() {
-                let first = found.get_or_insert(block);
-                first.mask |= if first.page == block.page { block.mask } else { 0 };
+        let serials = match self.view() {
+            View::Sorted(serials) => serials,
+            View::Blocks(blocks) => return blocks.block_from(page, direction),
+        };
+        let mut rows = serials.iter().copied().map(Block::of);
+        let mut found = match direction {
+            Direction::Forward => rows.find(|row| row.page >= page)?,
+            Direction::Backward => rows.rfind(|row| row.page <= page)?,
+        };
+        for row in rows {
+            if row.page == found.page {
+                found.mask |= row.mask;
             }
-            ControlFlow::Continue(())
-        });
-        found
+        }
+        Some(found)
     }
 
     pub fn append_to(&self, serials: &mut Vec<Serial>) {
-        match self.listed() {
-            Ok(listed) => serials.extend_from_slice(listed),
-            Err(many) => {
-                _ = many.each(Direction::Forward, &mut |block| {
-                    block.append_to(serials, Direction::Forward)
-                })
+        match self.view() {
+            View::Sorted(sorted) => serials.extend_from_slice(sorted),
+            View::Blocks(blocks) => {
+                _ = blocks.each(Direction::Forward, &mut |block| {
+                    block.append_to(serials, Direction::Forward);
+                    ControlFlow::Continue(())
+                });
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Block, ControlFlow, Direction, SerialSet};
+    use std::collections::BTreeSet;
+
+    fn check(set: &SerialSet, model: &BTreeSet<u64>) {
+        assert_eq!(set.len(), model.len());
+        assert_eq!(set.is_empty(), model.is_empty());
+        let mut forward = Vec::new();
+        set.append_to(&mut forward);
+        assert!(forward.iter().eq(model));
+        let mut backward = Vec::new();
+        _ = set.each_serial(Direction::Backward, &mut |serial| {
+            backward.push(serial);
+            ControlFlow::Continue(())
+        });
+        assert!(backward.iter().eq(model.iter().rev()));
+
+        let block_around = |&serial: &u64| {
+            let page = serial / 64;
+            let mask = model.range(page * 64..page * 64 + 64).map(|held| 1 << (held % 64)).sum();
+            Block { page, mask }
+        };
+        for page in 0..8 {
+            let after = model.range(page * 64..).next().map(block_around);
+            let before = model.range(..page * 64 + 64).next_back().map(block_around);
+            assert_eq!(set.block_from(page, Direction::Forward), after);
+            assert_eq!(set.block_from(page, Direction::Backward), before);
+        }
+    }
+
+    #[test]
+    fn agrees_with_a_tree_in_every_form() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for choices in [1, 2, 5, 16, 30, 60] {
+            let mut set = SerialSet::default();
+            let mut model = BTreeSet::new();
+            for _ in 0..400 {
+                let serial = 7 * random.u64(..choices);
+                assert_eq!(set.contains(serial), model.contains(&serial));
+                if random.bool() {
+                    set.insert(serial);
+                    model.insert(serial);
+                } else {
+                    set.remove(serial);
+                    model.remove(&serial);
+                }
+                check(&set, &model);
+            }
+            while let Some(serial) = model.pop_first() {
+                set.remove(serial);
+                check(&set, &model);
             }
         }
     }

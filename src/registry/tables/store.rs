@@ -1,22 +1,14 @@
 //! All the tables of one registry.
 
+use super::former_owners::FormerOwners;
 use super::last_route::LastRoute;
 use super::row::{AnyRow, RowRef};
 use super::serials::Serial;
 use super::table::Table;
 use crate::registry::Registry;
-use crate::schema::{Fields, Hop, Schema, SchemaFn, Unique, Via, mismatch};
-use std::any::Any;
+use crate::schema::{AssociationSpec, Hop, Schema, SchemaFn, Via};
 
-/// The records among which a value must be unique.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Reach {
-    /// Those of the record's own model.
-    Model,
-    /// Those of every model in its family, as for a rule that is inherited.
-    Family,
-}
-
+/// Invariant: a table changes only through `table_mut` or `existing_table_mut`, which clear `last_route`.
 #[derive(Default)]
 pub struct Store {
     /// By the model's number. A table is made by the first write to it.
@@ -24,9 +16,9 @@ pub struct Store {
     /// By the model's number: the hops back to whatever can refer to it. A model need not know of
     /// these, since they may be declared in a crate that depends on its own.
     referrers: Vec<Vec<Hop>>,
-    /// The end of the last long route that was followed. Any write forgets it.
     pub last_route: LastRoute,
-    /// By the model's number: ids that no record has, but that a key in a database names.
+    /// Pairs of a model's number and an id that no record has, but that a key in a database names.
+    /// A new record must not get one, or it would adopt the rows that have that key.
     #[cfg(feature = "sqlite")]
     pub orphaned_ids: crate::collections::FastSet<(usize, u64)>,
 }
@@ -55,11 +47,7 @@ impl Store {
     }
 
     pub fn table(&self, schema: &'static Schema) -> Option<&Table> {
-        if schema.number >= self.tables.len() {
-            return None;
-        }
-        let Some(table) = &self.tables[schema.number] else { return None };
-        Some(table)
+        self.tables.get(schema.number)?.as_deref()
     }
 
     pub(in crate::registry) fn existing_table_mut(
@@ -70,25 +58,18 @@ impl Store {
         self.tables.get_mut(schema.number)?.as_deref_mut()
     }
 
+    /// Makes the table if there is none yet.
     pub(in crate::registry) fn table_mut(
         &mut self,
         schema: &'static Schema,
         registry: &Registry,
     ) -> &mut Table {
         self.last_route.forget();
-        while self.tables.len() <= schema.number {
-            self.tables.push(None);
+        if self.tables.len() <= schema.number {
+            self.tables.resize_with(schema.number + 1, || None);
         }
         self.tables[schema.number].get_or_insert_with(|| {
-            for &spec in schema.arms {
-                if let Via::Key(_) | Via::List = spec.via {
-                    let hop = Hop { holder: schema, spec, backward: true };
-                    while self.referrers.len() <= hop.start().number {
-                        self.referrers.push(Vec::new());
-                    }
-                    self.referrers[hop.start().number].push(hop);
-                }
-            }
+            add_referrers(&mut self.referrers, schema);
             Box::new(Table::new(schema, registry))
         })
     }
@@ -111,6 +92,7 @@ impl Store {
         self.table(schema)?.row(serial)
     }
 
+    /// The row, with a count of its own.
     pub fn share(&self, schema: &'static Schema, serial: Serial) -> Option<RowRef> {
         self.table(schema)?.share(serial)
     }
@@ -123,6 +105,7 @@ impl Store {
         self.table(schema)?.find(id).cloned()
     }
 
+    /// The id for a new record, which is free in its whole family. `None` if the ids have run out.
     pub fn next_id(&self, schema: &'static Schema) -> Option<u64> {
         let highest_of = |schema| self.table(schema).map_or(0, |table| table.highest_id);
         let mut highest = highest_of(schema);
@@ -151,48 +134,39 @@ impl Store {
         models.iter().find_map(|model| self.find(model(), id))
     }
 
-    /// A row other than `own` with the same unique value as `record`.
-    pub fn holder_of(
-        &self,
-        schema: &'static Schema,
-        unique: &Unique,
-        reach: Reach,
-        record: &dyn Fields,
-        own: Option<Serial>,
-    ) -> Option<&AnyRow> {
-        if let Some(holder) =
-            self.table(schema).and_then(|table| table.holder_of(unique, record, own))
-        {
-            return Some(holder);
-        }
-        for relative in if reach == Reach::Family { schema.kin() } else { &[] } {
-            let Some(table) = self.table(relative()).filter(|table| table.schema != schema) else {
-                continue;
-            };
-            let seen = AsRelative { record, own: schema, relative: table.schema };
-            if let Some(holder) =
-                table.holder_of(&schema.rule_for(table.schema, unique)?, &seen, None)
-            {
-                return Some(holder);
+    /// Call it when a record's current version is about to be destroyed or rolled back.
+    pub fn remember_owners(&self, schema: &'static Schema, serial: Serial) {
+        let Some(row) = self.row(schema, serial) else { return };
+        let mut owners = FormerOwners::default();
+        for spec in schema.arms {
+            let Some(id) = spec.key_in(&row) else { continue };
+            if let Some(owner) = self.serial_of(spec.target(), id) {
+                owners.push(spec.slot, owner);
             }
         }
-        None
+        if !owners.is_empty() {
+            row.header.memo.note_former_owners(owners);
+        }
+    }
+
+    /// The owner that a version had when it went, if that still lives.
+    pub fn former_owner(&self, row: &AnyRow, key: &AssociationSpec) -> Option<Serial> {
+        let owner = row.header.memo.former_owners()?.get(key.slot)?;
+        self.row(key.target(), owner).map(AnyRow::serial)
     }
 }
 
-/// A record's inherited attributes, in the slots that they have in another model of its family.
-struct AsRelative<'r> {
-    record: &'r dyn Fields,
-    own: &'static Schema,
-    relative: &'static Schema,
-}
-
-impl Fields for AsRelative<'_> {
-    fn field(&self, slot: usize) -> &dyn Any {
-        self.record.field(
-            self.own.slot_named(self.relative.column(slot).name).unwrap_or_else(|| {
-                mismatch("each model of a family has every inherited attribute")
-            }),
-        )
+/// Notes each foreign key and stored list of `holder` under the model that it refers to.
+fn add_referrers(referrers: &mut Vec<Vec<Hop>>, holder: &'static Schema) {
+    for &spec in holder.arms {
+        if !matches!(spec.via, Via::Key(_) | Via::List) {
+            continue;
+        }
+        let hop = Hop { holder, spec, backward: true };
+        let target = hop.start().number;
+        if referrers.len() <= target {
+            referrers.resize_with(target + 1, Vec::new);
+        }
+        referrers[target].push(hop);
     }
 }

@@ -1,28 +1,37 @@
 //! The rows of one model, in the order of their creation.
 
+use super::edges::{Edges, ForeignKey};
 use super::links::Links;
 use super::memo::Memo;
 use super::page::Page;
 use super::pages::Pages;
+use super::reserve::Reserve;
 use super::row::{AnyRow, Header, RowRef, TableInfo};
 use super::serial_set::SerialSet;
-use super::serials::{Block, PAGE_SIZE, Serial, Visit, stop_if};
+use super::serials::{Block, Direction, Serial, Visit};
 use crate::collections::FastMap;
-use crate::registry::{Direction, DraftState, Factory, HashedIndex, Indexing, Registry};
+use crate::registry::{DraftState, Factory, HashedIndex, Indexing, Registry};
 use crate::schema::Schema;
-use std::hint::black_box;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+/// Invariants, which `put` keeps:
+/// - `len` is the number of rows. Each has this table's `info`, and a serial below `next_serial`.
+/// - No two rows have the same id, and all versions of a record have the same.
+/// - A row is either in its page's `id_is_serial` or in `serial_by_id`.
+/// - `edges` follows the foreign keys of the rows. `indexing` may lag behind, and knows if it does.
 pub struct Table {
     pub schema: &'static Schema,
-    home: Arc<TableInfo>,
+    info: Arc<TableInfo>,
     pages: Pages,
     len: usize,
+    /// It never goes back, not even in a rollback.
     next_serial: Serial,
+    reserve: Reserve,
+    /// The highest that was given out, even if that record has been destroyed since.
     pub(in crate::registry) highest_id: u64,
-    /// Only the ids that differ from their row's serial, which as a rule none does.
-    irregular_ids: FastMap<u64, Serial>,
+    /// Only for the ids that differ from their row's serial, which as a rule none does.
+    serial_by_id: FastMap<u64, Serial>,
     /// One for each association, in order.
     edges: Vec<Edges>,
     /// Whether the order of the ids has always been that of creation.
@@ -32,33 +41,23 @@ pub struct Table {
     pub(in crate::registry) origins: super::origins::Origins,
 }
 
-/// A `belongs_to` uses the first two, and a stored list the last.
-#[derive(Clone, Default)]
-struct Edges {
-    keys: HashedIndex,
-    without_key: SerialSet,
-    links: Links,
-}
-
 impl Table {
     pub(in crate::registry) fn new(schema: &'static Schema, registry: &Registry) -> Self {
-        let mut edges = Vec::new();
-        for _ in schema.specs {
-            edges.push(Edges::default());
-        }
+        let info = TableInfo {
+            schema,
+            attribute: schema.declared.attribute,
+            registry: Arc::downgrade(&registry.0),
+        };
         Self {
             schema,
-            home: Arc::new(TableInfo {
-                schema,
-                attribute: schema.declared.attribute,
-                registry: Arc::downgrade(&registry.0),
-            }),
+            info: Arc::new(info),
             pages: Pages::default(),
             len: 0,
             next_serial: 1,
+            reserve: Reserve::default(),
             highest_id: 0,
-            irregular_ids: FastMap::default(),
-            edges,
+            serial_by_id: FastMap::default(),
+            edges: vec![Edges::default(); schema.specs.len()],
             ids_ascend: true,
             indexing: Indexing::new(schema),
             #[cfg(feature = "json")]
@@ -66,13 +65,14 @@ impl Table {
         }
     }
 
+    /// The same rows and links for another registry, with empty indexes.
     #[inline]
     pub(super) fn copy_for(&self, registry: &Registry) -> Self {
         let mut copy = Self {
             len: self.len,
             next_serial: self.next_serial,
             highest_id: self.highest_id,
-            irregular_ids: self.irregular_ids.clone(),
+            serial_by_id: self.serial_by_id.clone(),
             edges: self.edges.clone(),
             ids_ascend: self.ids_ascend,
             #[cfg(feature = "json")]
@@ -80,16 +80,11 @@ impl Table {
             ..Self::new(self.schema, registry)
         };
         let source = Registry::current();
-        _ = self.each_block(Direction::Forward, &mut |mut block| {
-            let mut page = Page::new((Factory::of(self.schema).new_rows)());
-            (page.live, page.id_is_serial) =
-                (block.mask, self.page(block.page).map_or(0, |own| own.id_is_serial));
-            while let Some(row) = block.pop(Direction::Forward).and_then(|serial| self.row(serial))
-            {
-                page.replace(row.serial(), Some(copy.copy_of(row, &source)));
-            }
-            copy.pages.insert(block.page, page);
-            stop_if(false)
+        _ = self.each_row(Direction::Forward, &mut |row| {
+            let copied = copy.copy_of(row, &source);
+            page_for(&mut copy.pages, self.schema, row.serial())
+                .replace(row.serial(), Some(copied));
+            ControlFlow::Continue(())
         });
         copy
     }
@@ -97,7 +92,7 @@ impl Table {
     /// A row of the registry `source`, as one of this table.
     #[inline]
     pub(in crate::registry) fn copy_of(&self, row: &AnyRow, source: &Registry) -> RowRef {
-        let header = Header { home: self.home.clone(), memo: Memo::default(), ..row.header };
+        let header = Header { table: self.info.clone(), memo: Memo::default(), ..row.header };
         DraftState::new(self.schema, source.clone()).into_draft(Some(&row)).finish(header)
     }
 
@@ -113,21 +108,16 @@ impl Table {
         self.page(Block::of(serial).page)?.row(serial)
     }
 
+    /// The row, with a count of its own.
     pub fn share(&self, serial: Serial) -> Option<RowRef> {
         self.page(Block::of(serial).page)?.get(serial).cloned()
     }
 
     pub fn share_all(&self, serials: &[Serial]) -> Vec<RowRef> {
         let mut rows = Vec::with_capacity(serials.len());
-        for batch in serials.chunks(PAGE_SIZE) {
-            // Plain reads wait for memory together, where atomic counts would wait one by one.
-            for &serial in batch {
-                black_box(self.row(serial).map(AnyRow::id));
-            }
-            for &serial in batch {
-                if let Some(row) = self.share(serial) {
-                    rows.push(row);
-                }
+        for &serial in serials {
+            if let Some(row) = self.share(serial) {
+                rows.push(row);
             }
         }
         rows
@@ -139,24 +129,27 @@ impl Table {
     }
 
     pub fn serial_of(&self, id: u64) -> Option<Serial> {
-        if let Some(&serial) = self.irregular_ids.get(&id) {
-            return Some(serial);
+        if self.page_if_id_is_serial(id).is_some() {
+            return Some(id);
         }
-        let Block { page, mask } = Block::of(id);
-        (self.page(page)?.id_is_serial & mask != 0).then_some(id)
+        self.serial_by_id.get(&id).copied()
     }
 
     pub fn find(&self, id: u64) -> Option<&RowRef> {
-        let Block { page, mask } = Block::of(id);
-        match self.page(page) {
-            Some(page) if page.id_is_serial & mask != 0 => page.get(id),
-            _ => {
-                let serial = *self.irregular_ids.get(&id)?;
-                self.page(Block::of(serial).page)?.get(serial)
-            }
+        if let Some(page) = self.page_if_id_is_serial(id) {
+            return page.get(id);
         }
+        let serial = *self.serial_by_id.get(&id)?;
+        self.page(Block::of(serial).page)?.get(serial)
     }
 
+    /// The page of the row that has this number both as its id and as its serial.
+    fn page_if_id_is_serial(&self, id: u64) -> Option<&Page> {
+        let Block { page, mask } = Block::of(id);
+        self.page(page).filter(|page| page.id_is_serial & mask != 0)
+    }
+
+    /// One block for each page. It may be empty.
     pub fn each_block(&self, direction: Direction, visit: Visit<'_, Block>) -> ControlFlow<()> {
         self.pages.each_number(direction, &mut |page| {
             visit(Block { page, mask: self.page(page).map_or(0, |held| held.live) })
@@ -176,8 +169,9 @@ impl Table {
         })
     }
 
+    /// For a `belongs_to`: the rows by the id in their foreign key.
     pub fn keys(&self, association: usize) -> &HashedIndex {
-        &self.edges[self.schema.association_index(association)].keys
+        &self.edges[self.schema.association_index(association)].by_key
     }
 
     pub fn without_key(&self, association: usize) -> &SerialSet {
@@ -192,38 +186,54 @@ impl Table {
         &mut self.edges[self.schema.association_index(association)].links
     }
 
+    /// Whether the record's destruction is under way.
     pub fn is_doomed(&self, serial: Serial) -> bool {
         let Block { page, mask } = Block::of(serial);
         self.page(page).is_some_and(|page| page.doomed & mask != 0)
     }
 
-    pub(in crate::registry) fn set_doomed(&mut self, serial: Serial, doomed: bool) {
+    pub(in crate::registry) fn mark_doomed(&mut self, serial: Serial) {
         let Block { page, mask } = Block::of(serial);
         if let Some(page) = self.pages.get_mut(page) {
-            page.doomed = if doomed { page.doomed | mask } else { page.doomed & !mask };
+            page.doomed |= mask;
+        }
+    }
+
+    pub(in crate::registry) fn unmark_doomed(&mut self, serial: Serial) {
+        let Block { page, mask } = Block::of(serial);
+        if let Some(page) = self.pages.get_mut(page) {
+            page.doomed &= !mask;
         }
     }
 
     /// Lets the next row's serial be its id in spite of a gap, unless the pages would be mostly empty.
     #[cfg(feature = "sqlite")]
     pub(in crate::registry) fn skip_to(&mut self, id: u64) {
-        if id <= (4 * self.len + PAGE_SIZE) as u64 {
+        if id <= (4 * self.len + super::PAGE_SIZE) as u64 {
             self.next_serial = self.next_serial.max(id);
         }
     }
 
+    /// The header for a new record. It uses up a serial.
     pub(in crate::registry) fn new_header(&mut self, id: u64) -> Header {
+        self.reserve.make_room(Factory::of(self.schema).row_size, self.len);
         let serial = self.next_serial;
         self.next_serial += 1;
-        if self.ids_ascend && (id != serial || !self.irregular_ids.is_empty()) {
-            let mut newest = 0;
-            _ = self.each_row(Direction::Backward, &mut |row| {
-                newest = row.id();
-                stop_if(true)
-            });
-            self.ids_ascend = id >= newest;
+        // Serials ascend, so the ids do for as long as each is its row's serial.
+        let all_ids_are_serials = id == serial && self.serial_by_id.is_empty();
+        if self.ids_ascend && !all_ids_are_serials {
+            self.ids_ascend = self.newest_id().is_none_or(|newest| id >= newest);
         }
-        Header { id, serial, home: self.home.clone(), memo: Memo::default() }
+        Header { id, serial, table: self.info.clone(), memo: Memo::default() }
+    }
+
+    fn newest_id(&self) -> Option<u64> {
+        let mut newest = None;
+        _ = self.each_row(Direction::Backward, &mut |row| {
+            newest = Some(row.id());
+            ControlFlow::Break(())
+        });
+        newest
     }
 
     /// Inserts, replaces or removes a row, and returns the one that was there. It keeps ids and
@@ -233,55 +243,62 @@ impl Table {
         serial: Serial,
         new: Option<RowRef>,
     ) -> Option<RowRef> {
-        let Block { page: number, mask } = Block::of(serial);
-        if self.pages.get(number).is_none() {
-            self.pages.insert(number, Page::new((Factory::of(self.schema).new_rows)()));
+        debug_assert!(serial < self.next_serial);
+        if let Some(row) = &new {
+            debug_assert!(Arc::ptr_eq(&row.header.table, &self.info));
+            debug_assert!(self.serial_of(row.id()).is_none_or(|holder| holder == serial));
         }
-        let page = self.pages.get_mut(number)?;
+        let new_id = new.as_deref().map(AnyRow::id);
+        let page = page_for(&mut self.pages, self.schema, serial);
         let old = page.replace(serial, new);
-        let new = page.row(serial);
-        for spec in self.schema.specs {
-            if spec.key_slot().is_some() {
-                let key = |row: Option<&AnyRow>| Some(spec.key_in(&row?));
-                self.edges[self.schema.association_index(spec.slot)].update(
-                    serial,
-                    key(old.as_deref()),
-                    key(new),
-                );
-            }
-        }
-        match (&old, new.map(AnyRow::id)) {
-            (None, Some(id)) => {
-                (self.len, page.live) = (self.len + 1, page.live | mask);
-                if id == serial {
-                    page.id_is_serial |= mask;
-                } else {
-                    self.irregular_ids.insert(id, serial);
-                }
-            }
-            (Some(row), None) => {
-                (self.len, page.live) = (self.len - 1, page.live & !mask);
-                page.id_is_serial &= !mask;
-                self.irregular_ids.remove(&row.id());
-            }
-            _ => {}
+        let is_page_empty = page.live == 0;
+        update_keys(&mut self.edges, self.schema, serial, old.as_deref(), page.row(serial));
+
+        match (old.as_deref().map(AnyRow::id), new_id) {
+            (None, Some(id)) => self.note_insertion(serial, id),
+            (Some(id), None) => self.note_removal(serial, id),
+            (old_id, new_id) => debug_assert_eq!(old_id, new_id),
         }
         // The last page stays, or creating and destroying in turn would allocate it every time.
-        if page.live == 0 && number != Block::of(self.next_serial).page {
-            self.pages.remove(number);
+        let page_number = Block::of(serial).page;
+        if is_page_empty && page_number != Block::of(self.next_serial).page {
+            self.pages.remove(page_number);
         }
         old
     }
+
+    fn note_insertion(&mut self, serial: Serial, id: u64) {
+        self.len += 1;
+        if id != serial {
+            self.serial_by_id.insert(id, serial);
+        }
+    }
+
+    fn note_removal(&mut self, serial: Serial, id: u64) {
+        self.len -= 1;
+        if id != serial {
+            let removed = self.serial_by_id.remove(&id);
+            debug_assert_eq!(removed, Some(serial));
+        }
+    }
 }
 
-impl Edges {
-    /// Each key is `None` where there is no row.
-    fn update(&mut self, serial: Serial, old: Option<Option<u64>>, new: Option<Option<u64>>) {
-        self.keys.update(serial, old.flatten(), new.flatten());
-        match (matches!(old, Some(None)), matches!(new, Some(None))) {
-            (false, true) => self.without_key.insert(serial),
-            (true, false) => self.without_key.remove(serial),
-            _ => {}
+/// The page to which a serial belongs. It is made if there is none.
+fn page_for<'p>(pages: &'p mut Pages, schema: &'static Schema, serial: Serial) -> &'p mut Page {
+    pages.get_or_insert_with(Block::of(serial).page, || Page::new((Factory::of(schema).new_rows)()))
+}
+
+/// Follows a change of one row in the edges of each `belongs_to`.
+fn update_keys(
+    edges: &mut [Edges],
+    schema: &'static Schema,
+    serial: Serial,
+    old: Option<&AnyRow>,
+    new: Option<&AnyRow>,
+) {
+    for (spec, edges) in schema.specs.iter().zip(edges) {
+        if spec.key_slot().is_some() {
+            edges.update_key(serial, ForeignKey::of(old, spec), ForeignKey::of(new, spec));
         }
     }
 }

@@ -1,0 +1,101 @@
+//! The values that a sorted index holds.
+
+use crate::schema::{CompareFn, Datum};
+use std::any::Any;
+use std::cmp::Ordering;
+
+/// An owned `Datum`, in the order of `Datum::sort_order`. The tree compares many, so it is small.
+pub enum Key {
+    /// A `bool`, or an integer that fits.
+    Small(i64),
+    Float(f64),
+    Large(Box<LargeKey>),
+    /// It comes before all values.
+    Nil,
+    /// It comes after all values. Only the upper bound of a range is this, and never a row's key.
+    End,
+}
+
+pub enum LargeKey {
+    Int(i128),
+    Huge(u128),
+    Text(String),
+    Other(Box<dyn Any + Send>, CompareFn),
+}
+
+/// Clones a value of a type that the library does not know.
+pub type CopyFn = fn(&dyn Any) -> Box<dyn Any + Send>;
+
+impl Key {
+    /// `copy` and `compare` serve only a `Datum::Other`.
+    pub(super) fn new(datum: Datum<'_>, copy: CopyFn, compare: CompareFn) -> Self {
+        let large = |key: LargeKey| Self::Large(Box::new(key));
+        match datum {
+            Datum::Nil => Self::Nil,
+            Datum::Bool(flag) => Self::Small(flag.into()),
+            Datum::Float(number) => Self::Float(number),
+            Datum::Int(number) => match i64::try_from(number) {
+                Ok(small) => Self::Small(small),
+                Err(_) => large(LargeKey::Int(number)),
+            },
+            Datum::Huge(number) => large(LargeKey::Huge(number)),
+            Datum::Text(text) => large(LargeKey::Text(text.to_owned())),
+            Datum::Other(value) => large(LargeKey::Other(copy(value), compare)),
+        }
+    }
+
+    pub(super) fn datum(&self) -> Datum<'_> {
+        match self {
+            Self::Nil | Self::End => Datum::Nil,
+            Self::Small(number) => Datum::Int((*number).into()),
+            Self::Float(number) => Datum::Float(*number),
+            Self::Large(large) => match &**large {
+                LargeKey::Int(number) => Datum::Int(*number),
+                LargeKey::Huge(number) => Datum::Huge(*number),
+                LargeKey::Text(text) => Datum::Text(text),
+                LargeKey::Other(value, _) => Datum::Other(&**value),
+            },
+        }
+    }
+
+    /// The `PartialOrd` of a type that the library does not know.
+    fn custom_order(&self) -> Option<CompareFn> {
+        let Self::Large(large) = self else { return None };
+        let LargeKey::Other(_, compare) = **large else { return None };
+        Some(compare)
+    }
+
+    fn cmp_as_data(&self, other: &Self) -> Ordering {
+        let custom = self.custom_order().or(other.custom_order()).unwrap_or(|_, _| None);
+        self.datum().sort_order(other.datum(), custom)
+    }
+}
+
+impl Ord for Key {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        match (self, other) {
+            (Self::Small(left), Self::Small(right)) => left.cmp(right),
+            (Self::End, Self::End) => Ordering::Equal,
+            (Self::End, _) => Ordering::Greater,
+            (_, Self::End) => Ordering::Less,
+            _ => self.cmp_as_data(other),
+        }
+    }
+}
+
+impl PartialOrd for Key {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Key {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Key {}
