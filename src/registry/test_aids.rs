@@ -1,7 +1,7 @@
 //! What a registry keeps for tests: a clock that can stand still, and sequences.
 
 use super::Registry;
-use std::collections::BTreeMap;
+use crate::collections::FastMap;
 use std::sync::{MutexGuard, PoisonError};
 use std::time::SystemTime;
 
@@ -9,7 +9,7 @@ use std::time::SystemTime;
 pub struct TestAids {
     pub frozen_time: Option<SystemTime>,
     /// The last number of each.
-    sequences: BTreeMap<String, u64>,
+    sequences: FastMap<String, u64>,
 }
 
 impl TestAids {

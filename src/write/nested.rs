@@ -3,11 +3,11 @@
 use super::constraints::refuse_if_any;
 use super::save::Saving;
 use super::validate::absorb;
+use crate::collections::FastSet;
 use crate::error::Result;
 use crate::failures::Errors;
 use crate::query::Side;
 use crate::registry::{AnyDraft, Level, Member, Pending, Serial};
-use std::collections::BTreeSet;
 use std::mem::take;
 
 impl dyn AnyDraft + '_ {
@@ -67,7 +67,7 @@ impl Saving<'_> {
             side.keep_only(self, kept)?;
         }
         let mut errors = Errors::default();
-        let mut placed = BTreeSet::new();
+        let mut placed = FastSet::default();
         for (index, member) in take(&mut pending.members).into_iter().enumerate() {
             let outcome = match member {
                 Member::New(draft) => {

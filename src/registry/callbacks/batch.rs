@@ -1,12 +1,12 @@
 //! The callbacks of one finished transaction: after_commit and the observers, or after_rollback.
 
 use super::observers::{Event, Listener};
+use crate::collections::FastMap;
 use crate::registry::access::{Before, Entry, Mark};
 use crate::registry::thread::hook_depth;
 use crate::registry::{Guard, Handle, Hooks, Level, Registry, RowRef, Serial};
 use crate::schema::{Schema, Stage};
 use std::any::Any;
-use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Weak};
 
@@ -59,7 +59,7 @@ impl Batch {
 
         let mut changes: Vec<RecordChange> = Vec::new();
         // By the model's number and the serial: where in `changes` a record is.
-        let mut places: BTreeMap<(usize, Serial), usize> = BTreeMap::new();
+        let mut places: FastMap<(usize, Serial), usize> = FastMap::default();
         for &Entry { schema, ref before } in entries {
             let Before::Row { serial, old, hooks } = before else { continue };
             let place = *places.entry((schema.number, *serial)).or_insert(changes.len());

@@ -4,22 +4,10 @@
 //! key's field does not, and nesting an owner cannot reach that field. So each `belongs_to` notes what
 //! it held when the library last looked, and the order is worked out from what has changed since.
 
-use super::{AnyDraft, Draft, Member, Pending};
+use super::{AnyDraft, Draft, LastSeen, Member, Pending};
 use crate::error::{Error, Result};
 use crate::failures::Errors;
 use crate::schema::{AssociationSpec, cast, cast_mut};
-
-/// What a `belongs_to` of a builder held when the library last looked.
-#[derive(Clone, Copy, Default)]
-pub enum LastSeen {
-    /// It has not looked. The key began as the saved version's, or as `None`.
-    #[default]
-    Nothing,
-    /// This key. An owner that is nested now came after it.
-    Key(Option<u64>),
-    /// This key, and the owner that is nested now.
-    KeyAndOwner(Option<u64>),
-}
 
 /// What counts, of a key and a nested owner.
 enum Choice {
