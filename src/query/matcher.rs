@@ -5,12 +5,19 @@ use super::evaluation::Evaluation;
 use crate::collections::{FastMap, FastSet, address};
 use crate::registry::{Block, Direction, Page, Registry, Serial, Store, stop_if};
 use crate::schema::{Hop, Schema};
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::ops::ControlFlow;
 
 pub struct Matcher<'s> {
     pub evaluation: &'s Evaluation<'s>,
     pub registry: &'s Registry,
+    /// Made at first use, since only conditions on associations need it.
+    memory: OnceCell<Box<Memory>>,
+}
+
+/// What has been worked out about conditions on associations.
+#[derive(Default)]
+struct Memory {
     /// Without these, the cost would multiply at each hop and at each level of nested conditions.
     answers: RefCell<FastMap<Question, bool>>,
     /// The addresses of the deep conditions that `answer_from_within` has taken up.
@@ -37,13 +44,11 @@ enum Task<'r> {
 
 impl<'s> Matcher<'s> {
     pub fn new(evaluation: &'s Evaluation<'s>, registry: &'s Registry) -> Self {
-        Self {
-            evaluation,
-            registry,
-            answers: RefCell::default(),
-            answered: RefCell::default(),
-            searched: RefCell::default(),
-        }
+        Self { evaluation, registry, memory: OnceCell::new() }
+    }
+
+    fn memory(&self) -> &Memory {
+        self.memory.get_or_init(Box::default)
     }
 
     pub fn store(&self) -> &'s Store {
@@ -52,7 +57,7 @@ impl<'s> Matcher<'s> {
 
     /// A condition may stand in many places of another, and the indexes are asked about it once.
     pub fn is_first_search(&self, related: &Related) -> bool {
-        self.searched.borrow_mut().insert(address(related))
+        self.memory().searched.borrow_mut().insert(address(related))
     }
 
     /// The mask of the rows in the block that meet the filter.
@@ -131,7 +136,9 @@ impl<'s> Matcher<'s> {
         while let Some(task) = tasks.pop() {
             match task {
                 Task::Open(related) => {
-                    if related.is_deep() && self.answered.borrow_mut().insert(address(related)) {
+                    if related.is_deep()
+                        && self.memory().answered.borrow_mut().insert(address(related))
+                    {
                         tasks.push(Task::Answer(related));
                         related.each_inner(&mut |inner| tasks.push(Task::Open(inner)));
                     }
@@ -177,11 +184,11 @@ impl<'s> Matcher<'s> {
             return self.search(related, rest, from);
         }
         let question = Question { condition: address(related), hops_left: rest.len(), from };
-        if let Some(&known) = self.answers.borrow().get(&question) {
+        if let Some(&known) = self.memory().answers.borrow().get(&question) {
             return known;
         }
         let answer = self.search(related, rest, from);
-        self.answers.borrow_mut().insert(question, answer);
+        self.memory().answers.borrow_mut().insert(question, answer);
         answer
     }
 }

@@ -92,7 +92,7 @@ impl Subquery {
 
     #[inline]
     fn known_result(&self, evaluation: &Evaluation<'_>) -> Option<Arc<Listed>> {
-        evaluation.subquery_results.borrow().get(&address(self)).cloned()
+        evaluation.subquery_results().borrow().get(&address(self)).cloned()
     }
 
     /// Runs the subqueries inside it first, innermost first, so that none has to recurse.
@@ -125,7 +125,7 @@ impl Subquery {
         };
         sort_distinct(&mut serials);
         let result = Listed::new(serials);
-        evaluation.subquery_results.borrow_mut().insert(address(self), result.clone());
+        evaluation.subquery_results().borrow_mut().insert(address(self), result.clone());
         result
     }
 }
