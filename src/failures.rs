@@ -2,6 +2,7 @@
 
 use std::{fmt, slice};
 
+/// Stands in place of an attribute, in a failure of the record as a whole.
 const BASE: &str = "base";
 
 /// Every failure of one validation, in the order found.

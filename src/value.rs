@@ -73,7 +73,10 @@ impl fmt::Display for Value {
             Self::List(values) => {
                 f.write_str("[")?;
                 for (place, value) in values.iter().enumerate() {
-                    write!(f, "{}{value}", if place == 0 { "" } else { ", " })?;
+                    if place > 0 {
+                        f.write_str(", ")?;
+                    }
+                    write!(f, "{value}")?;
                 }
                 f.write_str("]")
             }

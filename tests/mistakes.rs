@@ -17,7 +17,8 @@ fn each_mistake_gets_its_pinned_explanation() {
     let version = rustc_version();
     if !version.starts_with(PINNED_RUSTC) {
         // Not `eprintln!`, whose output is hidden when a test passes.
-        let note = format!("SKIPPED: the pinned compile errors need {PINNED_RUSTC}x, not {version}");
+        let note =
+            format!("SKIPPED: the pinned compile errors need {PINNED_RUSTC}x, not {version}");
         writeln!(io::stderr(), "{note}").unwrap();
         return;
     }

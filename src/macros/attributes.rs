@@ -5,8 +5,8 @@
 macro_rules! __lazy_record_attributes {
     (
         [$($vis:tt)*] $Model:ident $Attrs:ident $Builder:ident derives $derives:tt [$($derive:tt)*]
-        // The last group is filled for a `required` attribute, which the builder holds as an `Option`.
-        // A foreign key ends in the name of its association.
+        // An attribute's last group is filled only if it is `required`: the builder then holds it
+        // as an `Option`. The entry of a foreign key ends in the name of its association.
         attributes [$({
             [$([$($doc:tt)*])*] ($($field_vis:tt)*) $name:ident $type:ty
             [$($Option:ident $close:tt $required:ident)?] $($owner:ident)?
@@ -100,7 +100,7 @@ macro_rules! __lazy_record_attributes {
             /// If one is invalid, a hook refuses, or the record has changed since `edit`.
             #[inline]
             pub fn save(self) -> $crate::Result<$Model> {
-                $crate::__private::save(self, true)
+                $crate::__private::save(self)
             }
 
             /// Saves without validations, but with the other hooks.
@@ -109,7 +109,7 @@ macro_rules! __lazy_record_attributes {
             /// If a foreign key names no record, a hook refuses, or the record has changed.
             #[inline]
             pub fn save_unchecked(self) -> $crate::Result<$Model> {
-                $crate::__private::save(self, false)
+                $crate::__private::save_unchecked(self)
             }
         }
 
@@ -122,8 +122,9 @@ macro_rules! __lazy_record_attributes {
     };
 }
 
-/// The getter of a read-only attribute. On the model it wins over `Record`'s methods; on the data
-/// it also serves a name such as `count`, which the model has already.
+/// The getter of a read-only attribute. It is emitted on the model, where it wins over a method of
+/// `Record` with the same name, and on the `…Attrs`, where it also serves a name such as `count`,
+/// which the model has already.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __lazy_record_getter {

@@ -57,7 +57,7 @@ macro_rules! __lazy_record_json {
         }
     };
     ($Model:ident [] $($model:tt)*) => {};
-    // A plain word cannot be repeated in the output, so each is followed by a lifetime that is never there.
+    // Each plain word is followed by an optional lifetime that nobody writes: see `members`.
     (
         $Model:ident [$({$(
             $entry:ident $(= $($value:literal)|+)? $(: $($key:literal)? $(at($pointer:literal))?)?

@@ -5,8 +5,11 @@
 //! An association is `{ [docs] kind (field's visibility) Field name NAME (partners) type [options] }`,
 //! where the partners are the key and type of a `belongs_to`, or the `create_name` of a `has_one`.
 //!
-//! One arm takes all the sections, since each further step would copy the whole model again. A plain
-//! word cannot be repeated in the output, so each option is followed by a lifetime that is never there.
+//! One arm takes all the sections, since each further step would copy the whole model again.
+//!
+//! A repetition in a macro's output needs a variable from the same repetition of its pattern, and an
+//! option that is a plain word binds none. So in the pattern each such word is followed by an
+//! optional lifetime. Nobody writes one, but its variable lets the output tell that the word was there.
 
 #[doc(hidden)]
 #[macro_export]

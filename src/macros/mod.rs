@@ -5,7 +5,7 @@
 //! lists, and `paste` makes the derived names. `model` then calls one emitter for each concern. The
 //! other sections are parsed by their own emitters, each of which ends with arms that explain mistakes.
 //!
-//! A descendant takes the same way, with its family's sections before its own. That is why the
+//! A descendant goes through the same steps, with its family's sections before its own. That is why the
 //! emitters take a section as any number of `{ … }`.
 //!
 //! Nothing recurses over attributes, so a model's size never meets the recursion limit. Every path

@@ -7,17 +7,19 @@ use crate::schema::{cast, compare};
 use std::cmp::Ordering;
 use std::iter::Sum;
 
-fn field<T: Clone + 'static>(row: &AnyRow, slot: usize) -> T {
+fn clone_field<T: Clone + 'static>(row: &AnyRow, slot: usize) -> T {
     cast::<T>(row.field(slot)).clone()
 }
 
-fn value<T: MaybeOption<OPTIONAL>, const OPTIONAL: bool>(
+/// The value without its `Option`, if there is a row and it has one.
+fn clone_value<T: MaybeOption<OPTIONAL>, const OPTIONAL: bool>(
     row: Option<RowRef>,
     slot: usize,
 ) -> Option<T::Value> {
     cast::<T>(row?.field(slot)).value().cloned()
 }
 
+/// The minimum if `side` is `Less`, and the maximum if it is `Greater`.
 fn extreme<T, const OPTIONAL: bool>(
     query: &Query<'_>,
     slot: usize,
@@ -27,7 +29,7 @@ where
     T: MaybeOption<OPTIONAL, Value: PartialOrd>,
 {
     let _entered = query.registry.enter_unless_current();
-    value::<T, OPTIONAL>(query.extreme(slot, compare::<T::Value>, side), slot)
+    clone_value::<T, OPTIONAL>(query.extreme(slot, compare::<T::Value>, side), slot)
 }
 
 /// # Columns
@@ -129,7 +131,7 @@ impl<'a, M: Model> Relation<'a, M> {
         T: MaybeOption<OPTIONAL, Value: PartialEq>,
     {
         let _entered = self.__query.registry.enter_unless_current();
-        value::<T, OPTIONAL>(self.__query.mode(column.grouping()), column.slot)
+        clone_value::<T, OPTIONAL>(self.__query.mode(column.grouping()), column.slot)
     }
 }
 
@@ -153,7 +155,7 @@ impl<M, T: Clone + 'static, const OPTIONAL: bool> Columns<M> for Column<M, T, OP
     type Values = T;
 
     fn read(&self, row: &AnyRow) -> T {
-        field(row, self.slot)
+        clone_field(row, self.slot)
     }
 }
 

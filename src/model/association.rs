@@ -1,7 +1,6 @@
 //! Association constants, and the methods of `belongs_to` and `has_one`.
 
-use super::record::once;
-use super::record::{adopt_found, adopt_saved};
+use super::record::{adopt_found, adopt_saved, once};
 use super::{Collection, Condition, Model};
 use crate::error::Result;
 use crate::query::{Filter, Side, Target};
@@ -22,7 +21,7 @@ pub const fn association<M, T>(slot: usize, stored_as: Option<&'static str>) -> 
     Association { slot, stored_as, models: PhantomData }
 }
 
-/// What `inverse_of` needs to know of an association to `T`.
+/// What `inverse_of` needs to know of an association to `T`: its name, if it can have an inverse.
 pub struct OtherSide<T>(pub Option<&'static str>, pub PhantomData<fn() -> T>);
 
 impl<M, T> Association<M, T> {
@@ -43,7 +42,7 @@ impl<M: Model> LeadsBackTo<M> for M {}
 /// Evaluated while compiling, so the assertion is a compile error.
 #[track_caller]
 pub const fn inverse_of<M, Back: LeadsBackTo<M>>(other_side: OtherSide<Back>) -> Via {
-    let Some(name) = other_side.0 else {
+    let OtherSide(Some(name), _) = other_side else {
         panic!(
             "`inverse_of` must name a `belongs_to` or a stored list: remove `inverse_of` from one side"
         )

@@ -31,9 +31,12 @@ pub fn build<M: Model>(assign: impl FnOnce(&mut M::Builder)) -> M::Builder {
     builder
 }
 
-pub fn save<M: Model>(builder: M::Builder, validated: bool) -> Result<M> {
-    let checks = if validated { Checks::All } else { Checks::Unchecked };
-    adopt_saved(save_draft(Box::new(builder), checks))
+pub fn save<M: Model>(builder: M::Builder) -> Result<M> {
+    adopt_saved(save_draft(Box::new(builder), Checks::All))
+}
+
+pub fn save_unchecked<M: Model>(builder: M::Builder) -> Result<M> {
+    adopt_saved(save_draft(Box::new(builder), Checks::Unchecked))
 }
 
 pub fn saved_record<M: Model>(state: &DraftState) -> Option<M> {
@@ -54,25 +57,30 @@ fn inspect_draft(builder: &dyn AnyDraft, f: &mut fmt::Formatter<'_>) -> fmt::Res
     f.write_str(&builder.state().schema().inspect(builder.state().id, &builder))
 }
 
-struct AttrsBySlot<'a>(&'static Schema, &'a dyn Any);
+/// Lets untyped code read an `…Attrs` that is in no row.
+struct AttrsBySlot<'a> {
+    schema: &'static Schema,
+    attrs: &'a dyn Any,
+}
 
 impl Fields for AttrsBySlot<'_> {
     fn field(&self, slot: usize) -> &dyn Any {
-        (self.0.declared.attribute)(self.1, slot)
+        (self.schema.declared.attribute)(self.attrs, slot)
     }
 }
 
-/// These two go by way of a builder, so that the macro need not list every attribute twice more.
+/// This and `clone_attrs` go by way of a builder, so that the macro need not list every attribute
+/// twice more.
 pub fn default_attrs<M: Model>() -> M::Attrs {
     blank_builder::<M>().into_attrs()
 }
 
 pub fn clone_attrs<M: Model>(original: &dyn Any) -> M::Attrs {
     let state = DraftState::new(M::__schema(), Registry::current());
-    M::__builder(&mut DraftSource::new(Some(&AttrsBySlot(M::__schema(), original)), state))
-        .into_attrs()
+    let original = AttrsBySlot { schema: M::__schema(), attrs: original };
+    M::__builder(&mut DraftSource::new(Some(&original), state)).into_attrs()
 }
 
 pub fn debug_attrs<M: Model>(attrs: &dyn Any, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-    M::__schema().debug_attrs(&AttrsBySlot(M::__schema(), attrs), f)
+    M::__schema().debug_attrs(&AttrsBySlot { schema: M::__schema(), attrs }, f)
 }

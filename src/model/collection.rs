@@ -1,6 +1,7 @@
 //! What a `has_many` returns.
 
 use super::pending::replacement;
+use super::results::id_list;
 use super::{Association, Iter, Model};
 use crate::error::Result;
 use crate::query::Side;
@@ -38,7 +39,7 @@ impl<M: Model> Collection<M> {
 
     /// [Replaces](Self::replace) the records with those that have these ids.
     pub fn replace_ids(&self, ids: impl IntoIterator<Item: Borrow<u64>>) -> Result<()> {
-        self.__query.replace_ids(&super::results::id_list(ids))
+        self.__query.replace_ids(&id_list(ids))
     }
 
     /// [Removes](Self::remove) every record.

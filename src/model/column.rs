@@ -2,10 +2,8 @@
 
 use super::{IntoAttr, MaybeOption, Model, comparisons};
 use crate::query::{Filter, Grouping, SortKey};
-use crate::registry::{NewTree, new_tree};
-use crate::schema::{ColumnInfo, EqualFn, Feature, HashFn, cast, compare, equal, hash};
+use crate::schema::{ColumnInfo, compare, equal};
 use std::fmt;
-use std::hash::Hash;
 use std::marker::PhantomData;
 use std::ops::Bound::{self, Excluded, Included, Unbounded};
 use std::ops::{Not, RangeBounds};
@@ -20,68 +18,6 @@ pub struct Column<M, T, const OPTIONAL: bool = false> {
 
 pub const fn column<M, T, const OPTIONAL: bool>(slot: usize) -> Column<M, T, OPTIONAL> {
     Column { slot, types: PhantomData }
-}
-
-#[diagnostic::on_unimplemented(
-    message = "an equality index needs `Hash` and `Eq`, which `{Self}` does not have",
-    note = "derive them, or declare the index as `[sorted]`, which needs only `PartialOrd`"
-)]
-pub trait Indexable {
-    const HASH: HashFn;
-}
-
-#[diagnostic::do_not_recommend]
-impl<V: Hash + Eq + 'static> Indexable for V {
-    const HASH: HashFn = hash::<V>;
-}
-
-pub const fn hashed_index<M, T, const OPTIONAL: bool>(
-    slot: usize,
-    _: Column<M, T, OPTIONAL>,
-) -> Feature
-where
-    T: MaybeOption<OPTIONAL, Value: Indexable>,
-{
-    Feature::Hashed { slot, hash: T::Value::HASH }
-}
-
-#[diagnostic::on_unimplemented(
-    message = "a `key` needs `Hash` and `Eq`, which `{Self}` does not have",
-    note = "derive them, or choose an attribute that is text or an integer"
-)]
-pub trait KeyType {
-    const FUNCTIONS: (EqualFn, HashFn);
-}
-
-#[diagnostic::do_not_recommend]
-impl<V: Hash + Eq + 'static> KeyType for V {
-    const FUNCTIONS: (EqualFn, HashFn) = (equal::<V>, hash::<V>);
-}
-
-pub const fn key_index<M, T, const OPTIONAL: bool>(
-    slot: usize,
-    _: Column<M, T, OPTIONAL>,
-) -> Feature
-where
-    T: MaybeOption<OPTIONAL, Value: KeyType>,
-{
-    let (equal, hash) = T::Value::FUNCTIONS;
-    Feature::Key { slot, equal, hash }
-}
-
-pub const fn sorted_index<M, T, const OPTIONAL: bool>(
-    slot: usize,
-    _: Column<M, T, OPTIONAL>,
-) -> Feature
-where
-    T: MaybeOption<OPTIONAL, Value: PartialOrd>,
-{
-    Feature::Sorted {
-        slot,
-        compare: compare::<T::Value>,
-        copy: |value| Box::new(cast::<T::Value>(value).clone()),
-        new_tree: &(new_tree as NewTree),
-    }
 }
 
 impl<M: Model, T: MaybeOption<OPTIONAL>, const OPTIONAL: bool> Column<M, T, OPTIONAL> {

@@ -35,7 +35,10 @@ impl<T: Any + Clone + PartialEq + Send + Sync> Test for Equal<T> {
     }
 }
 
-struct Between<T, const OPTIONAL: bool>((Bound<T>, Bound<T>));
+struct Between<T, const OPTIONAL: bool> {
+    low: Bound<T>,
+    high: Bound<T>,
+}
 
 pub fn between<T, const OPTIONAL: bool>(
     column: &'static ColumnInfo,
@@ -46,24 +49,25 @@ pub fn between<T, const OPTIONAL: bool>(
 where
     T: MaybeOption<OPTIONAL> + PartialOrd,
 {
+    // Nothing is greater or less than `None`.
     for bound in [&low, &high] {
         if matches!(bound, Bound::Included(end) | Bound::Excluded(end) if end.value().is_none()) {
             return Filter::nothing();
         }
     }
-    Filter::comparison(column, slot, Arc::new(Between::<T, OPTIONAL>((low, high))))
+    Filter::comparison(column, slot, Arc::new(Between::<T, OPTIONAL> { low, high }))
 }
 
 impl<T: MaybeOption<OPTIONAL> + PartialOrd, const OPTIONAL: bool> Test for Between<T, OPTIONAL> {
     #[inline]
     fn passes(&self, field: &dyn Any) -> bool {
         let field: &T = cast(field);
-        let above = match &self.0.0 {
+        let above = match &self.low {
             Bound::Included(low) => field >= low,
             Bound::Excluded(low) => field > low,
             Bound::Unbounded => true,
         };
-        let below = match &self.0.1 {
+        let below = match &self.high {
             Bound::Included(high) => field <= high,
             Bound::Excluded(high) => field < high,
             Bound::Unbounded => true,
@@ -73,8 +77,7 @@ impl<T: MaybeOption<OPTIONAL> + PartialOrd, const OPTIONAL: bool> Test for Betwe
     }
 
     fn lookup(&self, column: &ColumnInfo) -> Option<Lookup<'_>> {
-        let (low, high) = &self.0;
-        Some(Lookup::Between(read_bound(low, column), read_bound(high, column)))
+        Some(Lookup::Between(read_bound(&self.low, column), read_bound(&self.high, column)))
     }
 }
 
@@ -87,6 +90,7 @@ fn read_bound<'b, T: Any>(bound: &'b Bound<T>, column: &ColumnInfo) -> Bound<Dat
 }
 
 struct Among<T> {
+    /// None is NaN. Repeats are left out, as far as that is cheap.
     values: Vec<T>,
     places: Places,
 }
@@ -177,19 +181,25 @@ impl<V: Any> Test for IsNone<V> {
     }
 }
 
-struct Matches(Like, fn(&dyn Any) -> Option<&str>);
+struct Matches {
+    pattern: Like,
+    text_of: fn(&dyn Any) -> Option<&str>,
+}
 
 pub fn like<T, const OPTIONAL: bool>(slot: usize, pattern: &str) -> Filter
 where
     T: MaybeOption<OPTIONAL, Value: AsRef<str>>,
 {
-    let test = Matches(Like::new(pattern), |field| Some(cast::<T>(field).value()?.as_ref()));
+    let test = Matches {
+        pattern: Like::new(pattern),
+        text_of: |field| Some(cast::<T>(field).value()?.as_ref()),
+    };
     Filter::test(slot, Arc::new(test))
 }
 
 impl Test for Matches {
     #[inline]
     fn passes(&self, field: &dyn Any) -> bool {
-        self.1(field).is_some_and(|text| self.0.matches(text))
+        (self.text_of)(field).is_some_and(|text| self.pattern.matches(text))
     }
 }

@@ -149,8 +149,9 @@ pub fn next_or_default<T: HasDefault + Any + Clone>(source: &mut DraftSource<'_>
 
 /// A declared default of type `A` for an attribute of type `T`.
 ///
-/// The inherent `__get` is tried first and makes `A` be `T`, so `"x".into()` infers. Only where the
-/// two differ does the trait's convert, as a setter would.
+/// The macro calls `__get()` on it. The compiler tries the inherent method first, which makes `A`
+/// be `T`, so `"x".into()` infers. Only if the two types differ does it take the method of
+/// `Convert`, which converts the default as a setter would.
 pub struct Given<T, A>(pub PhantomData<T>, pub A);
 
 impl<T> Given<T, T> {

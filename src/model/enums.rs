@@ -65,17 +65,25 @@ pub fn enum_count<E: ModelEnum>() -> usize {
 
 pub fn enum_iter<E: ModelEnum>() -> Iter<E> {
     let queries: Vec<_> = E::__KINDS.models.iter().map(|model| Query::all(model())).collect();
-    iter_of(Registry::current(), &queries, E::__KINDS.is_family)
+    let order = if E::__KINDS.is_family { RecordOrder::ById } else { RecordOrder::ByModel };
+    iter_of(Registry::current(), &queries, order)
+}
+
+/// The order in which the records of several models come.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum RecordOrder {
+    ByModel,
+    ById,
 }
 
 /// The records of all the queries, as they are at one moment.
 pub(super) fn iter_of<E: ModelEnum>(
     registry: Registry,
     queries: &[Query<'_>],
-    by_id: bool,
+    order: RecordOrder,
 ) -> Iter<E> {
     let mut rows: Vec<RowRef> = registry.read(|_| queries.iter().flat_map(Query::rows).collect());
-    if by_id {
+    if order == RecordOrder::ById {
         let places = sorted_places(rows.len(), &|left, right| rows[left].id() < rows[right].id());
         rows = places.iter().map(|&place| rows[place].clone()).collect();
     }

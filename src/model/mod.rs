@@ -9,6 +9,7 @@ mod column;
 mod comparisons;
 mod conversion;
 mod enums;
+mod indexes;
 mod models;
 mod options;
 mod pending;
@@ -41,18 +42,19 @@ pub mod support {
     };
     pub use super::builder::{
         build, clone_attrs, create, debug_attrs, default_attrs, inspect_builder, save,
-        saved_record, validate_builder,
+        save_unchecked, saved_record, validate_builder,
     };
     pub use super::collection::members;
-    pub use super::column::{column, hashed_index, key_index, sorted_index};
+    pub use super::column::column;
     pub use super::conversion::{Convert, Given, next_or_default, set};
     pub use super::enums::{
         Family, enum_count, enum_destroy, enum_fetch, enum_find, enum_id, enum_inspect, enum_iter,
         enum_model_name, family_models, is_of, no_variant,
     };
+    pub use super::indexes::{hashed_index, key_index, sorted_index};
     pub use super::options::{Comparable, parser};
     pub use super::pending::{assign_many, assign_one};
-    /// For an attribute with that option.
+    /// For an attribute with the option `required`.
     pub mod required {
         pub use super::super::options::{as_set, if_set, set_required as set};
     }
@@ -61,6 +63,7 @@ pub mod support {
     };
     pub use super::probe::Probe;
 
+    /// The traits that answer for a type which lacks what `Probe` or `Comparable` asks for.
     pub mod fallbacks {
         pub use super::super::options::NotComparable as _;
         pub use super::super::probe::{NotHashed as _, NotOptional as _, PlainType as _};

@@ -53,6 +53,7 @@ pub fn all_associated(models: &[&'static Schema]) -> Vec<&'static Schema> {
     for &model in models {
         add(&mut found, model);
     }
+    // The list grows while it is read, until no model in it leads to a new one.
     let mut done = 0;
     while let Some(&schema) = found.get(done) {
         for relative in schema.kin() {

@@ -43,7 +43,8 @@ where
     |text| Some(Box::new(T::wrap(text.parse().ok()?)))
 }
 
-/// As with `Probe`, the inherent constants are for the types that have the trait.
+/// Asks how a parsed attribute can be compared. As with `Probe`, a type that has the trait finds
+/// the inherent constant, and any other falls back on that of `NotComparable`.
 pub struct Comparable<T, const OPTIONAL: bool>(PhantomData<T>);
 
 impl<T: MaybeOption<OPTIONAL> + PartialEq, const OPTIONAL: bool> Comparable<T, OPTIONAL> {

@@ -1,7 +1,7 @@
 //! Associations to an enum of models.
 
 use super::association::{Association, OtherSide, association};
-use super::enums::{ModelEnum, iter_of};
+use super::enums::{ModelEnum, RecordOrder, iter_of};
 use super::{Condition, Iter, Model, PendingOne};
 use crate::query::{Filter, Side, Target};
 use crate::registry::{Handle, Member, Pending};
@@ -116,11 +116,12 @@ impl<M: Model, E: ModelEnum> Polymorphic<M, E> {
         M::__schema().arms_of(M::__schema().association(self.slot))
     }
 
+    /// The slot of the arm that leads to this model.
     fn arm_to(self, target: &Schema) -> usize {
-        self.arms().iter().find(|arm| arm.target() == target).map_or_else(
-            || mismatch("a polymorphic association has an arm for each model of its enum"),
-            |arm| arm.slot,
-        )
+        match self.arms().iter().find(|arm| arm.target() == target) {
+            Some(arm) => arm.slot,
+            None => mismatch("a polymorphic association has an arm for each model of its enum"),
+        }
     }
 }
 
@@ -130,7 +131,7 @@ pub fn polymorphic_members<M: Model, E: ModelEnum>(
 ) -> Iter<E> {
     let queries: Vec<_> =
         association.arms().iter().map(|arm| Side::members(owner.untyped(), arm.slot)).collect();
-    iter_of(owner.registry(), &queries, true)
+    iter_of(owner.registry(), &queries, RecordOrder::ById)
 }
 
 pub fn polymorphic_member<M: Model, E: ModelEnum>(
@@ -140,15 +141,18 @@ pub fn polymorphic_member<M: Model, E: ModelEnum>(
     polymorphic_members(owner, association).next()
 }
 
-/// Returns the id and the type.
+/// Returns the values for the two attributes of the foreign key: the id, and the name of the model.
 pub fn assign_polymorphic<E>(
     field: &mut PendingOne<E>,
     record: impl OptionalOneOf<E>,
 ) -> (Option<u64>, Option<String>) {
     let row = record.__optional_handle().map(Handle::row);
-    field.__pending =
-        Pending::replacing(row.iter().map(|row| Member::Saved(row.identity())).collect());
-    row.map(|row| (row.id(), row.schema().type_name().to_owned())).unzip()
+    let members = row.iter().map(|row| Member::Saved(row.identity())).collect();
+    field.__pending = Pending::replacing(members);
+    match row {
+        Some(row) => (Some(row.id()), Some(row.schema().type_name().to_owned())),
+        None => (None, None),
+    }
 }
 
 impl<M, E> Clone for Polymorphic<M, E> {

@@ -36,6 +36,8 @@ pub(super) fn once<B>(closure: &mut Option<impl FnOnce(&mut B)>, builder: &mut B
     }
 }
 
+/// Gives an untyped handle its model. This and `adopt_saved` do without `map`, which the compiler
+/// would generate once more for every model.
 pub(super) fn adopt_found<M: Model>(found: Option<Handle>) -> Option<M> {
     Some(M::__record(found?))
 }
@@ -64,7 +66,7 @@ pub fn find<M: Model>(id: u64) -> Option<M> {
 }
 
 pub fn fetch<M: Model>(id: u64) -> Result<M> {
-    adopt_saved(required(find_handle(M::__schema(), id), M::__schema(), Some(id)))
+    adopt_saved(or_not_found(find_handle(M::__schema(), id), M::__schema(), Some(id)))
 }
 
 fn find_handle(schema: &'static Schema, id: u64) -> Option<Handle> {
@@ -73,7 +75,11 @@ fn find_handle(schema: &'static Schema, id: u64) -> Option<Handle> {
     Some(Handle::new(row, registry))
 }
 
-pub(super) fn required(found: Option<Handle>, schema: &Schema, id: Option<u64>) -> Result<Handle> {
+pub(super) fn or_not_found(
+    found: Option<Handle>,
+    schema: &Schema,
+    id: Option<u64>,
+) -> Result<Handle> {
     found.ok_or(Error::NotFound { model: schema.name, id })
 }
 
@@ -92,10 +98,11 @@ pub fn lazy<'r, M: Model, T: Any + Send + Sync>(
     compute: impl FnOnce() -> T,
 ) -> &'r T {
     let header = &record.untyped().header;
-    cast(match header.memo.get(method) {
+    let value = match header.memo.get(method) {
         Some(value) => value,
         None => header.memo.insert(method, Box::new(header.registry().enter(compute))),
-    })
+    };
+    cast(value)
 }
 
 impl<M: Model> Record<M> {

@@ -1,7 +1,6 @@
 //! Relations: chaining and writing. Their results are in `results` and `aggregates`.
 
-use super::record::adopt_saved;
-use super::record::once;
+use super::record::{adopt_saved, once};
 use super::storage::Closure;
 use super::{Condition, Model, Order};
 use crate::error::Result;

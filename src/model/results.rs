@@ -1,6 +1,6 @@
 //! The results of a relation that are records.
 
-use super::record::{adopt_found, adopt_saved, required};
+use super::record::{adopt_found, adopt_saved, or_not_found};
 use super::{Association, Condition, Model, Relation};
 use crate::error::Result;
 use crate::query::Query;
@@ -91,7 +91,7 @@ impl<M: Model> Relation<'_, M> {
     /// # Errors
     /// [`NotFound`](crate::Error::NotFound).
     pub fn fetch(&self, id: u64) -> Result<M> {
-        adopt_saved(required(self.__query.find(id), M::__schema(), Some(id)))
+        adopt_saved(or_not_found(self.__query.find(id), M::__schema(), Some(id)))
     }
 
     /// [`find_by`](Self::find_by), for a record that must be there.
@@ -99,7 +99,7 @@ impl<M: Model> Relation<'_, M> {
     /// # Errors
     /// [`NotFound`](crate::Error::NotFound).
     pub fn fetch_by(&self, condition: Condition<M>) -> Result<M> {
-        adopt_saved(required(self.__query.find_by(condition.0), M::__schema(), None))
+        adopt_saved(or_not_found(self.__query.find_by(condition.0), M::__schema(), None))
     }
 
     /// One record for each id, in the order of the ids.
@@ -129,12 +129,6 @@ impl<M: Model> Relation<'_, M> {
         self.__query.inspect()
     }
 
-    /// The records as aligned columns under a header, one line for each. Long text is cut short,
-    /// and line breaks are escaped. It shows no `private` attribute.
-    pub fn to_table(&self) -> String {
-        self.__query.registry.enter(|| crate::show::table(M::__schema(), &self.__query.rows()))
-    }
-
     /// Which index the query would use now, or that it would scan. The wording may change.
     pub fn explain(&self) -> String {
         self.__query.explain()
@@ -145,6 +139,7 @@ impl<M: Model> Relation<'_, M> {
 pub struct Iter<M> {
     rows: vec::IntoIter<RowRef>,
     registry: Registry,
+    /// Makes a record, or a variant of the enum, from a handle.
     adopt: fn(Handle) -> M,
 }
 

@@ -69,38 +69,47 @@ fn is_blank(value: &dyn Attribute) -> bool {
     if let Some(text) = value.as_any().downcast_ref::<String>() {
         return text.trim_start().is_empty();
     }
-    let mut seen = Opening(String::new());
-    write!(seen, "{value:?}").is_ok()
-        && match seen.0.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
-            Some(escaped) => is_escaped_space(escaped),
-            None => matches!(&*seen.0, "[]" | "{}"),
-        }
+    let mut output = MaybeBlank { text: String::new() };
+    if write!(output, "{value:?}").is_err() {
+        return false;
+    }
+    match output.text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
+        Some(escaped) => is_escaped_space(escaped),
+        None => output.text == "[]" || output.text == "{}",
+    }
 }
 
-/// Takes `Debug` output only for as long as it may turn out blank.
-struct Opening(String);
+/// Takes `Debug` output only for as long as it may turn out blank, so that a long collection
+/// is not printed whole.
+struct MaybeBlank {
+    text: String,
+}
 
-impl Write for Opening {
+impl Write for MaybeBlank {
     fn write_str(&mut self, piece: &str) -> fmt::Result {
-        self.0.push_str(piece);
-        let may_be_blank =
-            self.0.starts_with('"') || "[]".starts_with(&self.0) || "{}".starts_with(&self.0);
+        self.text.push_str(piece);
+        let may_be_blank = self.text.starts_with('"')
+            || "[]".starts_with(&self.text)
+            || "{}".starts_with(&self.text);
         if may_be_blank { Ok(()) } else { Err(fmt::Error) }
     }
 }
 
-fn is_escaped_space(mut escaped: &str) -> bool {
-    loop {
-        escaped = escaped.trim_start();
-        let after_space = match escaped.strip_prefix("\\u{") {
-            Some(code) => code.split_once('}').and_then(|(hex, rest)| {
-                char::from_u32(u32::from_str_radix(hex, 16).ok()?)?.is_whitespace().then_some(rest)
-            }),
-            None => ["\\t", "\\n", "\\r"].iter().find_map(|space| escaped.strip_prefix(space)),
-        };
-        match after_space {
-            Some(rest) => escaped = rest,
-            None => return escaped.is_empty(),
-        }
+/// Whether text, as `Debug` prints it between its quotes, is all white space.
+fn is_escaped_space(escaped: &str) -> bool {
+    let mut rest = escaped.trim_start();
+    while let Some(after_space) = strip_escaped_space(rest) {
+        rest = after_space.trim_start();
     }
+    rest.is_empty()
+}
+
+/// What follows, if the text starts with the escape of a white space, such as `\t` or `\u{a0}`.
+fn strip_escaped_space(escaped: &str) -> Option<&str> {
+    let Some(code) = escaped.strip_prefix("\\u{") else {
+        return ["\\t", "\\n", "\\r"].iter().find_map(|space| escaped.strip_prefix(space));
+    };
+    let (hex, rest) = code.split_once('}')?;
+    let letter = char::from_u32(u32::from_str_radix(hex, 16).ok()?)?;
+    letter.is_whitespace().then_some(rest)
 }

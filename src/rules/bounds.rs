@@ -38,10 +38,7 @@ limits! {
 /// The code, such as `less_than`, also spells the message.
 #[cold]
 fn must_be(code: &'static str, operand: &dyn Debug, context: &mut Context) {
-    let mut words = String::new();
-    for &letter in code.as_bytes() {
-        words.push(if letter == b'_' { ' ' } else { letter as char });
-    }
+    let words = code.replace('_', " ");
     context.add_with_code(code, format!("must be {words} {operand:?}"));
 }
 
@@ -56,24 +53,25 @@ impl<V: PartialOrd, A: Operand<V>> Rule<V> for Limit<A> {
 #[derive(Clone, Copy, Debug)]
 pub struct Equality<A> {
     operand: A,
-    wanted: bool,
+    must_match: bool,
 }
 
 /// Fails with `must be equal to 100` (code `equal_to`).
 pub fn equal_to<A>(operand: A) -> Equality<A> {
-    Equality { operand, wanted: true }
+    Equality { operand, must_match: true }
 }
 
 /// Fails with `must be other than 100` (code `other_than`). NaN fails too.
 pub fn other_than<A>(operand: A) -> Equality<A> {
-    Equality { operand, wanted: false }
+    Equality { operand, must_match: false }
 }
 
 impl<V: PartialEq, A: Operand<V>> Rule<V> for Equality<A> {
     fn check(&self, value: &V, context: &mut Context) {
         let is_nan = value.ne(value);
-        if is_nan || self.operand.equals(value) != self.wanted {
-            must_be(if self.wanted { "equal_to" } else { "other_than" }, &self.operand, context);
+        if is_nan || self.operand.equals(value) != self.must_match {
+            let code = if self.must_match { "equal_to" } else { "other_than" };
+            must_be(code, &self.operand, context);
         }
     }
 }
@@ -81,17 +79,17 @@ impl<V: PartialEq, A: Operand<V>> Rule<V> for Equality<A> {
 #[derive(Clone, Debug)]
 pub struct Membership<A> {
     list: Vec<A>,
-    wanted: bool,
+    must_match: bool,
 }
 
 /// One of the values. Fails with `is not included in the list` (code `inclusion`).
 pub fn inclusion<A>(values: impl IntoIterator<Item = A>) -> Membership<A> {
-    Membership { list: values.into_iter().collect(), wanted: true }
+    Membership { list: values.into_iter().collect(), must_match: true }
 }
 
 /// None of the values. Fails with `is reserved` (code `exclusion`).
 pub fn exclusion<A>(values: impl IntoIterator<Item = A>) -> Membership<A> {
-    Membership { list: values.into_iter().collect(), wanted: false }
+    Membership { list: values.into_iter().collect(), must_match: false }
 }
 
 fn not_included(context: &mut Context) {
@@ -100,50 +98,58 @@ fn not_included(context: &mut Context) {
 
 impl<V: PartialEq, A: Operand<V>> Rule<V> for Membership<A> {
     fn check(&self, value: &V, context: &mut Context) {
-        match (self.wanted, self.list.iter().any(|listed| listed.equals(value))) {
-            (true, false) => not_included(context),
-            (false, true) => context.fail("exclusion", "is reserved"),
-            _ => {}
+        let is_listed = self.list.iter().any(|listed| listed.equals(value));
+        if self.must_match && !is_listed {
+            not_included(context);
+        } else if !self.must_match && is_listed {
+            context.fail("exclusion", "is reserved");
         }
     }
 }
 
 #[derive(Clone, Debug)]
-pub struct Within<A>(Bound<A>, Bound<A>);
+pub struct Within<A> {
+    low: Bound<A>,
+    high: Bound<A>,
+}
 
 /// In the range. Fails with `is not included in the list` (code `inclusion`). NaN fails.
 pub fn within<A: Clone>(range: impl RangeBounds<A>) -> Within<A> {
-    Within(range.start_bound().cloned(), range.end_bound().cloned())
+    Within { low: range.start_bound().cloned(), high: range.end_bound().cloned() }
 }
 
 impl<V: PartialOrd, A: Operand<V>> Rule<V> for Within<A> {
     fn check(&self, value: &V, context: &mut Context) {
-        let clears = |bound: &Bound<A>, side: Ordering| match bound {
-            Bound::Included(end) => {
-                end.order_of(value).is_some_and(|order| order != side.reverse())
-            }
-            Bound::Excluded(end) => end.order_of(value) == Some(side),
+        let is_above_low = match &self.low {
+            Bound::Included(low) => low.order_of(value).is_some_and(Ordering::is_ge),
+            Bound::Excluded(low) => low.order_of(value).is_some_and(Ordering::is_gt),
             Bound::Unbounded => true,
         };
-        if !(clears(&self.0, Ordering::Greater) && clears(&self.1, Ordering::Less)) {
+        let is_below_high = match &self.high {
+            Bound::Included(high) => high.order_of(value).is_some_and(Ordering::is_le),
+            Bound::Excluded(high) => high.order_of(value).is_some_and(Ordering::is_lt),
+            Bound::Unbounded => true,
+        };
+        if !(is_above_low && is_below_high) {
             not_included(context);
         }
     }
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Parity {
-    odd: bool,
+pub enum Parity {
+    Odd,
+    Even,
 }
 
 /// An odd integer. Fails with `must be odd` (code `odd`).
 pub fn odd() -> Parity {
-    Parity { odd: true }
+    Parity::Odd
 }
 
 /// An even integer. Fails with `must be even` (code `even`).
 pub fn even() -> Parity {
-    Parity { odd: false }
+    Parity::Even
 }
 
 #[diagnostic::on_unimplemented(message = "`odd` and `even` check numbers, not `{Self}`")]
@@ -168,10 +174,10 @@ numbers!(f32 f64 => |n| (n.fract() == 0.0).then_some(n % 2.0 != 0.0));
 
 impl<V: Number> Rule<V> for Parity {
     fn check(&self, value: &V, context: &mut Context) {
-        match (value.is_odd() == Some(self.odd), self.odd) {
-            (true, _) => {}
-            (false, true) => context.fail("odd", "must be odd"),
-            (false, false) => context.fail("even", "must be even"),
+        match self {
+            Self::Odd if value.is_odd() != Some(true) => context.fail("odd", "must be odd"),
+            Self::Even if value.is_odd() != Some(false) => context.fail("even", "must be even"),
+            _ => {}
         }
     }
 }

@@ -23,12 +23,12 @@ pub fn confirmation<M: Model, T: MaybeOption<OPTIONAL>, const OPTIONAL: bool>(
 
 impl<V: Any + PartialEq> Rule<V> for Confirmation<V> {
     fn check(&self, _: &V, context: &mut Context) {
-        if context.is_own(self.schema) {
+        if context.accepts_column_of(self.schema) {
             let message = format!("doesn't match {}", self.schema.column(self.slot).name);
             context.report(
                 "confirmation",
                 message.into(),
-                Some(Unless::SameAs(self.slot, equal::<V>)),
+                Some(Unless::SameAs { slot: self.slot, equal: equal::<V> }),
             );
         }
     }

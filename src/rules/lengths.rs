@@ -34,17 +34,27 @@ pub fn length(range: impl RangeBounds<usize>) -> Length {
 
 impl Length {
     fn check_count(self, count: usize, unit: &str, context: &mut Context) {
-        let (code, problem, limit) = match self.maximum {
-            None => return context.misdeclared("no length is in the range of `length`".to_owned()),
-            Some(maximum) if (self.minimum..=maximum).contains(&count) => return,
-            Some(exact) if exact == self.minimum => {
-                ("wrong_length", "the wrong length (should be", exact)
-            }
-            Some(_) if count < self.minimum => ("too_short", "too short (minimum is", self.minimum),
-            Some(maximum) => ("too_long", "too long (maximum is", maximum),
+        let Some(maximum) = self.maximum else {
+            context.misdeclared("no length is in the range of `length`".to_owned());
+            return;
         };
-        let plural = if limit == 1 { "" } else { "s" };
-        context.add_with_code(code, format!("is {problem} {limit} {unit}{plural})"));
+        if (self.minimum..=maximum).contains(&count) {
+            return;
+        }
+        let in_units = |limit: usize| {
+            let plural = if limit == 1 { "" } else { "s" };
+            format!("{limit} {unit}{plural}")
+        };
+        if maximum == self.minimum {
+            let message = format!("is the wrong length (should be {})", in_units(maximum));
+            context.add_with_code("wrong_length", message);
+        } else if count < self.minimum {
+            let message = format!("is too short (minimum is {})", in_units(self.minimum));
+            context.add_with_code("too_short", message);
+        } else {
+            let message = format!("is too long (maximum is {})", in_units(maximum));
+            context.add_with_code("too_long", message);
+        }
     }
 }
 

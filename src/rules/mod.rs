@@ -109,7 +109,8 @@ pub(crate) mod support {
         pub use super::NotOptionalSubject as _;
     }
 
-    /// An attribute about to be checked. As with `Probe`, the inherent method is for `Option`s.
+    /// An attribute about to be checked. The macro calls `__value()` on it, which finds the inherent
+    /// method if the attribute is an `Option`, and otherwise that of `NotOptionalSubject`.
     pub struct Subject<'v, T>(pub &'v T);
 
     impl<'v, V> Subject<'v, Option<V>> {
@@ -147,12 +148,13 @@ pub(crate) mod support {
         }
     }
 
+    /// Called for an `if` in `validates`.
     pub fn note_condition(context: &mut Context) {
         context.is_conditional = true;
     }
 
     pub fn end_section(context: &mut Context) {
-        context.sections += 1;
+        context.ended_sections += 1;
     }
 
     pub fn check<V, R: Rule<V>>(value: Option<&V>, slot: usize, rule: R, context: &mut Context) {

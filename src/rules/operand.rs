@@ -13,7 +13,7 @@ pub trait Operand<V>: Debug {
     where
         V: PartialEq;
 
-    /// How the value stands to this.
+    /// `Less` if the value is less than this operand.
     fn order_of(&self, value: &V) -> Option<Ordering>
     where
         V: PartialOrd;

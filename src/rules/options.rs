@@ -1,6 +1,7 @@
 //! `message`, `on_create` and `on_update`.
 
 use super::{Context, Rule};
+use crate::schema::Occasion;
 use std::borrow::Cow;
 use std::marker::PhantomData;
 
@@ -35,16 +36,24 @@ impl<R, V> Configured<R, V> {
         Self { on_update: true, ..self }
     }
 
+    fn applies_on(&self, occasion: Occasion) -> bool {
+        let is_restricted = self.on_create || self.on_update;
+        match occasion {
+            Occasion::Create => self.on_create || !is_restricted,
+            Occasion::Update => self.on_update || !is_restricted,
+        }
+    }
+
     fn run(&self, context: &mut Context, check: &dyn Fn(&mut Context)) {
-        if self.on_create != self.on_update && self.on_create != context.creating {
+        if !self.applies_on(context.occasion) {
             return;
         }
         let before = context.violations.len();
         check(context);
         if let Some(message) = &self.message {
-            context.violations[before..]
-                .iter_mut()
-                .for_each(|violation| violation.message = message.clone());
+            for violation in &mut context.violations[before..] {
+                violation.message = message.clone();
+            }
         }
     }
 }

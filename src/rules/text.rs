@@ -12,31 +12,37 @@ pub trait Text: AsRef<str> {}
 impl<V: AsRef<str>> Text for V {}
 
 #[derive(Clone, Copy, Debug)]
-pub struct Numericality {
-    only_integer: bool,
+pub enum Numericality {
+    Decimal,
+    Integer,
 }
 
 /// Text that is a decimal number, such as `-1.5e3`. Fails with `is not a number` (`not_a_number`).
 pub fn numericality() -> Numericality {
-    Numericality { only_integer: false }
+    Numericality::Decimal
 }
 
 /// Text that is digits, with or without a sign. Fails with `must be an integer` (`not_an_integer`).
 pub fn only_integer() -> Numericality {
-    Numericality { only_integer: true }
+    Numericality::Integer
 }
 
 impl Numericality {
     #[inline]
     fn check_text(self, text: &str, context: &mut Context) {
         let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text);
-        if self.only_integer {
-            if unsigned.is_empty() || !unsigned.bytes().all(|byte| byte.is_ascii_digit()) {
-                context.fail("not_an_integer", "must be an integer");
+        match self {
+            Self::Integer => {
+                if unsigned.is_empty() || !unsigned.bytes().all(|byte| byte.is_ascii_digit()) {
+                    context.fail("not_an_integer", "must be an integer");
+                }
             }
-        // `parse` would take `inf` and `nan`.
-        } else if unsigned.starts_with(char::is_alphabetic) || text.parse::<f64>().is_err() {
-            context.fail("not_a_number", "is not a number");
+            Self::Decimal => {
+                // `parse` alone would take `inf` and `nan`.
+                if unsigned.starts_with(char::is_alphabetic) || text.parse::<f64>().is_err() {
+                    context.fail("not_a_number", "is not a number");
+                }
+            }
         }
     }
 }

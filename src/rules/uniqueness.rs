@@ -12,8 +12,15 @@ use std::hash::Hash;
 #[derive(Clone)]
 #[must_use]
 pub struct Uniqueness {
-    scope: Vec<(&'static Schema, Compared)>,
+    scope: Vec<ScopeColumn>,
     ignore_case: bool,
+}
+
+#[derive(Clone, Copy)]
+struct ScopeColumn {
+    /// The column's model, which a mistaken rule may have wrong.
+    model: &'static Schema,
+    compared: Compared,
 }
 
 /// No other record has the value. It keeps an index, so a write costs O(1).
@@ -32,10 +39,9 @@ impl Uniqueness {
     where
         T: MaybeOption<OPTIONAL, Value: Eq + Hash>,
     {
-        self.scope.push((
-            M::__schema(),
-            Compared { slot: column.slot, equal: equal::<T::Value>, hash: hash::<T::Value> },
-        ));
+        let compared =
+            Compared { slot: column.slot, equal: equal::<T::Value>, hash: hash::<T::Value> };
+        self.scope.push(ScopeColumn { model: M::__schema(), compared });
         self
     }
 
@@ -46,20 +52,18 @@ impl Uniqueness {
 
     fn check_column(&self, equal: EqualFn, hash: HashFn, context: &mut Context) {
         if self.ignore_case && context.schema.column(context.slot).kind() != Kind::Text {
-            return context.misdeclared("`ignore_case` is for strings only".to_owned());
+            context.misdeclared("`ignore_case` is for strings only".to_owned());
+            return;
         }
         let mut scope = Vec::new();
-        for &(schema, column) in &self.scope {
-            if !context.is_own(schema) {
+        for column in &self.scope {
+            if !context.accepts_column_of(column.model) {
                 return;
             }
-            scope.push(column);
+            scope.push(column.compared);
         }
-        let unique = Unique {
-            attribute: Compared { slot: context.slot, equal, hash },
-            scope,
-            ignore_case: self.ignore_case,
-        };
+        let attribute = Compared { slot: context.slot, equal, hash };
+        let unique = Unique { attribute, scope, ignore_case: self.ignore_case };
         context.report(
             "taken",
             Cow::Borrowed("has already been taken"),
@@ -102,8 +106,11 @@ impl<V: Any + Eq + Hash> Rule<V> for Uniqueness {
 impl fmt::Debug for Uniqueness {
     #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let scope: Vec<&str> =
-            self.scope.iter().map(|(schema, column)| schema.column(column.slot).name).collect();
+        let scope: Vec<&str> = self
+            .scope
+            .iter()
+            .map(|column| column.model.column(column.compared.slot).name)
+            .collect();
         f.debug_struct("Uniqueness")
             .field("scope", &scope)
             .field("ignore_case", &self.ignore_case)

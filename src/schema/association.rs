@@ -1,4 +1,4 @@
-//! The description of one association, and the hops that it comes down to.
+//! The description of one association.
 
 use super::{Fields, Kinds, Schema, SchemaFn, cast, plain_name};
 
@@ -6,11 +6,12 @@ use super::{Fields, Kinds, Schema, SchemaFn, cast, plain_name};
 /// association in a slot after the declared ones, so nearly all of the engine sees no difference.
 #[derive(Clone, Copy)]
 pub struct AssociationSpec {
+    /// As it is written, so with its `r#` if it has one.
     pub identifier: &'static str,
     pub slot: usize,
-    /// Differs from `slot` in an arm.
+    /// In an arm, the slot of its polymorphic association. Otherwise the same as `slot`.
     pub declared_slot: usize,
-    /// One, unless it is polymorphic and not an arm.
+    /// The models that it leads to: exactly one, unless it is polymorphic and not an arm.
     pub targets: &'static [SchemaFn],
     pub polymorphic: bool,
     /// Whether it is polymorphic, and its enum is a family.
@@ -30,6 +31,7 @@ pub enum Via {
     List,
     /// The other side of the target's association with this name.
     Inverse(&'static str),
+    /// A path of other associations, by their names.
     Through(&'static [&'static str]),
 }
 
@@ -38,16 +40,6 @@ pub enum Dependent {
     Destroy,
     Nullify,
     Restrict,
-}
-
-/// One step along a foreign key or a stored list.
-#[derive(Clone, Copy)]
-pub struct Hop {
-    /// The model that stores the key or the list.
-    pub holder: &'static Schema,
-    pub spec: &'static AssociationSpec,
-    /// Towards the holder.
-    pub backward: bool,
 }
 
 /// The macro calls these while compiling, so their assertions are compile errors.
@@ -127,19 +119,24 @@ impl AssociationSpec {
         self.targets[0]()
     }
 
+    fn is_arm(&self) -> bool {
+        self.slot != self.declared_slot
+    }
+
     pub(crate) fn has_arms(&self) -> bool {
-        self.polymorphic && self.slot == self.declared_slot
+        self.polymorphic && !self.is_arm()
     }
 
     /// The id that the record's foreign key names. An arm sees only keys to its own model.
     pub(crate) fn key_in(&self, record: &dyn Fields) -> Option<u64> {
-        let Via::Key(slot) = self.via else { return None };
-        if self.slot != self.declared_slot
-            && !self.target().is_called(cast::<Option<String>>(record.field(slot + 1)).as_deref()?)
-        {
-            return None;
+        let key_slot = self.key_slot()?;
+        if self.is_arm() {
+            let type_name: &Option<String> = cast(record.field(self.type_slot()?));
+            if !self.target().is_called(type_name.as_deref()?) {
+                return None;
+            }
         }
-        *cast(record.field(slot))
+        *cast(record.field(key_slot))
     }
 
     pub(crate) fn is_inverse_of(&self, other: &Self) -> bool {
@@ -162,48 +159,8 @@ impl AssociationSpec {
 
     /// Whether the target declares the other side of this one, in a way that passes the test.
     pub(crate) fn has_inverse(&self, holder: &'static Schema, test: fn(&Self) -> bool) -> bool {
-        for other in self.target().arms {
-            if test(other) && other.is_inverse_of(self) && other.target() == holder {
-                return true;
-            }
-        }
-        false
-    }
-
-    pub(super) fn route(&'static self, holder: &'static Schema) -> Vec<Hop> {
-        let mut hops = Vec::new();
-        if self.has_arms() {
-            return hops;
-        }
-        self.expand(holder, &mut Vec::new(), &mut hops).map_or(Vec::new(), |()| hops)
-    }
-
-    fn expand(
-        &'static self,
-        holder: &'static Schema,
-        expanding: &mut Vec<*const Self>,
-        hops: &mut Vec<Hop>,
-    ) -> Option<()> {
-        match self.via {
-            Via::Key(_) | Via::List => hops.push(Hop { holder, spec: self, backward: false }),
-            Via::Inverse(name) => {
-                let other = self.target();
-                let spec = other.arm(other.association_named(name)?, holder)?;
-                hops.push(Hop { holder: other, spec, backward: true });
-            }
-            Via::Through(_) if expanding.contains(&std::ptr::from_ref(self)) => return None,
-            Via::Through(path) => {
-                expanding.push(self);
-                let mut model = holder;
-                for step in path {
-                    let spec = model.association_named(step)?;
-                    spec.expand(model, expanding, hops)?;
-                    model = spec.target();
-                }
-                expanding.pop();
-            }
-        }
-        Some(())
+        let mut others = self.target().arms.iter();
+        others.any(|other| test(other) && other.is_inverse_of(self) && other.target() == holder)
     }
 }
 
@@ -220,19 +177,13 @@ impl Schema {
             .copied()
     }
 
-    /// The members' `belongs_to`, if the association in this slot is the other side of one.
-    pub(crate) fn child_key(&'static self, slot: usize) -> Option<&'static AssociationSpec> {
-        match self.route(slot) {
-            [hop] if hop.backward && hop.spec.key_slot().is_some() => Some(hop.spec),
-            _ => None,
-        }
-    }
-
     /// The association itself, or each of its arms.
     pub(crate) fn arms_of(&self, spec: &AssociationSpec) -> &'static [&'static AssociationSpec] {
-        let first =
-            self.arms.iter().position(|arm| arm.declared_slot == spec.declared_slot).unwrap_or(0);
-        &self.arms[first..first + self.association(spec.declared_slot).targets.len()]
+        let declared = self.association(spec.declared_slot);
+        let first = self.arms.iter().position(|arm| arm.declared_slot == declared.slot);
+        // Only an association to an enum without models has no arm.
+        let Some(first) = first else { return &[] };
+        &self.arms[first..first + declared.targets.len()]
     }
 
     pub(crate) fn association_named(&self, name: &str) -> Option<&'static AssociationSpec> {
@@ -241,42 +192,29 @@ impl Schema {
     }
 }
 
-/// All associations by slot, the arms after the declared ones; and those that lead to one model.
-pub(super) fn with_arms(
-    declared: &'static [AssociationSpec],
-) -> (&'static [AssociationSpec], &'static [&'static AssociationSpec]) {
+/// The declared associations and then their arms, in the order of their slots.
+///
+/// This and the next leak their lists, which are made once for a model and needed until the end.
+pub(super) fn with_arms(declared: &'static [AssociationSpec]) -> &'static [AssociationSpec] {
     let mut all = declared.to_vec();
-    for spec in declared {
-        for place in 0..if spec.polymorphic { spec.targets.len() } else { 0 } {
-            all.push(AssociationSpec {
-                slot: declared[0].slot + all.len(),
-                targets: &spec.targets[place..=place],
-                ..*spec
-            });
+    for spec in declared.iter().filter(|spec| spec.polymorphic) {
+        for target in spec.targets {
+            let slot = declared[0].slot + all.len();
+            all.push(AssociationSpec { slot, targets: std::slice::from_ref(target), ..*spec });
         }
     }
-    // Made once for each model, and needed for as long as the program runs.
-    let (all, mut arms): (&[AssociationSpec], _) = (all.leak(), Vec::new());
-    for spec in declared {
-        for arm in all {
-            if arm.declared_slot == spec.slot && !arm.has_arms() {
-                arms.push(arm);
+    all.leak()
+}
+
+/// The associations in the order of their declaration, with its arms in place of a polymorphic one.
+pub(super) fn to_one_model(all: &'static [AssociationSpec]) -> &'static [&'static AssociationSpec] {
+    let mut arms = Vec::new();
+    for declared in all.iter().filter(|spec| !spec.is_arm()) {
+        for spec in all {
+            if spec.declared_slot == declared.slot && !spec.has_arms() {
+                arms.push(spec);
             }
         }
     }
-    (all, arms.leak())
-}
-
-impl Hop {
-    pub fn reversed(self) -> Self {
-        Self { backward: !self.backward, ..self }
-    }
-
-    pub fn start(self) -> &'static Schema {
-        if self.backward { self.spec.target() } else { self.holder }
-    }
-
-    pub fn end(self) -> &'static Schema {
-        self.reversed().start()
-    }
+    arms.leak()
 }

@@ -7,15 +7,24 @@ use std::fmt;
 /// What a [`Rule`](crate::rules::Rule) reports to.
 pub struct Context {
     pub(crate) schema: &'static Schema,
+    /// The attribute that is being checked.
     pub(crate) slot: usize,
-    pub(crate) creating: bool,
+    pub(crate) occasion: Occasion,
     /// Whether a rule stands under an `if`.
     pub(crate) is_conditional: bool,
-    /// How many `validates` sections have ended. A descendant may have two.
-    pub(crate) sections: usize,
+    /// How many `validates` sections have ended. A descendant may have two: first its family's,
+    /// then its own.
+    pub(crate) ended_sections: usize,
     pub(crate) violations: Vec<Violation>,
     /// The first rule that could not run at all.
     pub(crate) fault: Option<RuleFault>,
+}
+
+/// Whether the record that is being validated is new, or has been saved before.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Occasion {
+    Create,
+    Update,
 }
 
 /// A mistake in the declaration of a rule, which no value of the attribute can mend.
@@ -24,6 +33,7 @@ pub struct RuleFault {
     pub message: String,
 }
 
+/// What one rule has reported.
 pub struct Violation {
     pub slot: usize,
     pub code: &'static str,
@@ -40,9 +50,12 @@ impl Violation {
     }
 }
 
+/// The case in which a violation does not count.
 pub enum Unless {
+    /// No other record has the value.
     Unique(Unique),
-    SameAs(usize, EqualFn),
+    /// The value equals that of the attribute in this slot.
+    SameAs { slot: usize, equal: EqualFn },
 }
 
 /// An attribute, and how to compare its values. Values that are `equal` have the same `hash`.
@@ -53,6 +66,7 @@ pub struct Compared {
     pub hash: HashFn,
 }
 
+/// No two records that agree in all of `scope` may agree in `attribute`.
 #[derive(Clone)]
 pub struct Unique {
     pub attribute: Compared,
@@ -67,13 +81,13 @@ impl Unique {
 }
 
 impl Context {
-    pub(crate) fn new(schema: &'static Schema, creating: bool) -> Self {
+    pub(crate) fn new(schema: &'static Schema, occasion: Occasion) -> Self {
         Self {
             schema,
             slot: 0,
-            creating,
+            occasion,
             is_conditional: false,
-            sections: 0,
+            ended_sections: 0,
             violations: Vec::new(),
             fault: None,
         }
@@ -99,17 +113,19 @@ impl Context {
         message: Cow<'static, str>,
         unless: Option<Unless>,
     ) {
-        let is_inherited = self.sections == 0
+        let is_inherited = self.ended_sections == 0
             && matches!(self.schema.declared.family, Some(family) if family.has_rules);
         self.violations.push(Violation { slot: self.slot, is_inherited, code, message, unless });
     }
 
-    /// Whether a column that a rule was given is of the model that is being validated.
-    pub(crate) fn is_own(&mut self, schema: &Schema) -> bool {
-        if schema != self.schema {
-            self.misdeclared(format!("its rule names a column of another model, {}", schema.name));
+    /// Whether a column that a rule was given is of the model that is being validated. If it is
+    /// not, that is reported as a fault.
+    pub(crate) fn accepts_column_of(&mut self, model: &Schema) -> bool {
+        let is_own = model == self.schema;
+        if !is_own {
+            self.misdeclared(format!("its rule names a column of another model, {}", model.name));
         }
-        schema == self.schema
+        is_own
     }
 
     pub(crate) fn misdeclared(&mut self, message: String) {

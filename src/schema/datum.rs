@@ -18,12 +18,21 @@ pub enum Datum<'a> {
     Other(&'a dyn Any),
 }
 
-impl<'a> Datum<'a> {
+/// Where a value is sorted among those with which it cannot be compared.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Rank {
+    Nil,
+    Ordered,
+    /// Not comparable even with itself, as NaN is not.
+    Unordered,
+}
+
+impl Datum<'_> {
     pub fn as_id(self) -> Option<u64> {
         if let Self::Int(id) = self.exact() { id.try_into().ok() } else { None }
     }
 
-    /// A float that is a whole number, as the integer that it equals.
+    /// Turns a float that is a whole number into the integer that it equals. All else stays.
     pub fn exact(self) -> Self {
         const TWO_TO_127: f64 = -(i128::MIN as f64);
         match self {
@@ -53,21 +62,16 @@ impl<'a> Datum<'a> {
         }
     }
 
+    /// Apart from `compare`, so that the common cases are small enough to inline.
     fn compare_rare(self, other: Datum<'_>, custom: CompareFn) -> Option<Ordering> {
         match (self, other) {
             (Self::Other(left), Datum::Other(right)) => custom(left, right),
             (Self::Bool(left), Datum::Bool(right)) => Some(left.cmp(&right)),
             (Self::Huge(left), Datum::Huge(right)) => Some(left.cmp(&right)),
             (Self::Huge(_), Datum::Int(_)) => Some(Ordering::Greater),
-            (Self::Int(_) | Self::Huge(_), Datum::Float(right)) => match (self, other.exact()) {
-                (_, whole @ (Datum::Int(_) | Datum::Huge(_))) => self.compare(whole, custom),
-                // What is left has a fraction and is small, or is beyond every integer.
-                (Self::Int(left), _) if right.fract() != 0.0 => (left as f64).partial_cmp(&right),
-                _ if right > 0.0 && right.fract() != 0.0 && right.is_finite() => {
-                    Some(Ordering::Greater)
-                }
-                _ => 0.0.partial_cmp(&right),
-            },
+            (Self::Int(_) | Self::Huge(_), Datum::Float(right)) => {
+                self.compare_integer_with(right, custom)
+            }
             (Self::Int(_) | Self::Float(_), Datum::Int(_) | Datum::Huge(_)) => {
                 other.compare_rare(self, custom).map(Ordering::reverse)
             }
@@ -75,17 +79,32 @@ impl<'a> Datum<'a> {
         }
     }
 
-    /// The order of `order`: `Nil`, then the values, then NaN.
+    /// Exact, although neither type can hold every value of the other.
+    fn compare_integer_with(self, float: f64, custom: CompareFn) -> Option<Ordering> {
+        if let whole @ (Datum::Int(_) | Datum::Huge(_)) = Datum::Float(float).exact() {
+            return self.compare(whole, custom);
+        }
+        let has_fraction = float.is_finite() && float.fract() != 0.0;
+        match self {
+            // A float with a fraction is below 2^52, so rounding the integer cannot change the order.
+            Self::Int(integer) if has_fraction => (integer as f64).partial_cmp(&float),
+            Self::Huge(_) if has_fraction => Some(Ordering::Greater),
+            // The float is NaN, or lies beyond every integer, where its sign decides.
+            _ => 0.0.partial_cmp(&float),
+        }
+    }
+
+    /// The order in which records are sorted: `Nil`, then the values, then NaN.
     #[inline]
     pub fn sort_order(self, other: Datum<'_>, custom: CompareFn) -> Ordering {
         self.compare(other, custom).unwrap_or_else(|| self.rank(custom).cmp(&other.rank(custom)))
     }
 
-    fn rank(self, custom: CompareFn) -> u8 {
+    fn rank(self, custom: CompareFn) -> Rank {
         match self {
-            Self::Nil => 0,
-            _ if self.compare(self, custom).is_some() => 1,
-            _ => 2,
+            Self::Nil => Rank::Nil,
+            _ if self.compare(self, custom).is_some() => Rank::Ordered,
+            _ => Rank::Unordered,
         }
     }
 
@@ -98,9 +117,12 @@ impl<'a> Datum<'a> {
         }
     }
 
-    /// As `hash`, but no two ids share one.
+    /// As `hash`, but a number that can be an id stands for itself, so no two ids collide.
     pub fn group(self, custom: HashFn) -> u64 {
-        if self.is_nil() { u64::MAX } else { self.as_id().unwrap_or_else(|| self.hash(custom)) }
+        if self.is_nil() {
+            return u64::MAX;
+        }
+        self.as_id().unwrap_or_else(|| self.hash(custom))
     }
 
     /// A hash that agrees with `same`.

@@ -1,7 +1,8 @@
 //! Enums of models. In a family, the models inherit its sections, and share their ids.
 
-use super::{Schema, SchemaFn, Unique};
+use super::{Schema, SchemaFn, Unique, plain_name};
 
+/// The description of an enum of models.
 pub struct Kinds {
     pub name: &'static str,
     pub models: &'static [SchemaFn],
@@ -10,7 +11,7 @@ pub struct Kinds {
     pub attributes: &'static [&'static str],
     /// Whether it has a `validates` section, which then comes first in each descendant.
     pub has_rules: bool,
-    /// The same for a `json` section.
+    /// Whether it has a `json` section, which then comes first in each descendant.
     pub has_json: bool,
 }
 
@@ -39,9 +40,9 @@ impl Schema {
     }
 
     pub(crate) fn inherits(&self, slot: usize) -> bool {
-        let is_it =
-            |identifier: &&'static str| super::plain_name(identifier) == self.columns[slot].name;
-        self.declared.family.is_some_and(|family| family.attributes.iter().any(is_it))
+        let Some(family) = self.declared.family else { return false };
+        let name = self.columns[slot].name;
+        family.attributes.iter().any(|identifier| plain_name(identifier) == name)
     }
 
     /// The same rule in the slots of a relative, if all that it compares is inherited.

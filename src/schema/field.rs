@@ -7,7 +7,8 @@ use std::any::{Any, TypeId, type_name};
 use std::fmt::{self, Debug};
 use std::time::SystemTime;
 
-/// A name, a role, a type and its `Hash`, as the macro writes them.
+/// A name, a role, a type and its `Hash`. The macro writes one for each attribute, and field names
+/// would lengthen every expansion. [`ColumnInfo`] has the same under names.
 pub struct Field(pub &'static str, pub Role, pub &'static FieldType, pub Option<HashFn>);
 
 impl Field {
@@ -39,10 +40,12 @@ impl Role {
     }
 }
 
+/// What untyped code needs of an attribute's type. A *field* has that type, and its *value* is what
+/// is left without the `Option`, if there is one.
 pub struct FieldType {
     value_type: fn() -> TypeId,
     type_name: fn() -> &'static str,
-    /// For an `Option`.
+    /// Only an `Option` has this.
     set_none: Option<fn(&mut dyn Any)>,
     peel: fn(&dyn Any) -> Option<&dyn Attribute>,
 }
@@ -77,7 +80,7 @@ pub struct ColumnInfo {
     pub set_none: Option<fn(&mut dyn Any)>,
     #[cfg(feature = "sqlite")]
     value_type: TypeId,
-    /// Of the value, without its `Option`.
+    /// The name of the value's type, without its `Option`.
     pub type_name: &'static str,
     /// Whether it is a `SystemTime`.
     pub is_time: bool,
@@ -85,8 +88,9 @@ pub struct ColumnInfo {
     /// What the option `parse` gives the text queries.
     pub parser: Option<Attachment>,
     peel: fn(&dyn Any) -> Option<&dyn Attribute>,
+    /// Only the types that the library knows by name have this.
     scalar: Option<ScalarAccess>,
-    /// Of the whole field.
+    /// Hashes the whole field, with its `Option`.
     hash: Option<HashFn>,
 }
 
@@ -97,7 +101,6 @@ impl ColumnInfo {
         Self {
             name: plain_name(name),
             role,
-
             set_none,
             #[cfg(feature = "sqlite")]
             value_type: value_type(),
@@ -125,9 +128,16 @@ impl ColumnInfo {
     }
 
     #[inline]
+    fn is_unset(&self, field: &dyn Any) -> bool {
+        self.is_required && field.is::<Unset>()
+    }
+
+    #[inline]
     pub fn read<'a>(&self, field: &'a dyn Any) -> Datum<'a> {
+        if self.is_unset(field) {
+            return Datum::Nil;
+        }
         match &self.scalar {
-            _ if self.is_required && field.is::<Unset>() => Datum::Nil,
             Some(scalar) => (scalar.read)(field),
             None => (self.peel)(field).map_or(Datum::Nil, |value| Datum::Other(value.as_any())),
         }
@@ -135,7 +145,7 @@ impl ColumnInfo {
 
     /// The value without its `Option`.
     pub fn peel<'a>(&self, field: &'a dyn Any) -> Option<&'a dyn Attribute> {
-        if self.is_required && field.is::<Unset>() { None } else { (self.peel)(field) }
+        if self.is_unset(field) { None } else { (self.peel)(field) }
     }
 
     /// A hash that agrees with the field's `PartialEq`. All values hash alike if their type has no

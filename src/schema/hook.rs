@@ -28,6 +28,7 @@ pub enum Stage {
 }
 
 impl Stage {
+    /// The stage as a member of a set of stages.
     pub(crate) const fn bit(self) -> u16 {
         1 << self as u16
     }

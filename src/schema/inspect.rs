@@ -6,7 +6,10 @@ use std::fmt::{self, Debug, Write};
 impl Schema {
     pub(crate) fn inspect(&'static self, id: Option<u64>, record: &dyn Fields) -> String {
         let mut text = format!("#<{} id: ", self.name);
-        text += &id.map_or("nil".to_owned(), |id| id.to_string());
+        match id {
+            Some(id) => text += &id.to_string(),
+            None => text += "nil",
+        }
         for (slot, column) in self.visible() {
             if slot != ID_SLOT {
                 // Only a user's `Debug` can fail here, and what it wrote until then is all there is.
@@ -24,7 +27,7 @@ impl Schema {
         f: &mut fmt::Formatter<'_>,
     ) -> fmt::Result {
         let mut output = f.debug_struct(&format!("{}Attrs", self.name));
-        for (slot, column) in self.visible().skip(1) {
+        for (slot, column) in self.visible().filter(|&(slot, _)| slot != ID_SLOT) {
             let peeled = column.peel(attrs.field(slot));
             let shown: &dyn Debug = match &peeled {
                 Some(value) if !column.is_optional() => value,

@@ -1,4 +1,5 @@
-//! Numbers of up to 64 bits as `u64`s in the same order, so that one loop compares them all.
+//! The *ordinal* of a bool or a number of up to 64 bits is a `u64` that sorts as the value does.
+//! One loop can therefore test a range on columns of all those types.
 
 use super::{ColumnInfo, Datum, Kind};
 use std::any::Any;
@@ -10,18 +11,27 @@ const SIGN: u64 = 1 << 63;
 #[derive(Clone, Copy)]
 pub struct OrdinalRange {
     least: u64,
+    /// The greatest ordinal, less the least.
     width: u64,
 }
 
 impl OrdinalRange {
+    /// One comparison does for both ends: an ordinal below `least` wraps around to a large number.
+    #[inline(always)]
+    fn contains(self, ordinal: u64) -> bool {
+        ordinal.wrapping_sub(self.least) <= self.width
+    }
+
     /// A bit for each of the ordinals, set if it is in the range.
     pub fn select(self, ordinals: &[u64; 64]) -> u64 {
         // Two halves, so that the processor can work on both at once.
-        let (mut low, mut high, mut place) = (0, 0, 32);
+        let mut low = 0;
+        let mut high = 0;
+        let mut place = 32;
         while place > 0 {
             place -= 1;
-            low = 2 * low + (ordinals[place].wrapping_sub(self.least) <= self.width) as u64;
-            high = 2 * high + (ordinals[place + 32].wrapping_sub(self.least) <= self.width) as u64;
+            low = 2 * low + self.contains(ordinals[place]) as u64;
+            high = 2 * high + self.contains(ordinals[place + 32]) as u64;
         }
         high << 32 | low
     }
@@ -36,13 +46,14 @@ impl ColumnInfo {
             (Datum::Float(number), Kind::Single | Kind::Double) if !number.is_nan() => {
                 // Adding zero turns -0.0 into 0.0.
                 let bits = (number + 0.0).to_bits();
+                // The bits of negative floats sort the wrong way round, and above the positive ones.
                 Some(if bits & SIGN == 0 { bits | SIGN } else { !bits })
             }
             _ => None,
         }
     }
 
-    /// `None` for `None` and NaN.
+    /// A field that is `None` or NaN has no ordinal.
     pub fn ordinal(&self, field: &dyn Any) -> Option<u64> {
         self.ordinal_of(self.read(field))
     }

@@ -12,7 +12,9 @@ pub enum Kind {
     Unsigned,
     /// An integer of 128 bits.
     Wide,
+    /// An `f32`.
     Single,
+    /// An `f64`.
     Double,
     Text,
     Other,
@@ -30,7 +32,10 @@ fn owned<T: From<String>>(text: &str) -> T {
     text.to_owned().into()
 }
 
-/// Plain functions for each type, since generic ones would give the compiler several times the work.
+/// Each entry is `types => kind, how a value becomes a datum, how a datum becomes a value;`.
+///
+/// It makes plain functions for each type, since generic ones would give the compiler several times
+/// the work.
 macro_rules! scalars {
     ($($($type:ty),+ => $kind:ident, |$value:ident| $datum:expr, |$from:pat_param| $back:expr;)+) => {
         const SCALARS: &[(TypeOf, ScalarAccess)] = &[$($({
@@ -71,12 +76,8 @@ fn set<T: Any>(field: &mut dyn Any, value: Option<T>) {
 }
 
 pub fn scalar_access(value_type: TypeId) -> Option<ScalarAccess> {
-    for (own_type, access) in SCALARS {
-        if own_type() == value_type {
-            return Some(*access);
-        }
-    }
-    None
+    let (_, access) = SCALARS.iter().find(|(type_of, _)| type_of() == value_type)?;
+    Some(*access)
 }
 
 scalars! {

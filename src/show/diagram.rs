@@ -1,26 +1,26 @@
 //! Models and their associations as a Mermaid entity diagram.
 
-use crate::model::Models;
-use crate::schema::{AssociationSpec, ColumnInfo, Role, Schema, Via};
+use crate::model::{Models, with_associated};
+use crate::schema::{AssociationSpec, Role, Schema, Via};
 
 /// A [Mermaid](https://mermaid.js.org) entity diagram of `M`, and of all that it is associated with.
 ///
 /// It has a line for each foreign key and each stored list, and no `private` attribute.
 pub fn diagram<M: Models>() -> String {
-    let schemas = crate::model::with_associated::<M>();
+    let schemas = with_associated::<M>();
     let mut text = "erDiagram\n".to_owned();
     for schema in &schemas {
         text += &format!("    {} {{\n", entity(schema, &schemas));
-        for (slot, column) in schema.visible() {
-            let is_key = schema.key.as_ref().is_some_and(|key| key.slot() == slot);
-            text += &format!("        {}\n", attribute(column, is_key));
+        for (slot, _) in schema.visible() {
+            text += &format!("        {}\n", attribute(schema, slot));
         }
         text += "    }\n";
     }
     for schema in &schemas {
         for spec in schema.arms {
             if let Some(line) = line_of(schema, spec) {
-                let (from, to) = (entity(schema, &schemas), entity(spec.target(), &schemas));
+                let from = entity(schema, &schemas);
+                let to = entity(spec.target(), &schemas);
                 text += &format!("    {from} {line} {to} : \"{}\"\n", spec.name());
             }
         }
@@ -38,6 +38,8 @@ fn entity(schema: &Schema, all: &[&Schema]) -> String {
     }
 }
 
+/// The line between two entities, whose ends say how many records can stand on each side. An
+/// association that stores nothing has none.
 #[inline]
 fn line_of(holder: &'static Schema, spec: &AssociationSpec) -> Option<String> {
     let holders = if spec.has_inverse(holder, |inverse| inverse.single) { "|o" } else { "}o" };
@@ -51,8 +53,11 @@ fn line_of(holder: &'static Schema, spec: &AssociationSpec) -> Option<String> {
 }
 
 #[inline]
-fn attribute(column: &ColumnInfo, is_key: bool) -> String {
-    let (name, kind) = (word(column.name), word(&without_paths(column.type_name)));
+fn attribute(schema: &'static Schema, slot: usize) -> String {
+    let column = schema.column(slot);
+    let name = word(column.name);
+    let kind = word(&without_paths(column.type_name));
+    let is_key = schema.key.as_ref().is_some_and(|key| key.slot() == slot);
     let mark = match column.role {
         Role::Id => " PK",
         Role::ForeignKey => " FK",
@@ -62,8 +67,13 @@ fn attribute(column: &ColumnInfo, is_key: bool) -> String {
     // Whether an owner is optional shows on its line.
     let is_optional =
         column.is_optional() && !matches!(column.role, Role::ForeignKey | Role::ForeignType);
-    let notes = [(name != column.name, column.name), (is_optional, "optional")];
-    let notes: Vec<_> = notes.iter().filter(|note| note.0).map(|note| note.1).collect();
+    let mut notes = Vec::new();
+    if name != column.name {
+        notes.push(column.name);
+    }
+    if is_optional {
+        notes.push("optional");
+    }
     if notes.is_empty() {
         return format!("{kind} {name}{mark}");
     }

@@ -8,4 +8,3 @@ mod table;
 mod width;
 
 pub use diagram::diagram;
-pub use table::table;

@@ -1,6 +1,7 @@
 //! Records as aligned columns.
 
 use super::width::{is_unprintable, width_of};
+use crate::model::{Model, Relation};
 use crate::registry::RowRef;
 use crate::schema::{Civil, ColumnInfo, Datum, Kind, Schema, cast};
 use std::any::Any;
@@ -8,8 +9,18 @@ use std::any::Any;
 /// One long text would otherwise make every line as long.
 const WIDEST_CELL: usize = 60;
 
+/// # As a table
+impl<M: Model> Relation<'_, M> {
+    /// The records as aligned columns under a header, one line for each. Long text is cut short,
+    /// and line breaks are escaped. It shows no `private` attribute.
+    pub fn to_table(&self) -> String {
+        self.__query.registry.enter(|| table(M::__schema(), &self.__query.rows()))
+    }
+}
+
 struct Cell {
     text: String,
+    /// As a terminal shows the text.
     width: usize,
 }
 
@@ -22,7 +33,9 @@ impl Cell {
                 cell.push('…');
                 break;
             } else if is_unprintable(letter) {
-                letter.escape_debug().for_each(|part| cell.push(part));
+                for part in letter.escape_debug() {
+                    cell.push(part);
+                }
             } else {
                 cell.push(letter);
             }
@@ -47,7 +60,8 @@ impl Cell {
 }
 
 #[inline]
-pub fn table(schema: &'static Schema, rows: &[RowRef]) -> String {
+fn table(schema: &'static Schema, rows: &[RowRef]) -> String {
+    // The header, the rule under it, and the records.
     let mut lines = vec![String::new(); rows.len() + 2];
     for (slot, column) in schema.visible() {
         let mut cells = vec![Cell::new(column.name)];
@@ -55,10 +69,13 @@ pub fn table(schema: &'static Schema, rows: &[RowRef]) -> String {
         let width = cells.iter().map(|cell| cell.width).max().unwrap_or(0);
         cells.insert(1, Cell { text: "-".repeat(width), width });
         let is_number = !matches!(column.kind(), Kind::Bool | Kind::Text | Kind::Other);
-        for (line, Cell { text, width: own }) in lines.iter_mut().zip(cells) {
-            let padding = " ".repeat(width - own);
-            let [left, right] = if is_number { [padding, text] } else { [text, padding] };
-            *line += &format!("{left}{right}  ");
+        for (line, Cell { text, width: text_width }) in lines.iter_mut().zip(cells) {
+            let padding = " ".repeat(width - text_width);
+            if is_number {
+                *line += &format!("{padding}{text}  ");
+            } else {
+                *line += &format!("{text}{padding}  ");
+            }
         }
     }
     lines.iter().flat_map(|line| [line.trim_end_matches(' '), "\n"]).collect()

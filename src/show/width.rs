@@ -23,11 +23,12 @@ const WIDE: &[(u32, u32)] = &[
 pub fn is_unprintable(letter: char) -> bool {
     match letter {
         ' '..='~' | '\u{a0}' | '\u{3000}' => false,
+        // At the start of a text, std would also escape a combining mark.
         _ => format!("a{letter}").escape_debug().count() > 2,
     }
 }
 
-/// For a printable character.
+/// The cells that a printable character takes: none for a combining mark, two for a wide one.
 #[inline]
 pub fn width_of(letter: char) -> usize {
     let is_mark =
@@ -36,5 +37,6 @@ pub fn width_of(letter: char) -> usize {
     if is_mark || ('\u{1160}'..='\u{11ff}').contains(&letter) {
         return 0;
     }
-    1 + usize::from(WIDE.iter().any(|&(first, last)| (first..=last).contains(&letter.into())))
+    let is_wide = WIDE.iter().any(|&(first, last)| (first..=last).contains(&letter.into()));
+    if is_wide { 2 } else { 1 }
 }

@@ -8,7 +8,9 @@ use super::foreign_keys::report_keys;
 use crate::error::{Error, Result};
 use crate::failures::{Errors, Failure};
 use crate::registry::{AnyDraft, DraftState, Guard, Reach, Validated};
-use crate::schema::{Context, RuleFault, Schema, Stage, Unique, Unless, Unset, Violation};
+use crate::schema::{
+    Context, Occasion, RuleFault, Schema, Stage, Unique, Unless, Unset, Violation,
+};
 use std::sync::Arc;
 
 /// How a record has passed `enforce`.
@@ -83,7 +85,8 @@ impl DraftState {
 /// Runs the model's `validates` section.
 pub fn run_rules(guard: &Guard<'_>, draft: &mut dyn AnyDraft) -> Result<Context> {
     let schema = draft.state().schema();
-    let mut context = Context::new(schema, draft.state().base.is_none());
+    let occasion = if draft.state().base.is_none() { Occasion::Create } else { Occasion::Update };
+    let mut context = Context::new(schema, occasion);
     if let Some(rules) = schema.declared.rules {
         let _level = schema.hook_level(guard.registry)?;
         rules(draft.builder(), &mut context);
@@ -182,7 +185,7 @@ fn stands(
             let reach = if violation.is_inherited { Reach::Family } else { Reach::Model };
             is_taken(guard, draft, unique, reach)
         }
-        &Some(Unless::SameAs(other, equal)) => {
+        &Some(Unless::SameAs { slot: other, equal }) => {
             let value_in =
                 |slot: usize| draft.state().schema().column(slot).peel(draft.field(slot));
             match (value_in(violation.slot), value_in(other)) {
