@@ -1,8 +1,21 @@
 //! Everything that an expansion names. It is not part of the API, and changes with any release.
 
 #[cfg(feature = "json")]
-pub use crate::json::support::*;
-pub use crate::model::support::*;
+pub use crate::json::support::{
+    Deserialize, Deserializer, Format, JsonEntry, JsonField, JsonModule, JsonOptions, JsonSpec,
+    NoSuchAttribute, Rename, Selection, Serialize, Serializer, deliver_read, deserialize_builder,
+    load_enum, read_typed, selection_of, serialize_record, write_nothing, write_typed,
+};
+pub use crate::model::support::{
+    Comparable, Convert, Family, Given, LeadsBackTo, OtherSide, Probe, all, assign_many,
+    assign_one, assign_polymorphic, association, build, clone_attrs, column, count, create,
+    create_member, debug_attrs, default_attrs, destroy_all, enum_count, enum_destroy, enum_fetch,
+    enum_find, enum_id, enum_inspect, enum_iter, enum_model_name, factory, family_models, fetch,
+    find, find_by, first, hashed_index, inspect_builder, inverse_of, is_of, iter, key_index, last,
+    lazy, member, members, next_or_default, no_variant, old_record, parser, polymorphic,
+    polymorphic_member, polymorphic_members, record_of, required, save, save_unchecked,
+    saved_record, set, sorted_index, step, validate_builder, where_, where_by,
+};
 pub use crate::query::{Query, TextAccess};
 pub use crate::registry::{DraftSource, DraftState, Handle, Slotted, note_key};
 pub use crate::rules::support::{Subject, check, end_section, names, note_condition};
@@ -30,9 +43,12 @@ pub use std::string::String;
 pub use std::time::{SystemTime, UNIX_EPOCH};
 pub use std::{compile_error, concat, panic, stringify};
 
-/// The fallbacks of `Probe`, under no name that could hide a user's.
+/// The traits that answer for a type which lacks what a `Probe` asks for. The expansion imports them
+/// all, so they have no names, which could hide a user's.
 pub mod probes {
-    pub use crate::model::support::fallbacks::*;
+    pub use crate::model::support::{
+        NotComparable as _, NotHashed as _, NotOptional as _, PlainType as _,
+    };
     #[cfg(feature = "sqlite")]
     pub use crate::sqlite::support::{NotEqual as _, NotStorable as _};
 }

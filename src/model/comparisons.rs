@@ -90,7 +90,7 @@ fn read_bound<'b, T: Any>(bound: &'b Bound<T>, column: &ColumnInfo) -> Bound<Dat
 }
 
 struct Among<T> {
-    /// None is NaN. Repeats are left out, as far as that is cheap.
+    /// Without NaN, which equals nothing. Repeats are left out, as far as that is cheap.
     values: Vec<T>,
     places: Places,
 }
@@ -98,6 +98,7 @@ struct Among<T> {
 /// Finds a value in a list without reading all of it, if its type can be hashed.
 struct Places {
     column: &'static ColumnInfo,
+    /// It holds each place plus one, since it is made for serials, which start at 1.
     by_hash: HashedIndex,
 }
 
@@ -108,7 +109,8 @@ impl Places {
         let mut found = false;
         if let Some(places) = self.by_hash.get(self.column.hash(value)) {
             _ = places.each_serial(Direction::Forward, &mut |number| {
-                (found, most) = (is_it(number as usize - 1), most - 1);
+                found = is_it(number as usize - 1);
+                most -= 1;
                 stop_if(found || most == 0)
             });
         }

@@ -63,11 +63,8 @@ pub mod support {
     };
     pub use super::probe::Probe;
 
-    /// The traits that answer for a type which lacks what `Probe` or `Comparable` asks for.
-    pub mod fallbacks {
-        pub use super::super::options::NotComparable as _;
-        pub use super::super::probe::{NotHashed as _, NotOptional as _, PlainType as _};
-    }
+    pub use super::options::NotComparable;
+    pub use super::probe::{NotHashed, NotOptional, PlainType};
     pub use super::record::{count, fetch, find, lazy, old_record, record_of};
     pub use super::relation::{all, destroy_all, where_, where_by};
     pub use super::results::{find_by, first, iter, last};

@@ -19,16 +19,19 @@ pub const fn factory<M: Model + Send>() -> Factory {
 }
 
 fn new_rows<M: Model + Send>() -> Box<dyn AnyRows> {
-    Box::new(Slots::<M>(ManuallyDrop::new([M::__VACANT; PAGE_SIZE])))
+    Box::new(Rows::<M>(ManuallyDrop::new([M::__VACANT; PAGE_SIZE])))
 }
 
 fn new_draft<M: Model>(source: &mut DraftSource<'_>) -> Draft {
     Box::new(M::__builder(source))
 }
 
-struct Slots<M>(ManuallyDrop<[M; PAGE_SIZE]>);
+/// The records of one page, as the model's own type, so that a closure can borrow them.
+///
+/// The page drops the handles in them, which saves each model the code to drop an array.
+struct Rows<M>(ManuallyDrop<[M; PAGE_SIZE]>);
 
-impl<M: Model + Send> AnyRows for Slots<M> {
+impl<M: Model + Send> AnyRows for Rows<M> {
     fn handle(&self, place: usize) -> &Handle {
         &self.0[place].__handle
     }
@@ -42,12 +45,13 @@ impl<M: Model + Send> AnyRows for Slots<M> {
     }
 }
 
+/// The closure of a `where_`.
 pub(super) struct Closure<M, F>(pub F, pub PhantomData<fn(M)>);
 
 impl<M: Model, F: Fn(&M) -> bool + Send + Sync> Predicate for Closure<M, F> {
     /// It does not branch on an answer, so the processor can fetch many rows at once.
-    fn select(&self, slots: &dyn Any, mut mask: u64) -> u64 {
-        let Some(Slots(records)) = slots.downcast_ref::<Slots<M>>() else {
+    fn select(&self, rows: &dyn Any, mut mask: u64) -> u64 {
+        let Some(Rows(records)) = rows.downcast_ref::<Rows<M>>() else {
             mismatch("a closure is given records of its own model")
         };
         let mut selected = 0;

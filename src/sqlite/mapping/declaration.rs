@@ -30,6 +30,7 @@ impl TableSpec {
         schema.declared.table.map(|spec| cast(spec))
     }
 
+    #[track_caller]
     pub(super) const fn naming(&self, slot: usize) -> Option<Naming> {
         let mut found = None;
         // A `const fn` cannot use `for`.
