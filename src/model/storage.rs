@@ -10,7 +10,7 @@ use std::any::Any;
 use std::marker::PhantomData;
 use std::mem::ManuallyDrop;
 
-pub const fn factory<M: Model + Send>() -> Factory {
+pub const fn factory<M: Model + Send + Sync>() -> Factory {
     Factory {
         new_rows: new_rows::<M>,
         new_draft: new_draft::<M>,
@@ -18,7 +18,7 @@ pub const fn factory<M: Model + Send>() -> Factory {
     }
 }
 
-fn new_rows<M: Model + Send>() -> Box<dyn AnyRows> {
+fn new_rows<M: Model + Send + Sync>() -> Box<dyn AnyRows> {
     Box::new(Rows::<M>(ManuallyDrop::new([M::__VACANT; PAGE_SIZE])))
 }
 
@@ -31,7 +31,7 @@ fn new_draft<M: Model>(source: &mut DraftSource<'_>) -> Draft {
 /// The page drops the handles in them, which saves each model the code to drop an array.
 struct Rows<M>(ManuallyDrop<[M; PAGE_SIZE]>);
 
-impl<M: Model + Send> AnyRows for Rows<M> {
+impl<M: Model + Send + Sync> AnyRows for Rows<M> {
     fn handle(&self, place: usize) -> &Handle {
         &self.0[place].__handle
     }

@@ -215,7 +215,7 @@ impl<'s> Finder<'s> {
         let value_in = |wanted: usize| {
             if wanted == slot { Some(value) } else { self.given_value(filter, wanted) }
         };
-        for UniqueIndex { rule, rows } in &self.indexes?.unique {
+        for UniqueIndex { rule, rows } in self.indexes?.unique() {
             if rule.slot() == slot {
                 if let Some(hash) = rule.hash(&value_in) {
                     return Some(rows.get(hash).into());
@@ -267,7 +267,7 @@ impl<'s> Finder<'s> {
                 }
                 let table = self.matcher.store().table(route.last()?.end())?;
                 let indexes = table.usable_indexes();
-                let finder = Finder { matcher: self.matcher, table, indexes: indexes.as_deref() };
+                let finder = Finder { matcher: self.matcher, table, indexes };
                 finder.best(filter, fuel)?.rows.to_vec()
             }
         };

@@ -11,14 +11,13 @@ use super::source::Source;
 use super::window::Window;
 use crate::registry::{Block, Direction, Indexes, PAGE_SIZE, Page, Serial, Table, stop_if};
 use crate::schema::ID_SLOT;
-use std::cell::Ref;
 use std::ops::ControlFlow;
 
 /// One run of one query.
 pub struct Run<'s> {
     query: &'s Query<'s>,
     table: &'s Table,
-    indexes: Option<Ref<'s, Indexes>>,
+    indexes: Option<&'s Indexes>,
     matcher: Matcher<'s>,
     /// The source's records, if it is a union.
     union_rows: &'s [Serial],
@@ -40,7 +39,7 @@ impl<'s> Run<'s> {
     }
 
     fn finder(&self) -> Finder<'_> {
-        Finder { matcher: &self.matcher, table: self.table, indexes: self.indexes.as_deref() }
+        Finder { matcher: &self.matcher, table: self.table, indexes: self.indexes }
     }
 
     fn plan<'p>(&'p self, order: &'p [SortKey], window: Window) -> Plan<'p> {

@@ -31,7 +31,8 @@ pub use drafts::{
     Validated, note_key,
 };
 pub use indexes::{
-    Grouping, HashedIndex, Indexes, Indexing, NewTree, Reach, SortedIndex, UniqueIndex, new_tree,
+    Detached, Grouping, HashedIndex, Indexes, Indexing, NewTree, Reach, SortedIndex, UniqueIndex,
+    new_tree,
 };
 #[cfg(feature = "json")]
 pub use tables::Origin;
@@ -45,6 +46,7 @@ pub use test_aids::now;
 pub use thread::{HOOK_DEPTH_LIMIT, Level, isolate, release, reset};
 pub use transactions::{transaction, transaction_with, try_transaction};
 
+use access::Snapshots;
 use callbacks::{CommitQueue, Observers};
 use std::fmt;
 use std::ops::Deref;
@@ -82,6 +84,8 @@ enum Creation {
 struct Contents {
     /// While a thread holds this lock, the store is in that thread's checkout, and an empty one is here.
     store: Mutex<Box<Store>>,
+    /// Only a concurrent registry has them. Its `store` is then the writer's.
+    snapshots: Option<Box<Snapshots>>,
     observers: Observers,
     commit_queue: CommitQueue,
     test_aids: Mutex<TestAids>,
@@ -95,6 +99,11 @@ impl Drop for Contents {
         if store.has_tables() {
             dispose_of(std::mem::take(store));
         }
+        if let Some(snapshots) = self.snapshots.take() {
+            for store in snapshots.into_stores().filter(Store::has_tables) {
+                dispose_of(Box::new(store));
+            }
+        }
     }
 }
 
@@ -104,9 +113,37 @@ impl Registry {
         Self::make(Creation::Requested)
     }
 
+    /// An empty registry for a server, whose reads never wait.
+    ///
+    /// A read sees the last commit, whole, while writers take turns. In an ordinary registry it would
+    /// wait for an open transaction, and then see that. See [threads](crate::guide::threads).
+    ///
+    /// ```
+    /// use lazy_record::{Registry, lazy_record};
+    ///
+    /// lazy_record! { pub struct Visit {} }
+    ///
+    /// let registry = Registry::concurrent();
+    /// registry.transaction(|| {
+    ///     Visit::new(|_| {})?;
+    ///     let elsewhere = std::thread::scope(|scope| scope.spawn(|| registry.enter(Visit::count)).join());
+    ///     assert_eq!((Visit::count(), elsewhere.unwrap()), (1, 0));
+    ///     Ok(())
+    /// })?;
+    /// # Ok::<(), lazy_record::Error>(())
+    /// ```
+    pub fn concurrent() -> Self {
+        let mut contents = Box::<Contents>::default();
+        contents.snapshots = Some(Box::default());
+        Self::with_contents(Creation::Requested, contents)
+    }
+
     fn make(creation: Creation) -> Self {
-        let contents = Box::new(Box::<Contents>::default());
-        Self(Arc::new(Shared { birth: Birth::now(), creation, contents }))
+        Self::with_contents(creation, Box::default())
+    }
+
+    fn with_contents(creation: Creation, contents: Box<Contents>) -> Self {
+        Self(Arc::new(Shared { birth: Birth::now(), creation, contents: Box::new(contents) }))
     }
 
     fn contents(&self) -> &Contents {

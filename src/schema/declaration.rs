@@ -57,7 +57,7 @@ pub enum Feature {
     Sorted {
         slot: usize,
         compare: CompareFn,
-        copy: fn(&dyn Any) -> Box<dyn Any + Send>,
+        copy: fn(&dyn Any) -> Box<dyn Any + Send + Sync>,
         new_tree: Attachment,
     },
 }

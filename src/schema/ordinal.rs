@@ -4,6 +4,7 @@
 use super::{ColumnInfo, Datum, Kind};
 use std::any::Any;
 use std::ops::Bound;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 const SIGN: u64 = 1 << 63;
 
@@ -23,15 +24,15 @@ impl OrdinalRange {
     }
 
     /// A bit for each of the ordinals, set if it is in the range.
-    pub fn select(self, ordinals: &[u64; 64]) -> u64 {
+    pub fn select(self, ordinals: &[AtomicU64; 64]) -> u64 {
         // Two halves, so that the processor can work on both at once.
         let mut low = 0;
         let mut high = 0;
         let mut place = 32;
         while place > 0 {
             place -= 1;
-            low = 2 * low + self.contains(ordinals[place]) as u64;
-            high = 2 * high + self.contains(ordinals[place + 32]) as u64;
+            low = 2 * low + self.contains(ordinals[place].load(Ordering::Relaxed)) as u64;
+            high = 2 * high + self.contains(ordinals[place + 32].load(Ordering::Relaxed)) as u64;
         }
         high << 32 | low
     }

@@ -78,7 +78,7 @@ impl Database {
     /// # Errors
     /// If SQLite refuses it, or it writes, controls transactions, attaches a file or sets a pragma.
     pub fn select(&self, sql: &str, values: &[Value]) -> Result<Vec<Vec<Value>>> {
-        let guard = self.registry.guard();
+        let guard = self.registry.connection_guard()?;
         guard.flush_storage()?;
         self.file.with(|state| Ok(state.select(sql, values)?.rows))
     }
@@ -113,7 +113,7 @@ impl Database {
     }
 
     fn is_unloadable(&self) -> bool {
-        let _guard = self.registry.guard();
+        let Ok(_guard) = self.registry.connection_guard() else { return false };
         self.file.with(|state| Ok(state.is_unloadable())).unwrap_or(false)
     }
 
@@ -138,7 +138,7 @@ impl Database {
     /// If something is at that path already, or it cannot be written; or inside a transaction.
     pub fn backup(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
-        let _guard = self.registry.guard();
+        let _guard = self.registry.connection_guard()?;
         self.file.with(|state| {
             let copied = state.file.connection.back_up(path);
             copied.map_err(|fault| fault.within(format_args!("backup to {}", path.display())))
@@ -168,7 +168,7 @@ impl Database {
     /// # Errors
     /// Inside a transaction, or if the WAL cannot be moved in. The file then stays open.
     pub fn close(&self) -> Result<()> {
-        let guard = self.registry.guard();
+        let guard = self.registry.connection_guard()?;
         if guard.depth() > 0 {
             return Err(Error::storage("`close` cannot run inside a transaction or a hook"));
         }

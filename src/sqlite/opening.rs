@@ -20,6 +20,7 @@ use std::time::Duration;
 pub struct Options {
     settings: Settings,
     migrations: Option<Vec<Migration>>,
+    new_registry: fn() -> Registry,
 }
 
 impl Database {
@@ -35,7 +36,7 @@ impl Database {
 
     /// To open a file in another way.
     pub fn options() -> Options {
-        Options { settings: Settings::default(), migrations: None }
+        Options { settings: Settings::default(), migrations: None, new_registry: Registry::new }
     }
 }
 
@@ -66,6 +67,12 @@ impl Options {
         self
     }
 
+    /// Opens the file into a [concurrent](Registry::concurrent) registry, whose reads never wait.
+    pub fn concurrent(mut self) -> Self {
+        self.new_registry = Registry::concurrent;
+        self
+    }
+
     /// [`Database::open`], with these options.
     ///
     /// # Errors
@@ -86,7 +93,7 @@ impl Options {
         if let Some(history) = history {
             history.bring_up(&connection)?;
         }
-        let registry = Registry::new();
+        let registry = (self.new_registry)();
         registry.enter(|| layout.fit(&connection))?;
         let wal_mover = match &connection.location {
             Some(location) if !self.settings.is_read_only => Some(WalMover::new(location)),

@@ -2,17 +2,17 @@
 //!
 //! The outermost operation locks the registry and moves the store into a checkout, which the thread
 //! keeps on a stack. Hooks and predicates that call back into the library find it there, and so need
-//! not lock again.
+//! not lock again. A read of a concurrent registry takes no lock, and its checkout holds a snapshot.
 //!
 //! The store sits in a `RefCell`. A query borrows it while its predicates run, which is how a write
 //! from one is noticed. No user code ever runs while it is borrowed mutably.
 
+use super::held::Held;
 use super::journal::Journal;
 use super::loads::OpenLoads;
-use crate::registry::Store;
 use crate::registry::thread::newest_registry;
 use std::cell::{Cell, RefCell};
-use std::mem::{ManuallyDrop, swap};
+use std::mem::ManuallyDrop;
 use std::rc::Rc;
 
 thread_local! {
@@ -25,7 +25,9 @@ thread_local! {
 
 #[derive(Default)]
 pub struct Checkout {
-    pub store: RefCell<Box<Store>>,
+    pub store: RefCell<Held>,
+    /// False for a read of a concurrent registry.
+    pub has_lock: Cell<bool>,
     pub journal: Journal,
     pub open_transactions: Cell<usize>,
     pub loads: OpenLoads,
@@ -40,10 +42,9 @@ pub struct Checkout {
 }
 
 impl Checkout {
-    /// Takes the store of the registry with this number, and leaves an empty one in its place.
-    pub fn begin(registry: u64, store: &mut Box<Store>) -> Rc<Self> {
+    /// For the registry with this number. It has no store yet.
+    pub fn begin(registry: u64) -> Rc<Self> {
         let checkout = SPARE.try_with(Cell::take).ok().flatten().unwrap_or_default();
-        swap(store, &mut *checkout.store.borrow_mut());
         checkout.registry.set(registry);
         checkout.newest_registry.set(newest_registry());
         let outer = INNERMOST.with(|innermost| innermost.replace(Some(Rc::clone(&checkout))));
@@ -51,9 +52,8 @@ impl Checkout {
         checkout
     }
 
-    /// Puts the store back. It must be this thread's innermost checkout.
-    pub fn end(&self, store: &mut Box<Store>) {
-        swap(store, &mut *self.store.borrow_mut());
+    /// It must be this thread's innermost checkout, and have given its store back.
+    pub fn end(&self) {
         let ended = INNERMOST.with(|innermost| innermost.replace(self.outer.take()));
         debug_assert!(ended.as_deref().is_some_and(|ended| std::ptr::eq(ended, self)));
         _ = SPARE.try_with(|spare| spare.set(ended));
@@ -72,6 +72,6 @@ impl Checkout {
 
     /// Whether a query is under way, further up the stack.
     pub fn is_being_read(&self) -> bool {
-        self.store.try_borrow_mut().is_err()
+        !self.has_lock.get() || self.store.try_borrow_mut().is_err()
     }
 }

@@ -8,13 +8,14 @@ use crate::registry::Registry;
 
 impl Registry {
     /// A copy with the same records, ids, lists, sequences and clock. From now on the two have
-    /// nothing to do with each other. No hook runs, and the copy has no observers and no file.
+    /// nothing to do with each other. No hook runs, and the copy has no observers and no file. It is
+    /// an ordinary registry, even if this one is concurrent.
     ///
     /// Inside a transaction or a hook, it copies what was last committed.
     #[inline]
     #[must_use]
     pub fn fork(&self) -> Self {
-        let guard = self.guard();
+        let guard = self.read_guard();
         let fork = Self::new();
         let original = guard.store();
         let mut copy = original.copy_for(&fork);
@@ -29,7 +30,7 @@ impl Registry {
                 before.restore_unless_row(table);
             }
         }
-        for table in copy.tables() {
+        for table in copy.tables_mut() {
             table.index_afresh();
         }
         **fork.lock() = copy;

@@ -1,27 +1,44 @@
 //! The lock, and how a thread that holds it gets in again.
 
 use super::checkout::Checkout;
+use super::held::Held;
 use super::journal::Journal;
 use super::loads::OpenLoads;
+use super::snapshots::Snapshots;
 use crate::error::{Error, Result};
 use crate::registry::thread::Entered;
 use crate::registry::{Registry, Store};
 use std::cell::Ref;
+use std::mem::swap;
 use std::rc::Rc;
-use std::sync::{MutexGuard, PoisonError};
+use std::sync::{Arc, MutexGuard, PoisonError};
 
-/// Access to a registry, which is locked and current for as long as this lives.
+/// Access to a registry, which is current for as long as this lives.
 pub struct Guard<'r> {
     pub registry: &'r Registry,
     pub(in crate::registry) checkout: Rc<Checkout>,
-    /// `None` in a guard that is nested in another of the same registry.
-    lock: Option<MutexGuard<'r, Box<Store>>>,
+    hold: Hold<'r>,
     _entered: Option<Entered>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Need {
+    Lock,
+    Snapshot,
+}
+
+/// What a guard gives up when it ends.
+enum Hold<'r> {
+    /// It is nested in another of the same registry.
+    Nothing,
+    Lock(MutexGuard<'r, Box<Store>>),
+    /// It reads a concurrent registry.
+    Snapshot,
 }
 
 impl Guard<'_> {
     /// A write panics while this is held, so let go of it first.
-    pub fn store(&self) -> Ref<'_, Box<Store>> {
+    pub fn store(&self) -> Ref<'_, Held> {
         self.checkout.store.borrow()
     }
 
@@ -47,9 +64,15 @@ impl Guard<'_> {
 
 impl Drop for Guard<'_> {
     fn drop(&mut self) {
-        if let Some(mut lock) = self.lock.take() {
-            self.checkout.end(&mut lock);
+        match &mut self.hold {
+            Hold::Nothing => return,
+            Hold::Lock(lock) => swap(&mut **lock, &mut self.checkout.store.borrow_mut().own),
+            Hold::Snapshot => {}
         }
+        if let Some(snapshots) = self.registry.snapshots() {
+            snapshots.leave(self.checkout.store.borrow_mut().snapshot.take());
+        }
+        self.checkout.end();
     }
 }
 
@@ -64,27 +87,68 @@ impl Registry {
         Checkout::find(|checkout| checkout.registry.get() == self.0.birth.number)
     }
 
-    /// Waits for the lock, unless this thread has it already.
-    pub(crate) fn guard(&self) -> Guard<'_> {
+    /// `None` in an ordinary registry.
+    pub(super) fn snapshots(&self) -> Option<&Snapshots> {
+        self.contents().snapshots.as_deref()
+    }
+
+    /// Joins the operation that this thread is in. Else it takes a snapshot if the registry is
+    /// concurrent, and waits for the lock if not.
+    pub(crate) fn read_guard(&self) -> Guard<'_> {
+        self.guard(if self.snapshots().is_some() { Need::Snapshot } else { Need::Lock })
+    }
+
+    /// Waits for the writer's turn, unless this thread has it. Call `check_writable` first, or
+    /// it may join a read that has none.
+    pub(in crate::registry) fn write_guard(&self) -> Guard<'_> {
+        self.guard(Need::Lock)
+    }
+
+    /// The writer's turn, for what uses a database's connection outside a transaction.
+    #[cfg(feature = "sqlite")]
+    pub(crate) fn connection_guard(&self) -> Result<Guard<'_>> {
+        let guard = self.write_guard();
+        if !guard.checkout.has_lock.get() {
+            return Err(Error::storage(
+                "this needs the writer's turn, which a query of a concurrent registry cannot wait for: \
+                 run the query first",
+            ));
+        }
+        Ok(guard)
+    }
+
+    fn guard(&self, need: Need) -> Guard<'_> {
         let _entered = self.enter_unless_current();
         if let Some(checkout) = self.checkout() {
-            return Guard { registry: self, checkout, lock: None, _entered };
+            return Guard { registry: self, checkout, hold: Hold::Nothing, _entered };
         }
-        let mut lock = self.lock();
-        let checkout = Checkout::begin(self.0.birth.number, &mut lock);
-        Guard { registry: self, checkout, lock: Some(lock), _entered }
+        let mut hold = if need == Need::Lock { Hold::Lock(self.lock()) } else { Hold::Snapshot };
+        let checkout = Checkout::begin(self.0.birth.number);
+        checkout.has_lock.set(need == Need::Lock);
+        let mut held = checkout.store.borrow_mut();
+        if let Hold::Lock(lock) = &mut hold {
+            swap(&mut **lock, &mut held.own);
+        }
+        if let Some(snapshots) = self.snapshots() {
+            held.snapshot = Some(Arc::clone(&snapshots.published()));
+        }
+        drop(held);
+        Guard { registry: self, checkout, hold, _entered }
     }
 
     /// A read during which user code may run.
     pub(crate) fn read<T>(&self, body: impl FnOnce(&Store) -> T) -> T {
-        let guard = self.guard();
+        let guard = self.read_guard();
         body(&guard.store())
     }
 
     /// A quicker read, during which none may.
     pub(crate) fn peek<T>(&self, body: impl FnOnce(&Store) -> T) -> T {
-        match self.checkout() {
-            Some(checkout) => body(&checkout.store.borrow()),
+        if let Some(checkout) = self.checkout() {
+            return body(&checkout.store.borrow());
+        }
+        match self.snapshots() {
+            Some(snapshots) => body(&snapshots.published()),
             None => body(&self.lock()),
         }
     }
@@ -106,6 +170,17 @@ impl Registry {
             Some(checkout) if is_own(&checkout) => Err(Error::WriteInPredicate { model }),
             Some(_) => Err(Error::OtherRegistry { model, id: None }),
         }
+    }
+
+    #[cfg(feature = "sqlite")]
+    pub(crate) fn is_concurrent(&self) -> bool {
+        self.snapshots().is_some()
+    }
+
+    /// Whether this thread is in a transaction of this registry.
+    #[cfg(feature = "sqlite")]
+    pub(crate) fn is_in_transaction(&self) -> bool {
+        self.checkout().is_some_and(|checkout| checkout.open_transactions.get() > 0)
     }
 
     pub(crate) fn is_writable(&self) -> bool {

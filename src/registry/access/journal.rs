@@ -1,8 +1,9 @@
 //! What there was before each change, so that a transaction can be undone.
 
+use super::held::Held;
 #[cfg(feature = "json")]
 use crate::registry::Origin;
-use crate::registry::{RowRef, Serial, Store, Table};
+use crate::registry::{Detached, RowRef, Serial, Store, Table};
 use crate::schema::Schema;
 use std::cell::{Ref, RefCell};
 use std::mem::{replace, take};
@@ -115,34 +116,88 @@ impl Journal {
 }
 
 /// Plays the entries backward. Afterwards each holds the row that it has taken out of the store.
+pub fn undo(entries: &mut [Entry], store: &RefCell<Held>) {
+    entries.reverse();
+    restore(entries, store, Store::remember_owners);
+    entries.reverse();
+}
+
+/// Entries that hold what the store has now in each place where these have changed it.
+pub fn state_after(entries: &[Entry], store: &Store) -> Vec<Entry> {
+    let mut states = Vec::with_capacity(entries.len());
+    for &Entry { schema, ref before } in entries {
+        let Some(table) = store.table(schema) else { continue };
+        let state = match *before {
+            Before::Row { serial, hooks, .. } => {
+                Before::Row { serial, old: table.share(serial), hooks }
+            }
+            Before::Link { association, owner, member, .. } => {
+                let position = table.links(association).position(owner, member);
+                Before::Link { association, owner, member, position }
+            }
+            #[cfg(feature = "json")]
+            Before::Origin(serial, _) => {
+                Before::Origin(serial, Box::new(table.origins.get(serial)))
+            }
+            // `Store::take_over_from` copies all counters, and no row is doomed after a commit.
+            Before::HighestId(_) | Before::NotDoomed(_) => continue,
+        };
+        states.push(Entry { schema, before: state });
+    }
+    states
+}
+
+/// Repeats on another store what [`state_after`] has noted. The entries then hold the rows that have gone.
+pub fn replay(states: &mut [Entry], store: &RefCell<Held>) {
+    restore(states, store, |_, _, _| {});
+}
+
+/// Puts what each entry holds into the store, in their order.
 ///
-/// First all rows and links go back, and only then the indexes. Those call the user's `Hash`, which
-/// may read the store, and must find it whole.
-pub fn undo(entries: &mut [Entry], store: &RefCell<Box<Store>>) {
+/// First come all rows and links, and only then the indexes. Those call the user's `Hash`, which may
+/// read the store, and must find it whole.
+fn restore(
+    entries: &mut [Entry],
+    held: &RefCell<Held>,
+    before_row: fn(&Store, &'static Schema, Serial),
+) {
+    let mut detached: Vec<(&'static Schema, Detached)> = Vec::new();
     let mut restored_rows = Vec::new();
-    for Entry { schema, before } in entries.iter_mut().rev() {
-        let mut store = store.borrow_mut();
+    for Entry { schema, before } in entries.iter_mut() {
+        let store = &mut held.borrow_mut().own;
         if let Before::Row { serial, .. } = before {
-            store.remember_owners(schema, *serial);
+            before_row(store, schema, *serial);
         }
         let Some(table) = store.existing_table_mut(schema) else { continue };
-        if let Before::Row { serial, old, .. } = before {
-            let undone = table.put(*serial, old.clone());
-            table.postpone_reindexing();
-            restored_rows.push(replace(old, undone));
-        } else {
+        let Before::Row { serial, old, .. } = before else {
             before.restore_unless_row(table);
+            continue;
+        };
+        if detached.iter().all(|(known, _)| known != schema) {
+            detached.extend(table.detach_indexes().map(|indexes| (*schema, indexes)));
         }
+        let displaced = table.put(*serial, old.clone());
+        restored_rows.push(replace(old, displaced));
     }
 
-    let store = store.borrow();
-    let mut restored_rows = restored_rows.iter();
-    for Entry { schema, before } in entries.iter().rev() {
-        let Before::Row { serial, old: undone, .. } = before else { continue };
-        let Some(table) = store.table(schema) else { continue };
-        let Some(restored) = restored_rows.next() else { break };
-        let reindex = || table.catch_up(*serial, undone.as_deref(), restored.as_deref());
-        // A rollback must reach its end even if a user's `Hash` panics on the way.
-        _ = catch_unwind(AssertUnwindSafe(reindex));
+    for (schema, mut indexes) in detached {
+        let reindex = || {
+            let store = held.borrow();
+            let row_entries =
+                entries.iter().filter(|entry| matches!(entry.before, Before::Row { .. }));
+            for (entry, restored) in row_entries.zip(&restored_rows) {
+                if let (true, Before::Row { serial, old: displaced, .. }) =
+                    (entry.schema == schema, &entry.before)
+                {
+                    indexes.update(*serial, displaced.as_deref(), restored.as_deref());
+                }
+            }
+            Some(indexes.into_indexes(store.table(schema)?))
+        };
+        // This must reach its end even if a user's `Hash` panics on the way.
+        let Ok(Some(indexes)) = catch_unwind(AssertUnwindSafe(reindex)) else { continue };
+        if let Some(table) = held.borrow_mut().own.existing_table_mut(schema) {
+            table.attach_indexes(indexes);
+        }
     }
 }

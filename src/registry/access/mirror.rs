@@ -42,11 +42,15 @@ impl Guard<'_> {
     /// Notes a key that names no record. No automatic id will be that one, or its record would
     /// become the owner by chance.
     pub fn note_orphan(&self, target: &'static Schema, id: u64) {
-        self.checkout.store.borrow_mut().orphaned_ids.insert((target.number, id));
+        self.checkout.store.borrow_mut().own.orphaned_ids.insert((target.number, id));
     }
 
     /// For a first load, whose registry is thrown away if it fails.
     pub fn forget_journal(&self) {
+        if self.registry.is_concurrent() {
+            // Its other store learns of the rows from the journal.
+            return;
+        }
         let mut entries = self.journal().take_since(Mark::START);
         entries.clear();
         self.journal().recycle(entries);

@@ -28,9 +28,9 @@ impl ListEntry {
 
 impl Guard<'_> {
     pub(super) fn table_mut(&self, schema: &'static Schema) -> RefMut<'_, Table> {
-        RefMut::map(self.checkout.store.borrow_mut(), |store| {
-            store.table_mut(schema, self.registry)
-        })
+        let held = self.checkout.store.borrow_mut();
+        debug_assert!(held.snapshot.is_none(), "a write outside a transaction");
+        RefMut::map(held, |held| held.own.table_mut(schema, self.registry))
     }
 
     /// Makes automatic ids go on above `id`.
@@ -84,13 +84,20 @@ impl Guard<'_> {
         let old = table.put(serial, new);
         #[cfg(feature = "json")]
         self.outdate_origin(&mut table, serial);
+        let detached = table.detach_indexes();
         drop(table);
-        self.journal().push(schema, Before::Row { serial, old: old.clone(), hooks });
+        let Some(mut indexes) = detached else {
+            return self.journal().push(schema, Before::Row { serial, old, hooks });
+        };
 
-        // This calls the user's `Hash`, which may read the store or panic. So it comes last.
-        if let Some(table) = self.store().table(schema) {
-            table.reindex(serial, old.as_deref());
-        }
+        // What follows calls the user's `Hash`, which may read the store or panic. So it comes last.
+        self.journal().push(schema, Before::Row { serial, old: old.clone(), hooks });
+        let store = self.store();
+        let Some(table) = store.table(schema) else { return };
+        indexes.update(serial, old.as_deref(), table.row(serial));
+        let indexes = indexes.into_indexes(table);
+        drop(store);
+        self.table_mut(schema).attach_indexes(indexes);
     }
 
     /// Connects two rows by a hop along a stored list. The member comes last, even if it was on the list.

@@ -4,7 +4,6 @@ use super::set::Indexes;
 use crate::registry::{AnyRow, Direction, Serial, Store, Table, stop_if};
 use crate::schema::{Fields, Schema, Unique, mismatch};
 use std::any::Any;
-use std::cell::Ref;
 
 /// The records among which a value must be unique.
 #[derive(Clone, Copy, PartialEq)]
@@ -62,7 +61,7 @@ impl Table {
             }
             stop_if(holder.is_some())
         };
-        _ = match indexes.as_ref().and_then(|indexes| indexes.of_rule(rule)) {
+        _ = match indexes.and_then(|indexes| indexes.of_rule(rule)) {
             Some(index) => index.get(hash)?.each_serial(Direction::Forward, &mut stop_at_clash),
             None => self.each_row(Direction::Forward, &mut |row| stop_at_clash(row.serial())),
         };
@@ -71,12 +70,11 @@ impl Table {
 
     /// Rules are values, made at each validation. So this may be the first that the table hears of
     /// one, and then it tries to add an index for it.
-    fn usable_indexes_for(&self, rule: &Unique) -> Option<Ref<'_, Indexes>> {
+    fn usable_indexes_for(&self, rule: &Unique) -> Option<&Indexes> {
         let present = self.usable_indexes()?;
         if present.of_rule(rule).is_some() {
             return Some(present);
         }
-        drop(present);
         let mut added = Indexes::none(self.schema);
         added.add_unique(rule);
         self.add_indexes(added);

@@ -20,11 +20,11 @@ pub enum LargeKey {
     Int(i128),
     Huge(u128),
     Text(String),
-    Other(Box<dyn Any + Send>, CompareFn),
+    Other(Box<dyn Any + Send + Sync>, CompareFn),
 }
 
 /// Clones a value of a type that the library does not know.
-pub type CopyFn = fn(&dyn Any) -> Box<dyn Any + Send>;
+pub type CopyFn = fn(&dyn Any) -> Box<dyn Any + Send + Sync>;
 
 impl Key {
     /// `copy` and `compare` serve only a `Datum::Other`.

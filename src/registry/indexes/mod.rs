@@ -17,3 +17,4 @@ pub use indexing::Indexing;
 pub use set::{Indexes, UniqueIndex};
 pub use sorted::{Grouping, SortedIndex};
 pub use tree::{NewTree, new_tree};
+pub use upkeep::Detached;

@@ -4,12 +4,17 @@ use super::hashed::HashedIndex;
 use super::sorted::SortedIndex;
 use crate::registry::{AnyRow, Serial};
 use crate::schema::{Feature, HashFn, Schema, Unique, cast};
+use std::iter::successors;
+use std::sync::OnceLock;
 
 pub struct Indexes {
     schema: &'static Schema,
     hashed: Vec<AttributeIndex>,
     pub(super) sorted: Vec<SortedIndex>,
-    pub unique: Vec<UniqueIndex>,
+    unique: Vec<UniqueIndex>,
+    /// Sorted and unique indexes that were added while others may have been reading these. The next
+    /// write merges them in.
+    added: OnceLock<Box<Indexes>>,
 }
 
 /// The rows by the hash of one attribute. Different values may share a hash.
@@ -51,34 +56,72 @@ impl Indexes {
     }
 
     pub(super) fn none(schema: &'static Schema) -> Self {
-        Self { schema, hashed: Vec::new(), sorted: Vec::new(), unique: Vec::new() }
+        Self {
+            schema,
+            hashed: Vec::new(),
+            sorted: Vec::new(),
+            unique: Vec::new(),
+            added: OnceLock::new(),
+        }
     }
 
     pub(super) fn is_none(&self) -> bool {
-        self.hashed.is_empty() && self.sorted.is_empty() && self.unique.is_empty()
+        self.hashed.is_empty()
+            && self.sorted.is_empty()
+            && self.unique.is_empty()
+            && self.added.get().is_none()
     }
 
     pub(super) fn add_unique(&mut self, rule: &Unique) {
         self.unique.push(UniqueIndex { rule: rule.clone(), rows: HashedIndex::default() });
     }
 
-    pub(super) fn append(&mut self, mut other: Self) {
-        self.hashed.append(&mut other.hashed);
-        self.sorted.append(&mut other.sorted);
-        self.unique.append(&mut other.unique);
+    /// These, and each group that was added since the last write.
+    fn groups(&self) -> impl Iterator<Item = &Self> {
+        successors(Some(self), |group| group.added.get().map(|added| &**added))
     }
 
-    /// Takes all rows out, and keeps the indexes.
-    pub(super) fn clear(&mut self) {
-        for index in &mut self.hashed {
-            index.rows = HashedIndex::default();
+    /// The caller has the sole right to add.
+    pub(super) fn add(&self, filled: Self) {
+        debug_assert!(filled.hashed.is_empty());
+        if let Some(last) = self.groups().last() {
+            last.added.get_or_init(|| Box::new(filled));
         }
-        for index in &mut self.sorted {
-            *index = index.empty_copy(index.grouping);
+    }
+
+    pub(super) fn merge_added(&mut self) {
+        while let Some(mut added) = self.added.take() {
+            self.sorted.append(&mut added.sorted);
+            self.unique.append(&mut added.unique);
+            self.added = added.added;
         }
-        for index in &mut self.unique {
-            index.rows = HashedIndex::default();
+    }
+
+    /// An empty copy of each index that the others have and these do not.
+    pub(super) fn lacking_of(&self, others: &Self) -> Self {
+        let mut lacking = Self::none(self.schema);
+        for index in others.unique() {
+            if self.of_rule(&index.rule).is_none() {
+                lacking.add_unique(&index.rule);
+            }
         }
+        for index in others.all_sorted() {
+            if !self
+                .all_sorted()
+                .any(|own| own.slot == index.slot && own.grouped_by() == index.grouped_by())
+            {
+                lacking.sorted.push(index.empty_copy(index.grouping));
+            }
+        }
+        lacking
+    }
+
+    pub fn unique(&self) -> impl Iterator<Item = &UniqueIndex> {
+        self.groups().flat_map(|group| &group.unique)
+    }
+
+    fn all_sorted(&self) -> impl Iterator<Item = &SortedIndex> {
+        self.groups().flat_map(|group| &group.sorted)
     }
 
     pub fn hashed(&self, slot: usize) -> Option<&AttributeIndex> {
@@ -87,20 +130,18 @@ impl Indexes {
 
     /// The index that is sorted by `slot`: as a whole, or within each value of another attribute.
     pub fn sorted(&self, slot: usize, grouped_by: Option<usize>) -> Option<&SortedIndex> {
-        self.sorted.iter().find(|index| {
-            index.slot == slot
-                && index.grouping.map(|grouping| grouping.slot) == grouped_by
-                && index.orders_all_rows()
-        })
+        let is_it = |index: &&SortedIndex| index.slot == slot && index.grouped_by() == grouped_by;
+        self.all_sorted().find(is_it).filter(|index| index.orders_all_rows())
     }
 
     pub(super) fn of_rule(&self, rule: &Unique) -> Option<&HashedIndex> {
-        let index = self.unique.iter().find(|index| index.rule.hashes_like(rule))?;
+        let index = self.unique().find(|index| index.rule.hashes_like(rule))?;
         Some(&index.rows)
     }
 
     /// Follows a change of one row. `old` is `None` for an insertion, and `new` for a removal.
     pub(super) fn update(&mut self, serial: Serial, old: Option<&AnyRow>, new: Option<&AnyRow>) {
+        debug_assert!(self.added.get().is_none());
         let schema = self.schema;
         for AttributeIndex { slot, hash, rows } in &mut self.hashed {
             let key_of = |row: &AnyRow| row.datum(schema, *slot).hash(*hash);

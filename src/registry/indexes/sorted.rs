@@ -47,6 +47,11 @@ impl SortedIndex {
         Self { grouping, ..Self::new(self.slot, self.compare, self.copy, self.new_tree) }
     }
 
+    /// The slot of the grouping attribute.
+    pub(super) fn grouped_by(&self) -> Option<usize> {
+        Some(self.grouping?.slot)
+    }
+
     pub(super) fn orders_all_rows(&self) -> bool {
         self.unordered.is_empty()
     }

@@ -22,7 +22,7 @@ pub type NewTree = fn() -> Box<dyn Tree>;
 /// The rows of each key.
 ///
 /// Invariants: no set is empty, and no key is `Key::End`.
-pub trait Tree: Send {
+pub trait Tree: Send + Sync {
     fn get(&self, key: &GroupedKey) -> Option<&SerialSet>;
 
     /// The bounds must not cross.

@@ -4,13 +4,55 @@ use super::missing::MissingIndex;
 use super::set::Indexes;
 use super::sorted::Grouping;
 use crate::registry::{AnyRow, Direction, Serial, Table};
-use std::cell::Ref;
 use std::ops::ControlFlow;
+
+/// The indexes of a table whose rows are changing.
+pub enum Detached {
+    /// They are in step with the rows as those were.
+    Whole(Box<Indexes>),
+    /// A panic has destroyed them.
+    Lost,
+}
+
+impl Detached {
+    /// Follows the change of one row. Lost indexes need not.
+    pub fn update(&mut self, serial: Serial, old: Option<&AnyRow>, new: Option<&AnyRow>) {
+        if let Self::Whole(indexes) = self {
+            indexes.update(serial, old, new);
+        }
+    }
+
+    /// Call it when they have followed every change. Lost ones are built anew.
+    pub fn into_indexes(self, table: &Table) -> Box<Indexes> {
+        match self {
+            Self::Whole(indexes) => indexes,
+            Self::Lost => {
+                let mut indexes = Box::new(Indexes::declared(table.schema));
+                table.fill(&mut indexes);
+                indexes
+            }
+        }
+    }
+}
 
 impl Table {
     /// `None` while they are not in step with the rows. The caller must scan then.
-    pub fn usable_indexes(&self) -> Option<Ref<'_, Indexes>> {
-        self.indexing.usable()
+    pub fn usable_indexes(&self) -> Option<&Indexes> {
+        self.indexing.indexes.as_deref()
+    }
+
+    /// Call it with any change of a row. `None` if the table has no index to keep in step.
+    pub(in crate::registry) fn detach_indexes(&mut self) -> Option<Detached> {
+        if self.usable_indexes().is_some_and(Indexes::is_none) {
+            return None;
+        }
+        let Some(mut indexes) = self.indexing.indexes.take() else { return Some(Detached::Lost) };
+        indexes.merge_added();
+        Some(Detached::Whole(indexes))
+    }
+
+    pub(in crate::registry) fn attach_indexes(&mut self, indexes: Box<Indexes>) {
+        self.indexing.indexes = Some(indexes);
     }
 
     /// Inserts every row into indexes that have none.
@@ -26,59 +68,38 @@ impl Table {
 
     /// For a copy of a table, which comes with rows and with empty indexes.
     #[inline]
-    pub(in crate::registry) fn index_afresh(&self) {
-        self.indexing.change(|indexes| self.fill(indexes));
+    pub(in crate::registry) fn index_afresh(&mut self) {
+        let indexes = Detached::Lost.into_indexes(self);
+        self.attach_indexes(indexes);
     }
 
-    /// Follows the change that `put` has just made.
-    pub(in crate::registry) fn reindex(&self, serial: Serial, old: Option<&AnyRow>) {
-        let must_rebuild = self.indexing.is_half_changed();
-        self.indexing.change(|indexes| {
-            if must_rebuild {
-                indexes.clear();
-                self.fill(indexes);
-            } else if !indexes.is_none() {
-                indexes.update(serial, old, self.row(serial));
-            }
-        });
-    }
-
-    /// In place of `reindex`, for a rollback. One call of `catch_up` must follow for each of these.
-    pub(in crate::registry) fn postpone_reindexing(&self) {
-        self.indexing.add_postponed();
-    }
-
-    /// Follows one postponed change.
-    pub(in crate::registry) fn catch_up(
-        &self,
-        serial: Serial,
-        old: Option<&AnyRow>,
-        new: Option<&AnyRow>,
-    ) {
-        self.indexing.remove_postponed();
-        if !self.indexing.is_half_changed() {
-            self.indexing.change(|indexes| indexes.update(serial, old, new));
-        }
-    }
-
-    /// Fills new indexes and adds them to the others, unless those are out of step or being read.
+    /// Fills new indexes and adds them to the others, unless those are detached or being added to.
     pub(super) fn add_indexes(&self, mut added: Indexes) {
-        if self.indexing.is_in_step() {
-            self.indexing.change(|indexes| {
-                self.fill(&mut added);
-                indexes.append(added);
-            });
+        let Some(present) = self.usable_indexes() else { return };
+        let Some(_adding) = self.indexing.start_adding() else { return };
+        self.fill(&mut added);
+        present.add(added);
+    }
+
+    /// Adds each index that rules and queries have given to this table's twin in another store.
+    pub(in crate::registry) fn add_indexes_of(&self, twin: &Self) {
+        let (Some(own), Some(theirs)) = (self.usable_indexes(), twin.usable_indexes()) else {
+            return;
+        };
+        let lacking = own.lacking_of(theirs);
+        if !lacking.is_none() {
+            self.add_indexes(lacking);
         }
     }
 
     /// Notes that a query sorts this many rows for want of an index on two attributes.
     pub fn note_missing_index(&self, grouping: Grouping, sorted_by: usize, rows: usize) {
-        self.indexing.missing.note(grouping, sorted_by, rows);
+        self.indexing.missing.note(grouping, sorted_by, rows, self.len());
     }
 
     /// Makes a missing index, once doing without has cost about as much as making it.
     pub fn add_due_index(&self) {
-        let Some(missing) = self.indexing.missing.take_due(self.len()) else { return };
+        let Some(missing) = self.indexing.missing.take_due() else { return };
         if let Some(added) = self.declare(missing) {
             self.add_indexes(added);
         }

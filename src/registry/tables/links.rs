@@ -81,7 +81,8 @@ impl Links {
     }
 
     fn insert(&mut self, ends: Ends, position: u64) {
-        debug_assert!(position <= self.last_position);
+        // The other store of a concurrent registry may have given it out.
+        self.last_position = self.last_position.max(position);
         debug_assert!(!self.member_by_position.contains_key(&position));
         self.position_by_ends.insert(ends, position);
         self.member_by_position.insert(position, ends.member);

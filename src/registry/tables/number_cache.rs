@@ -1,31 +1,30 @@
 //! The numeric attributes of a page's rows, side by side, so that a scan need not visit each row.
 
 use super::serials::{Block, Direction, PAGE_SIZE, Serial, place_in_page};
-use std::cell::RefCell;
+use std::sync::OnceLock;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
-/// Queries fill it as they go, so it changes behind a shared reference.
+pub type Ordinals = [AtomicU64; PAGE_SIZE];
+
+/// A list of columns. Queries fill it as they go, on any thread and with no lock: rows do not change
+/// while they are read, so two threads that fill one place write the same.
 ///
 /// Invariants:
 /// - No two columns have the same slot.
-/// - A column tells the truth about each row that is in its `known` and not in `changed`.
+/// - A column tells the truth about each row that is in its `known`.
 #[derive(Default)]
-pub struct NumberCache(RefCell<Columns>);
-
-#[derive(Default)]
-struct Columns {
-    columns: Vec<Column>,
-    /// The mask of the rows that the columns have yet to forget. A write thus need not visit them.
-    changed: u64,
-}
+pub struct NumberCache(OnceLock<Box<Column>>);
 
 /// One attribute.
 struct Column {
     slot: usize,
-    /// The mask of the rows that have been read.
-    known: u64,
-    /// Of those, the ones whose value is neither `None` nor NaN. Only they have an ordinal.
-    present: u64,
-    ordinals: [u64; PAGE_SIZE],
+    /// The mask of the rows that have been read. A bit is set after all else of its row.
+    known: AtomicU64,
+    /// The rows whose value is neither `None` nor NaN. Only they have an ordinal.
+    present: AtomicU64,
+    next: NumberCache,
+    ordinals: Ordinals,
 }
 
 /// How the rows of a block stand to a range, as masks.
@@ -38,68 +37,78 @@ pub struct RangeMatch {
 
 impl NumberCache {
     pub fn forget(&mut self, serial: Serial) {
-        self.0.get_mut().changed |= Block::of(serial).mask;
+        let others = !Block::of(serial).mask;
+        let mut cache = self;
+        while let Some(column) = cache.0.get_mut() {
+            *column.known.get_mut() &= others;
+            *column.present.get_mut() &= others;
+            cache = &mut column.next;
+        }
     }
 
     /// `read` gives the ordinal of a row that is not known yet, and `select` the mask of the
-    /// ordinals that are in the range. Neither may run a user's code, since the cache is borrowed.
+    /// ordinals that are in the range.
     pub fn compare(
         &self,
         slot: usize,
         block: Block,
         read: impl Fn(Serial) -> Option<u64>,
-        select: impl Fn(&[u64; PAGE_SIZE]) -> u64,
+        select: impl Fn(&Ordinals) -> u64,
     ) -> RangeMatch {
-        let mut columns = self.0.borrow_mut();
-        columns.forget_changed();
-        let column = columns.get_or_add(slot);
+        let column = self.column(slot);
         column.learn(block, read);
+        let present = column.present.load(Relaxed);
         RangeMatch {
-            within: block.mask & column.present & select(&column.ordinals),
-            without_number: block.mask & !column.present,
+            within: block.mask & present & select(&column.ordinals),
+            without_number: block.mask & !present,
         }
     }
-}
 
-impl Columns {
-    fn forget_changed(&mut self) {
-        for column in &mut self.columns {
-            column.known &= !self.changed;
-            column.present &= !self.changed;
+    fn column(&self, slot: usize) -> &Column {
+        let mut cache = self;
+        loop {
+            let column = cache.0.get_or_init(|| Column::empty(slot));
+            if column.slot == slot {
+                return column;
+            }
+            cache = &column.next;
         }
-        self.changed = 0;
-    }
-
-    fn get_or_add(&mut self, slot: usize) -> &mut Column {
-        let found = self.columns.iter().position(|column| column.slot == slot);
-        let place = found.unwrap_or(self.columns.len());
-        if found.is_none() {
-            // A column is large, and most pages never get a second one.
-            self.columns.reserve_exact(1);
-            self.columns.push(Column { slot, known: 0, present: 0, ordinals: [0; PAGE_SIZE] });
-        }
-        &mut self.columns[place]
     }
 }
 
 impl Column {
+    fn empty(slot: usize) -> Box<Self> {
+        Box::new(Self {
+            slot,
+            known: AtomicU64::new(0),
+            present: AtomicU64::new(0),
+            next: NumberCache::default(),
+            ordinals: [const { AtomicU64::new(0) }; PAGE_SIZE],
+        })
+    }
+
     /// Reads those rows of the block that are not known.
-    fn learn(&mut self, block: Block, read: impl Fn(Serial) -> Option<u64>) {
-        debug_assert_eq!(self.present & !self.known, 0);
-        let mut unread = Block { page: block.page, mask: block.mask & !self.known };
-        self.known |= unread.mask;
+    fn learn(&self, block: Block, read: impl Fn(Serial) -> Option<u64>) {
+        let unknown = block.mask & !self.known.load(Acquire);
+        if unknown == 0 {
+            return;
+        }
+        let mut unread = Block { page: block.page, mask: unknown };
+        let mut present = 0;
         while let Some(serial) = unread.pop(Direction::Forward) {
             if let Some(ordinal) = read(serial) {
-                self.ordinals[place_in_page(serial)] = ordinal;
-                self.present |= Block::of(serial).mask;
+                self.ordinals[place_in_page(serial)].store(ordinal, Relaxed);
+                present |= Block::of(serial).mask;
             }
         }
+        self.present.fetch_or(present, Relaxed);
+        self.known.fetch_or(unknown, Release);
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::{Block, NumberCache, PAGE_SIZE, RangeMatch};
+    use super::{Block, NumberCache, Ordinals, PAGE_SIZE, RangeMatch, Relaxed};
 
     #[test]
     fn agrees_with_reading_every_row() {
@@ -115,9 +124,9 @@ mod tests {
             let limit = random.u64(..8);
             let block = Block { page: 0, mask: random.u64(..) };
             let read = |serial: u64| rows[serial as usize][slot];
-            let select = |ordinals: &[u64; PAGE_SIZE]| {
+            let select = |ordinals: &Ordinals| {
                 let page = Block { page: 0, mask: u64::MAX };
-                page.filter(&mut |serial| ordinals[serial as usize] < limit)
+                page.filter(&mut |serial| ordinals[serial as usize].load(Relaxed) < limit)
             };
             let expected = RangeMatch {
                 within: block.filter(&mut |serial| read(serial).is_some_and(|value| value < limit)),

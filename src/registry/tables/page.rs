@@ -11,7 +11,7 @@ use std::any::Any;
 /// for a whole page at the price of one downcast.
 ///
 /// Those records are emptied, never dropped, since a model may have a `Drop` of its own.
-pub trait AnyRows: Send {
+pub trait AnyRows: Send + Sync {
     fn handle(&self, place: usize) -> &Handle;
     fn handle_mut(&mut self, place: usize) -> &mut Handle;
     fn as_any(&self) -> &dyn Any;

@@ -8,7 +8,7 @@ use super::table::Table;
 use crate::registry::Registry;
 use crate::schema::{AssociationSpec, Hop, Schema, SchemaFn, Via};
 
-/// Invariant: a table changes only through `table_mut` or `existing_table_mut`, which clear `last_route`.
+/// Invariant: a table changes only through a method named `…_mut`, which clears `last_route`.
 #[derive(Default)]
 pub struct Store {
     /// By the model's number. A table is made by the first write to it.
@@ -29,8 +29,28 @@ impl Store {
     }
 
     #[inline]
-    pub(in crate::registry) fn tables(&self) -> impl Iterator<Item = &Table> {
-        self.tables.iter().flatten().map(|table| &**table)
+    pub(in crate::registry) fn tables_mut(&mut self) -> impl Iterator<Item = &mut Table> {
+        self.last_route.forget();
+        self.tables.iter_mut().flatten().map(|table| &mut **table)
+    }
+
+    /// Takes over from the other store of a concurrent registry all that no journal has: its tables,
+    /// and its counters, which a rollback too may have moved.
+    pub(in crate::registry) fn take_over_from(&mut self, twin: &Self, registry: &Registry) {
+        self.tables.resize_with(twin.tables.len(), || None);
+        for (own, theirs) in self.tables.iter_mut().zip(&twin.tables) {
+            let Some(theirs) = theirs else { continue };
+            let own = own.get_or_insert_with(|| {
+                self.referrers.clone_from(&twin.referrers);
+                Box::new(theirs.empty_twin(registry))
+            });
+            own.copy_counters(theirs);
+        }
+        // The set only grows.
+        #[cfg(feature = "sqlite")]
+        if self.orphaned_ids.len() != twin.orphaned_ids.len() {
+            self.orphaned_ids.clone_from(&twin.orphaned_ids);
+        }
     }
 
     /// The same rows and links for another registry, with empty indexes.

@@ -89,6 +89,17 @@ impl Table {
         copy
     }
 
+    /// An empty table for the other store of a concurrent registry. It can hold this one's rows.
+    pub(super) fn empty_twin(&self, registry: &Registry) -> Self {
+        Self { info: self.info.clone(), ..Self::new(self.schema, registry) }
+    }
+
+    pub(super) fn copy_counters(&mut self, twin: &Self) {
+        self.next_serial = twin.next_serial;
+        self.highest_id = twin.highest_id;
+        self.ids_ascend = twin.ids_ascend;
+    }
+
     /// A row of the registry `source`, as one of this table.
     #[inline]
     pub(in crate::registry) fn copy_of(&self, row: &AnyRow, source: &Registry) -> RowRef {

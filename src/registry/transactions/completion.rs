@@ -15,11 +15,21 @@ pub struct Completion {
 impl Completion {
     /// Makes all changes since the mark final.
     pub fn commit(guard: &Guard<'_>, mark: Mark) -> Self {
-        let delivery = match Batch::collect(guard, mark, Stage::AfterCommit) {
+        let batch = Batch::collect(guard, mark, Stage::AfterCommit);
+        let mut entries = guard.journal().take_since(mark);
+        // All threads must see the commit before any of them can deliver its batch.
+        guard.publish(&entries);
+        let delivery = match batch {
             Some(batch) => guard.registry.contents().commit_queue.join(batch),
             None => Delivery::None,
         };
-        Self { delivery, entries: guard.journal().take_since(mark) }
+        entries.append(&mut guard.reclaim_store_if_unread());
+        Self { delivery, entries }
+    }
+
+    /// It only drops the rows that the entries hold.
+    pub fn dropping(entries: Vec<Entry>) -> Self {
+        Self { delivery: Delivery::None, entries }
     }
 
     /// Undoes all changes since the mark.

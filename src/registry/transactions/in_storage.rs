@@ -12,21 +12,21 @@ impl Transaction<'_> {
     }
 
     pub fn begin_in_storage(&mut self, access: Access) -> Result<()> {
+        let Some(storage) = self.guard.registry.storage() else { return Ok(()) };
         let guard = &self.guard;
-        let Some(storage) = guard.registry.storage() else { return Ok(()) };
-        let outbox = &guard.checkout.outbox;
-        outbox.check_not_refused()?;
+        guard.checkout.outbox.check_not_refused()?;
         if guard.depth() == 1 {
             storage.begin(guard, access)?;
             // What other processes have done stands, whatever becomes of this transaction.
             if guard.journal().end() != Mark::START {
-                self.caught_up = Some(Box::new(Completion::commit(guard, Mark::START)));
+                self.earlier.push(Completion::commit(guard, Mark::START));
+                self.reclaim_store();
             }
         } else {
             // The outer transaction's changes go first, so that a rollback of this one spares them.
-            storage.write(guard, &mut *outbox.changes()?, guard.depth() - 1)?;
+            storage.write(guard, &mut *guard.checkout.outbox.changes()?, guard.depth() - 1)?;
         }
-        self.mark = guard.journal().end();
+        self.mark = self.guard.journal().end();
         self.owns_outbox = true;
         Ok(())
     }

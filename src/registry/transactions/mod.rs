@@ -98,7 +98,7 @@ impl Registry {
     /// it can still read.
     pub(crate) fn dry_run(&self, body: impl FnOnce(&Guard<'_>) -> Result<()>) -> Result<()> {
         if !self.is_writable() {
-            return body(&self.guard());
+            return body(&self.read_guard());
         }
         Transaction::begin(self).run(Outcome::Rollback, |transaction| {
             transaction.begin_write_in_storage()?;

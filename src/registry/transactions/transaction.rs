@@ -19,21 +19,33 @@ pub struct Transaction<'r> {
     /// Whether the changes in the outbox are its own, and no longer the outer transaction's.
     #[cfg(feature = "sqlite")]
     pub owns_outbox: bool,
-    /// What follows the changes of other processes, which a database brought in at the beginning.
-    pub caught_up: Option<Box<Completion>>,
+    /// What is left of earlier commits: those that a database has brought in from other processes, and
+    /// the rows that a concurrent registry's readers have kept alive.
+    pub earlier: Vec<Completion>,
 }
 
 impl<'r> Transaction<'r> {
     /// Waits for the registry's lock. [`run`](Self::run) must follow.
     pub fn begin(registry: &'r Registry) -> Self {
-        let guard = registry.guard();
+        let guard = registry.write_guard();
         guard.checkout.open_transactions.set(guard.depth() + 1);
-        Self {
+        let mut transaction = Self {
             mark: guard.journal().end(),
             guard,
             #[cfg(feature = "sqlite")]
             owns_outbox: false,
-            caught_up: None,
+            earlier: Vec::new(),
+        };
+        if transaction.guard.depth() == 1 {
+            transaction.reclaim_store();
+        }
+        transaction
+    }
+
+    pub fn reclaim_store(&mut self) {
+        let outdated = self.guard.reclaim_store();
+        if !outdated.is_empty() {
+            self.earlier.push(Completion::dropping(outdated));
         }
     }
 
@@ -54,7 +66,7 @@ impl<'r> Transaction<'r> {
     fn end(self, outcome: Outcome) {
         #[cfg(feature = "sqlite")]
         self.end_in_storage(outcome);
-        let Self { guard, mark, caught_up, .. } = self;
+        let Self { guard, mark, earlier, .. } = self;
         let is_outermost = guard.depth() == 1;
         guard.checkout.open_transactions.set(guard.depth() - 1);
         let completion = match outcome {
@@ -68,8 +80,9 @@ impl<'r> Transaction<'r> {
         drop(guard);
 
         let mut first_panic = None;
-        if let Some(caught_up) = caught_up {
-            (first_panic, _) = caught_up.run(registry);
+        for completion in earlier {
+            let (panic, _) = completion.run(registry);
+            first_panic = first_panic.or(panic);
         }
         let (panic, spare_entries) = completion.run(registry);
         if is_outermost {
