@@ -1,8 +1,8 @@
 //! An open file, and SQL on it.
 
-use super::fault::Outcome;
+use super::fault::{Fault, Outcome};
 use super::file::File;
-use super::sql::{Selected, WalMover, quoted, same_name};
+use super::sql::{Connection, Reader, Readers, Selected, WalMover, quoted, same_name};
 use crate::collections::FastSet;
 use crate::error::{Error, Result};
 use crate::model::Model;
@@ -75,12 +75,30 @@ impl Database {
 
     /// The rows of any statement that only reads. It sees the changes of the open transaction.
     ///
+    /// Outside a transaction of a [concurrent](super::Options::concurrent) registry, it reads the file
+    /// through a connection of its own.
+    ///
     /// # Errors
     /// If SQLite refuses it, or it writes, controls transactions, attaches a file or sets a pragma.
     pub fn select(&self, sql: &str, values: &[Value]) -> Result<Vec<Vec<Value>>> {
+        if let Some(reader) = self.reader()? {
+            return Ok(reader.select(sql, values).map_err(Fault::error)?.rows);
+        }
         let guard = self.registry.connection_guard()?;
         guard.flush_storage()?;
         self.file.with(|state| Ok(state.select(sql, values)?.rows))
+    }
+
+    /// `None` if the caller must use the writer's connection.
+    fn reader(&self) -> Result<Option<Reader<'_>>> {
+        match &self.file.readers {
+            Some(readers)
+                if self.registry.is_concurrent() && !self.registry.is_in_transaction() =>
+            {
+                readers.lend()
+            }
+            _ => Ok(None),
+        }
     }
 
     /// Runs one statement that writes, brings memory up to date, and returns how many rows it changed.
@@ -134,15 +152,24 @@ impl Database {
 
     /// Writes a consistent copy of the file to a new one, which is whole by itself.
     ///
+    /// In a [concurrent](super::Options::concurrent) registry, it has a connection of its own.
+    ///
     /// # Errors
     /// If something is at that path already, or it cannot be written; or inside a transaction.
     pub fn backup(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
-        let _guard = self.registry.connection_guard()?;
-        self.file.with(|state| {
-            let copied = state.file.connection.back_up(path);
+        let back_up = |connection: &Connection| {
+            let copied = connection.back_up(path);
             copied.map_err(|fault| fault.within(format_args!("backup to {}", path.display())))
-        })
+        };
+        // Only the writer's connection still reaches a file that has lost its path.
+        if !self.file.readers.as_ref().is_some_and(Readers::is_file_lost) {
+            if let Some(reader) = self.reader()? {
+                return back_up(&reader).map_err(Fault::error);
+            }
+        }
+        let _guard = self.registry.connection_guard()?;
+        self.file.with(|state| back_up(&state.file.connection))
     }
 
     /// Moves the latest commits from the WAL into the file, and lets go of it. The file alone then

@@ -67,6 +67,12 @@ impl Fault {
     }
 }
 
+impl Error {
+    pub(super) fn storage_closed() -> Self {
+        Self::storage("the database is closed: open it again")
+    }
+}
+
 impl From<Error> for Fault {
     fn from(error: Error) -> Self {
         Self(Box::new(error))

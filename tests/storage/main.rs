@@ -4,6 +4,7 @@
 mod batches;
 mod catching_up;
 mod closing;
+mod concurrent_sql;
 mod definitions;
 mod dependents;
 mod drafts;

@@ -125,9 +125,7 @@ impl State {
             self.renew_connection()?;
         }
         self.batch.send(&self.file)?;
-        let selected = self.file.connection.select(sql, values)?;
-        self.file.connection.check_snapshot()?;
-        Ok(selected)
+        self.file.connection.select(sql, values)
     }
 
     /// Writes the changes as a part of the transaction at this depth.

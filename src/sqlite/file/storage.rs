@@ -6,7 +6,7 @@ use crate::registry::{Access, Change, Guard, Storage};
 use crate::schema::Schema;
 use crate::sqlite::fault::{Fault, Outcome};
 use crate::sqlite::mapping::Layout;
-use crate::sqlite::sql::Connection;
+use crate::sqlite::sql::{Connection, Readers};
 use std::collections::VecDeque;
 use std::sync::{Mutex, MutexGuard, TryLockError};
 
@@ -14,6 +14,8 @@ pub struct File {
     /// By the model's number.
     is_stored: Vec<bool>,
     is_read_only: bool,
+    /// `None` for a database in memory. They are dropped before the writer's connection, as in `close`.
+    pub readers: Option<Readers>,
     /// `None` once it is closed.
     state: Mutex<Option<State>>,
 }
@@ -26,8 +28,9 @@ impl File {
             is_stored[model.schema.number] = true;
         }
         let is_read_only = connection.settings.is_read_only;
+        let readers = Readers::beside(&connection);
         let state = Mutex::new(Some(State::new(connection, layout)?));
-        Ok(Self { is_stored, is_read_only, state })
+        Ok(Self { is_stored, is_read_only, readers, state })
     }
 
     /// The caller holds the registry's lock. So if this one is taken, that is further up its own stack.
@@ -44,7 +47,7 @@ impl File {
             Some(state) => {
                 body(state).map_err(|fault| state.file.connection.explain(fault).error())
             }
-            None => Err(Error::storage("the database is closed: open it again")),
+            None => Err(Error::storage_closed()),
         }
     }
 
@@ -57,6 +60,13 @@ impl File {
 
     /// No transaction is open.
     pub fn close(&self) -> Result<()> {
+        match &self.readers {
+            Some(readers) => readers.close(|| self.close_writer()),
+            None => self.close_writer(),
+        }
+    }
+
+    fn close_writer(&self) -> Result<()> {
         let mut state = self.lock()?;
         if let Some(open) = &*state {
             open.file.connection.move_wal_in().map_err(Fault::error)?;

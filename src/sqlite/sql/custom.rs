@@ -49,7 +49,7 @@ impl Connection {
     }
 
     pub fn select(&self, sql: &str, values: &[Value]) -> Outcome<Selected> {
-        self.restricted(sql, values, |statement| {
+        let selected = self.restricted(sql, values, |statement| {
             if !statement.readonly() {
                 return Err("this statement writes: use `execute`".into());
             }
@@ -61,7 +61,9 @@ impl Connection {
                 rows.push((0..names.len()).map(value).collect::<Outcome<_>>()?);
             }
             Ok(Selected { names, rows })
-        })
+        })?;
+        self.check_snapshot()?;
+        Ok(selected)
     }
 
     /// Inside a transaction. It returns the number of rows that the statement itself changed.

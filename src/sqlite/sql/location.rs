@@ -98,6 +98,10 @@ impl Location {
         id_of(&self.path) != self.file
     }
 
+    pub fn is_wal_lost(&self) -> bool {
+        self.wal.is_some() && id_of(&self.wal_path) != self.wal
+    }
+
     pub fn is_loss_reported(&self) -> bool {
         self.is_loss_reported.load(Ordering::Relaxed)
     }
@@ -120,7 +124,7 @@ impl Location {
     /// Fails if a commit would go to a file that the next `open` cannot find.
     pub fn check_file_and_wal(&self) -> Outcome {
         self.check_file()?;
-        if self.wal.is_none() || id_of(&self.wal_path) == self.wal {
+        if !self.is_wal_lost() {
             return Ok(());
         }
         Err(format!(

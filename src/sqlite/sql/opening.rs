@@ -15,6 +15,12 @@ use std::time::Duration;
 /// SQLite counts it in milliseconds, in 32 bits.
 const LONGEST_TIMEOUT: Duration = Duration::from_secs(2_000_000);
 
+#[derive(Clone, Copy, PartialEq)]
+enum IfMissing {
+    Create,
+    Fail,
+}
+
 /// A URI that makes SQLite read the file alone, with no locks and no WAL.
 fn as_immutable(path: &Path) -> String {
     let mut uri = "file:".to_owned();
@@ -30,40 +36,58 @@ impl Connection {
             return Err("the path is empty, so nothing would be kept".into());
         }
         settings.busy_timeout = settings.busy_timeout.min(LONGEST_TIMEOUT);
-        let mut connection = Self::connect(path, settings)?;
-        if let Err(fault) = connection.is_ours() {
-            // Even to read a file under WAL, SQLite makes two others beside it.
-            let needs_folder =
-                matches!(fault.code(), Some(ErrorCode::CannotOpen | ErrorCode::ReadOnly));
-            connection = match Stamp::of(path) {
-                Some(stamp) if needs_folder => Self::connect_without_locks(path, settings, stamp)?,
-                _ => return Err(fault),
-            };
-        }
+        let connection = Self::connect(path, settings, IfMissing::Create)?.able_to_read(path)?;
         connection.claim()?;
-        if connection.one::<String>("PRAGMA encoding", [])? != "UTF-8" {
-            connection.encoding = Encoding::Utf16;
+        connection.set_up(path)
+    }
+
+    /// One more connection to a file that is open.
+    pub(super) fn open_again(location: &Location, settings: Settings) -> Outcome<Self> {
+        let path = location.path();
+        let connected = Self::connect(path, settings, IfMissing::Fail);
+        // Before the first read, which would apply our WAL to whichever file has the path.
+        location.check_file_and_wal()?;
+        connected?.able_to_read(path)?.set_up(path)
+    }
+
+    /// This connection, or one without locks if only that can read the file.
+    fn able_to_read(self, path: &Path) -> Outcome<Self> {
+        let Err(fault) = self.metadata("format") else { return Ok(self) };
+        // Even to read a file under WAL, SQLite makes two others beside it.
+        let needs_folder =
+            matches!(fault.code(), Some(ErrorCode::CannotOpen | ErrorCode::ReadOnly));
+        match Stamp::of(path) {
+            Some(stamp) if needs_folder => Self::connect_without_locks(path, self.settings, stamp),
+            _ => Err(fault),
         }
-        connection.location = Location::of(&connection.raw, path).map(Arc::new);
+    }
+
+    fn set_up(mut self, path: &Path) -> Outcome<Self> {
+        if self.one::<String>("PRAGMA encoding", [])? != "UTF-8" {
+            self.encoding = Encoding::Utf16;
+        }
+        self.location = Location::of(&self.raw, path).map(Arc::new);
         // With a rollback journal, anything less than FULL lets a power cut corrupt the file, and anything
         // less than EXTRA lets it undo a commit. Under WAL the two are the same. `fullfsync` is for macOS.
-        let has_wal = connection.has_wal()?;
-        let durability = if !settings.is_fast {
+        let has_wal = self.has_wal()?;
+        let durability = if !self.settings.is_fast {
             "PRAGMA synchronous = EXTRA; PRAGMA fullfsync = ON"
         } else if has_wal {
             "PRAGMA synchronous = NORMAL"
         } else {
             "PRAGMA synchronous = FULL"
         };
-        connection.script(durability)?;
-        connection.script("PRAGMA foreign_keys = ON")?;
-        Ok(connection)
+        self.script(durability)?;
+        self.script("PRAGMA foreign_keys = ON")?;
+        Ok(self)
     }
 
     /// It reads nothing yet.
-    fn connect(path: &Path, settings: Settings) -> Outcome<Self> {
+    fn connect(path: &Path, settings: Settings, if_missing: IfMissing) -> Outcome<Self> {
         let access = if settings.is_read_only {
             OpenFlags::SQLITE_OPEN_READ_ONLY
+        } else if if_missing == IfMissing::Fail {
+            OpenFlags::SQLITE_OPEN_READ_WRITE
         } else {
             OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_CREATE
         };
@@ -102,7 +126,8 @@ impl Connection {
                     .into(),
             );
         }
-        let mut connection = Self::connect(Path::new(&as_immutable(path)), settings)?;
+        let mut connection =
+            Self::connect(Path::new(&as_immutable(path)), settings, IfMissing::Fail)?;
         connection.snapshot = Some(stamp);
         Ok(connection)
     }
