@@ -27,8 +27,8 @@
 //! | what the macro generates | [`guide::example`] |
 //! | the methods of every record, and of every query | [`Record`], [`Relation`] |
 //!
-//! Three features are off by default: `json` loads and writes records through serde, `sqlite` keeps
-//! them in a file, and `regex` adds the rules `format` and `format_without`.
+//! Four features are off by default: `json` loads and writes records through serde, `sqlite` keeps
+//! them in a file, `regex` adds the rules `format` and `format_without`, and `tracing` logs what is done.
 #![forbid(unsafe_code)]
 
 mod collections;
@@ -42,6 +42,8 @@ mod query;
 mod registry;
 mod schema;
 mod show;
+#[cfg_attr(not(feature = "tracing"), path = "no_trace.rs")]
+mod trace;
 mod value;
 mod write;
 

@@ -51,6 +51,9 @@ pub mod storage {}
 #[doc = include_str!("migrations.md")]
 pub mod migrations {}
 
+#[doc = include_str!("logging.md")]
+pub mod logging {}
+
 #[doc = include_str!("errors.md")]
 pub mod errors {}
 

@@ -11,6 +11,7 @@ use super::source::Source;
 use super::window::Window;
 use crate::registry::{Block, Direction, Indexes, PAGE_SIZE, Page, Serial, Table, stop_if};
 use crate::schema::ID_SLOT;
+use crate::trace::{self, Timer};
 use std::ops::ControlFlow;
 
 /// One run of one query.
@@ -52,17 +53,21 @@ impl<'s> Run<'s> {
     }
 
     pub fn count(&self, window: Window) -> usize {
+        let timer = Timer::start();
+        let plan = self.plan(&[], window);
         // Only an order leads to a walk.
-        let Plan::Read { rows, .. } = self.plan(&[], window) else { return 0 };
+        let Plan::Read { rows, .. } = &plan else { return 0 };
         let mut count = 0;
-        if let Some(known) = self.count_without_reading(&rows) {
+        if let Some(known) = self.count_without_reading(rows) {
             count = known;
         } else {
-            self.each_match(&rows, window.direction, window.end(), &mut |_, block| {
+            self.each_match(rows, window.direction, window.end(), &mut |_, block| {
                 count += block.len();
             });
         }
-        count.min(window.end()).saturating_sub(window.offset)
+        count = count.min(window.end()).saturating_sub(window.offset);
+        trace::query(timer, self.query.schema.name, || plan.explain(self.query), count);
+        count
     }
 
     fn count_without_reading(&self, rows: &Candidates<'_>) -> Option<usize> {
@@ -78,6 +83,7 @@ impl<'s> Run<'s> {
 
     /// The matches within the window, in order.
     pub fn select(&self, mut order: &[SortKey], mut window: Window) -> Vec<Serial> {
+        let timer = Timer::start();
         // An id is unique, so later keys have no say. If the source is in the order of the ids, the
         // direction in which it is read can stand in for that key too.
         if let Some(place) = order.iter().position(|key| key.slot == ID_SLOT) {
@@ -87,8 +93,9 @@ impl<'s> Run<'s> {
             }
         }
         let mut serials = Vec::new();
-        match self.plan(order, window) {
-            Plan::Read { rows, .. } => self.collect(&rows, order, window, &mut serials),
+        let plan = self.plan(order, window);
+        match plan {
+            Plan::Read { ref rows, .. } => self.collect(rows, order, window, &mut serials),
             Plan::Walk { index, key, group } => {
                 let range = self.finder().range(&self.query.filter, key.slot);
                 _ = index.each_value(group, range, key.direction(), &mut |ties| {
@@ -101,6 +108,7 @@ impl<'s> Run<'s> {
         if window.offset > 0 {
             serials = serials.split_off(window.offset.min(serials.len()));
         }
+        trace::query(timer, self.query.schema.name, || plan.explain(self.query), serials.len());
         serials
     }
 

@@ -33,7 +33,9 @@ impl Registry {
         for table in copy.tables_mut() {
             table.index_afresh();
         }
-        **fork.lock() = copy;
+        let (mut store, _) = fork.lock();
+        **store = copy;
+        drop(store);
         *fork.test_aids() = self.test_aids().clone();
         fork
     }

@@ -8,10 +8,11 @@ use super::snapshots::Snapshots;
 use crate::error::{Error, Result};
 use crate::registry::thread::Entered;
 use crate::registry::{Registry, Store};
+use crate::trace::{self, Timer};
 use std::cell::Ref;
 use std::mem::swap;
 use std::rc::Rc;
-use std::sync::{Arc, MutexGuard, PoisonError};
+use std::sync::{Arc, MutexGuard};
 
 /// Access to a registry, which is current for as long as this lives.
 pub struct Guard<'r> {
@@ -77,9 +78,10 @@ impl Drop for Guard<'_> {
 }
 
 impl Registry {
-    pub(super) fn lock(&self) -> MutexGuard<'_, Box<Store>> {
+    /// The timer runs if it had to wait.
+    pub(super) fn lock(&self) -> (MutexGuard<'_, Box<Store>>, Timer) {
         // A panic has been rolled back by the time that the lock is released.
-        self.contents().store.lock().unwrap_or_else(PoisonError::into_inner)
+        trace::lock(&self.contents().store)
     }
 
     /// There is one if this thread is inside an operation on this registry.
@@ -107,6 +109,9 @@ impl Registry {
     /// The writer's turn, for what uses a database's connection outside a transaction.
     #[cfg(feature = "sqlite")]
     pub(crate) fn connection_guard(&self) -> Result<Guard<'_>> {
+        if trace::is_in_subscriber() {
+            return Err(Error::storage("a subscriber to the log cannot use the database"));
+        }
         let guard = self.write_guard();
         if !guard.checkout.has_lock.get() {
             return Err(Error::storage(
@@ -122,7 +127,13 @@ impl Registry {
         if let Some(checkout) = self.checkout() {
             return Guard { registry: self, checkout, hold: Hold::Nothing, _entered };
         }
-        let mut hold = if need == Need::Lock { Hold::Lock(self.lock()) } else { Hold::Snapshot };
+        let (mut hold, wait) = match need {
+            Need::Lock => {
+                let (lock, wait) = self.lock();
+                (Hold::Lock(lock), wait)
+            }
+            Need::Snapshot => (Hold::Snapshot, Timer::IDLE),
+        };
         let checkout = Checkout::begin(self.0.birth.number);
         checkout.has_lock.set(need == Need::Lock);
         let mut held = checkout.store.borrow_mut();
@@ -133,6 +144,7 @@ impl Registry {
             held.snapshot = Some(Arc::clone(&snapshots.published()));
         }
         drop(held);
+        trace::wait(wait, "registry");
         Guard { registry: self, checkout, hold, _entered }
     }
 
@@ -147,15 +159,22 @@ impl Registry {
         if let Some(checkout) = self.checkout() {
             return body(&checkout.store.borrow());
         }
-        match self.snapshots() {
-            Some(snapshots) => body(&snapshots.published()),
-            None => body(&self.lock()),
+        if let Some(snapshots) = self.snapshots() {
+            return body(&snapshots.published());
         }
+        let (store, wait) = self.lock();
+        let value = body(&store);
+        drop(store);
+        trace::wait(wait, "registry");
+        value
     }
 
     /// Refuses a write from inside a query of this registry, or from inside any operation on another,
     /// with which it could not be rolled back. A registry that was made inside that operation is exempt.
     pub(crate) fn check_writable(&self, model: &'static str) -> Result<()> {
+        if trace::is_in_subscriber() {
+            return Err(Error::WriteInPredicate { model });
+        }
         let birth = &self.0.birth;
         let is_own = |checkout: &Checkout| checkout.registry.get() == birth.number;
         let obstacle = Checkout::find(|checkout| {

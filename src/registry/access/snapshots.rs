@@ -6,6 +6,7 @@
 
 use super::journal::Entry;
 use crate::registry::Store;
+use crate::trace::{self, Timer};
 use std::mem::{replace, take};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, RwLock, RwLockReadGuard};
@@ -71,13 +72,17 @@ impl Snapshots {
     pub fn reclaim(&self) -> Option<Reclaimed> {
         let mut outdated = self.outdated();
         let mut reclaimed = reclaim_if_unread(&mut outdated);
+        let mut wait = Timer::IDLE;
         while outdated.is_some() {
+            wait.start_if_idle();
             self.is_writer_waiting.store(true, Ordering::Relaxed);
             let woken = self.reader_left.wait_timeout(outdated, RECHECK_AFTER);
             (outdated, _) = woken.unwrap_or_else(PoisonError::into_inner);
             self.is_writer_waiting.store(false, Ordering::Relaxed);
             reclaimed = reclaim_if_unread(&mut outdated);
         }
+        drop(outdated);
+        trace::wait(wait, "readers");
         reclaimed
     }
 

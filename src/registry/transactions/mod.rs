@@ -12,6 +12,7 @@ use crate::error::{Error, Result};
 #[cfg(feature = "sqlite")]
 use crate::registry::Access;
 use crate::registry::{Guard, Registry};
+use crate::trace::{self, Timer};
 use transaction::{Outcome, Transaction};
 
 /// Runs the closure as one [transaction](Registry::transaction) on the current registry.
@@ -86,12 +87,15 @@ impl Registry {
         body: impl FnOnce(&Guard<'_>) -> Result<T, E>,
     ) -> Result<T, E> {
         self.check_writable(model)?;
-        Transaction::begin(self).run(Outcome::Commit, |transaction| {
+        let timer = Timer::start();
+        let outcome = Transaction::begin(self).run(Outcome::Commit, |transaction| {
             transaction.begin_write_in_storage()?;
             let value = body(&transaction.guard)?;
             transaction.commit_in_storage()?;
             Ok(value)
-        })
+        });
+        trace::write(timer, model, outcome.is_ok());
+        outcome
     }
 
     /// Runs the closure, and undoes what it wrote, whatever it returns. Where nothing can be written,

@@ -3,6 +3,7 @@
 use super::completion::Completion;
 use crate::registry::access::Mark;
 use crate::registry::{Guard, Registry};
+use crate::trace::{self, Timer};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::rc::Rc;
 
@@ -55,15 +56,16 @@ impl<'r> Transaction<'r> {
         if_ok: Outcome,
         steps: impl FnOnce(&mut Self) -> Result<T, E>,
     ) -> Result<T, E> {
+        let timer = Timer::start();
         // A panic is caught, and not left to a destructor: after_rollback is the user's code, which
         // must not run during unwinding.
         let attempt = catch_unwind(AssertUnwindSafe(|| steps(&mut self)));
         let is_ok = matches!(attempt, Ok(Ok(_)));
-        self.end(if is_ok { if_ok } else { Outcome::Rollback });
+        self.end(if is_ok { if_ok } else { Outcome::Rollback }, timer);
         attempt.unwrap_or_else(|panic| resume_unwind(panic))
     }
 
-    fn end(self, outcome: Outcome) {
+    fn end(self, outcome: Outcome, timer: Timer) {
         #[cfg(feature = "sqlite")]
         self.end_in_storage(outcome);
         let Self { guard, mark, earlier, .. } = self;
@@ -78,6 +80,9 @@ impl<'r> Transaction<'r> {
         let registry = guard.registry;
         let checkout = Rc::clone(&guard.checkout);
         drop(guard);
+        if outcome == Outcome::Commit {
+            trace::commit(timer);
+        }
 
         let mut first_panic = None;
         for completion in earlier {

@@ -85,7 +85,7 @@ impl Batch {
         let bound = &file.binding.tables[self.place.table];
         let fields = &table.models[self.place.model].fields;
         let inserts = if count == BATCH_SIZE { &bound.batch_inserts } else { &bound.inserts };
-        let mut statement = file.connection.raw.prepare_cached(&inserts[self.place.model])?;
+        let mut statement = file.connection.prepare(&inserts[self.place.model])?;
 
         let mut parameter = 0;
         let mut bind = |cell: &Cell<'_>| {

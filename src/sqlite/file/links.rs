@@ -5,13 +5,13 @@ use super::changed::Ids;
 use super::write::signed;
 use crate::registry::{AnyRow, Link};
 use crate::sqlite::fault::Outcome;
+use crate::sqlite::sql::Prepared;
 use crate::sqlite::sql::{in_main, quoted};
-use rusqlite::CachedStatement;
 
 /// `number` is the list's place in the layout.
 impl BoundFile {
-    fn statement_for(&self, sql: &str, link: &Link) -> Outcome<CachedStatement<'_>> {
-        let mut statement = self.connection.raw.prepare_cached(sql)?;
+    fn statement_for<'c>(&'c self, sql: &'c str, link: &Link) -> Outcome<Prepared<'c>> {
+        let mut statement = self.connection.prepare(sql)?;
         statement.raw_bind_parameter(1, signed(link.owner)?)?;
         statement.raw_bind_parameter(2, signed(link.member)?)?;
         Ok(statement)
@@ -45,7 +45,7 @@ impl BoundFile {
             if table.is_some_and(|table| table.has_model(model)) {
                 let sql =
                     format!("DELETE FROM {} WHERE {} = ?", in_main(&list.table), quoted(column));
-                let mut statement = self.connection.raw.prepare_cached(&sql)?;
+                let mut statement = self.connection.prepare(&sql)?;
                 statement.raw_bind_parameter(1, signed(row.id())?)?;
                 self.connection.write_rows(&mut statement)?;
             }

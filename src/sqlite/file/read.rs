@@ -89,7 +89,7 @@ impl Reader<'_> {
     fn read_table(&self, number: usize) -> Outcome {
         let table = &self.file.layout.tables[number];
         let sql = &self.file.binding.tables[number].select_all;
-        let mut statement = self.file.connection.raw.prepare_cached(sql)?;
+        let mut statement = self.file.connection.prepare(sql)?;
         let mut rows = statement.raw_query();
         let mut ids = Vec::new();
         while let Some(row) = rows.next()? {
@@ -127,7 +127,7 @@ impl Reader<'_> {
         let find = || self.guard.store().find_in_family(table.models[0].schema, id);
         let old = find();
         let sql = &self.file.binding.tables[number].select_one;
-        let mut statement = self.file.connection.raw.prepare_cached(sql)?;
+        let mut statement = self.file.connection.prepare(sql)?;
         let mut rows = statement.query([id as i64])?;
         let Some(row) = rows.next()? else {
             if let Some(gone) = old {
@@ -177,7 +177,7 @@ impl Reader<'_> {
     /// Those of every owner.
     fn read_lists(&self, number: usize) -> Outcome {
         let sql = &self.file.binding.lists[number].select_all;
-        let mut statement = self.file.connection.raw.prepare_cached(sql)?;
+        let mut statement = self.file.connection.prepare(sql)?;
         let mut members = self.members_by_owner(number, statement.raw_query())?;
         for &hop in &self.file.layout.lists[number].hops {
             for owner in self.rows_where(hop.holder, &|_| true) {
@@ -189,7 +189,7 @@ impl Reader<'_> {
 
     fn read_list(&self, number: usize, owner: u64) -> Outcome {
         let sql = &self.file.binding.lists[number].select_one;
-        let mut statement = self.file.connection.raw.prepare_cached(sql)?;
+        let mut statement = self.file.connection.prepare(sql)?;
         let mut members = self.members_by_owner(number, statement.query([owner as i64])?)?;
         let members = members.remove(&owner).unwrap_or_default();
         for &hop in &self.file.layout.lists[number].hops {

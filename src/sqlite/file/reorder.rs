@@ -73,7 +73,7 @@ impl Reorder<'_> {
             quoted(&self.list.owner),
             self.bound.order_by
         );
-        let mut statement = self.file.connection.raw.prepare_cached(&sql)?;
+        let mut statement = self.file.connection.prepare(&sql)?;
         let mut rows = statement.query([signed(owner)?])?;
         while let Some(row) = rows.next()? {
             let rank = match Cell::of_row(row, 0)? {
@@ -210,7 +210,7 @@ impl Reorder<'_> {
         }
         if self.file.binding.has_sequences {
             let sql = format!("UPDATE main.sqlite_sequence SET seq = ?2 {in_sequence}");
-            connection.raw.execute(&sql, (table, highest))?;
+            connection.run_with(&sql, (table, highest))?;
         }
         Ok(())
     }
@@ -260,7 +260,7 @@ impl Reorder<'_> {
                 }
                 let sql =
                     format!("SELECT 1 FROM {} WHERE {} = ?", in_main(&key.child), quoted(column));
-                let mut statement = connection.raw.prepare_cached(&sql)?;
+                let mut statement = connection.prepare(&sql)?;
                 for &place in moved {
                     self.rows[place].key[0].bind(&mut statement, 1)?;
                     if statement.raw_query().next()?.is_some() {
@@ -305,7 +305,7 @@ impl Reorder<'_> {
         let row_key = &self.bound.row_key;
         let conditions: Vec<_> = row_key.iter().map(|part| format!("{part} = ?")).collect();
         let sql = format!("{}{column} = ? WHERE {}", self.bound.update, conditions.join(" AND "));
-        let mut statement = self.file.connection.raw.prepare_cached(&sql)?;
+        let mut statement = self.file.connection.prepare(&sql)?;
         let key = &mut self.rows[place].key;
         value.bind(&mut statement, 1)?;
         for (parameter, part) in (2..).zip(&*key) {

@@ -10,6 +10,7 @@ use crate::registry::{Access, Change, Guard};
 use crate::sqlite::fault::Outcome;
 use crate::sqlite::mapping::Layout;
 use crate::sqlite::sql::{Connection, Lock, Selected};
+use crate::trace::{self, Timer};
 use crate::value::Value;
 use std::collections::{BTreeSet, VecDeque};
 use std::mem::replace;
@@ -77,10 +78,12 @@ impl State {
         let before = replace(&mut self.standing, Standing::Unloadable);
         self.bind_if_changed()?;
         if before != now {
+            let timer = Timer::start();
             let occasion =
                 if before == Standing::NotLoaded { Occasion::FirstLoad } else { Occasion::Update };
             Reader { file: &self.file, guard, occasion }
                 .read(Changed::everything(&self.file.layout))?;
+            trace::catching_up(timer);
             self.file.connection.check_snapshot()?;
         }
         self.standing = now;

@@ -29,7 +29,7 @@ impl BoundFile {
     pub(super) fn insert(&self, place: ModelPlace, row: &AnyRow) -> Outcome<usize> {
         let table = &self.layout.tables[place.table];
         let bound = &self.binding.tables[place.table];
-        let mut statement = self.connection.raw.prepare_cached(&bound.inserts[place.model])?;
+        let mut statement = self.connection.prepare(&bound.inserts[place.model])?;
         statement.raw_bind_parameter(1, signed(row.id())?)?;
         if table.is_family {
             statement.raw_bind_parameter(2, row.schema().name)?;
@@ -65,7 +65,7 @@ impl BoundFile {
         }
         sql += &bound.by_id;
         cells.push(Cell::Integer(signed(new.id())?));
-        let mut statement = self.connection.raw.prepare_cached(&sql)?;
+        let mut statement = self.connection.prepare(&sql)?;
         for (parameter, cell) in (1..).zip(&cells) {
             cell.bind(&mut statement, parameter)?;
         }
@@ -75,11 +75,11 @@ impl BoundFile {
     pub(super) fn delete(&self, place: ModelPlace, row: &AnyRow) -> Outcome<usize> {
         let bound = &self.binding.tables[place.table];
         let id = signed(row.id())?;
-        let mut statement = self.connection.raw.prepare_cached(&bound.delete)?;
+        let mut statement = self.connection.prepare(&bound.delete)?;
         statement.raw_bind_parameter(1, id)?;
         let rows = self.connection.write_rows(&mut statement)?;
         // It may have gone with its owner. If it is still there, a trigger has kept it.
-        if rows == 0 && self.connection.raw.prepare_cached(&bound.select_one)?.exists([id])? {
+        if rows == 0 && self.connection.prepare(&bound.select_one)?.exists([id])? {
             return Err(
                 "the file has kept the row: see whether a trigger of the table ignores the delete"
                     .into(),

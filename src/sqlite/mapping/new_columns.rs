@@ -73,7 +73,7 @@ impl Table {
         let id = quoted(&self.columns[0]);
         let update =
             format!("UPDATE {name} SET {} = ? WHERE {id} = ?", quoted(&self.columns[place]));
-        let mut statement = connection.raw.prepare(&update)?;
+        let mut statement = connection.prepare(&update)?;
         for (model, field) in self.fields_at(place) {
             let ids = format!("SELECT {id} FROM {name} WHERE {} ORDER BY 1", self.rows_of(model));
             for id in connection.all(&ids, [], |row| row.get::<_, i64>(0))? {

@@ -169,7 +169,7 @@ impl Migration {
                 Direction::Up => format!("INSERT INTO {VERSIONS} (version) VALUES (?)"),
                 Direction::Down => format!("DELETE FROM {VERSIONS} WHERE ltrim(version, '0') = ?"),
             };
-            connection.raw.execute(&note, [&version])?;
+            connection.run_with(&note, [&version])?;
             Ok(true)
         };
         let has_run = connection

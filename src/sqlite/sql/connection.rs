@@ -1,10 +1,13 @@
 //! Statements and transactions on an open file.
 
 use super::location::{Location, Stamp};
+use super::prepared::{Prepared, Quoted, masked};
 use crate::sqlite::fault::{Fault, Outcome};
 use crate::sqlite::values::Encoding;
+use crate::trace::{self, Timer};
 use rusqlite::types::FromSql;
 use rusqlite::{ErrorCode, Params, Statement};
+use std::cell::RefCell;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
@@ -44,17 +47,30 @@ pub enum Lock {
 
 impl Connection {
     pub fn script(&self, sql: &str) -> Outcome {
-        Ok(self.raw.execute_batch(sql)?)
+        let timer = Timer::start();
+        self.raw.execute_batch(sql)?;
+        trace::statement(timer, || masked(sql, Quoted::NamesOrText));
+        Ok(())
+    }
+
+    /// For SQL that the library has made.
+    pub fn prepare<'c>(&'c self, sql: &'c str) -> rusqlite::Result<Prepared<'c>> {
+        let timer = Timer::start();
+        Ok(Prepared { statement: self.raw.prepare_cached(sql)?, sql, timer })
+    }
+
+    pub fn run_with(&self, sql: &str, values: impl Params) -> rusqlite::Result<usize> {
+        self.prepare(sql)?.execute(values)
     }
 
     /// For a statement that will be needed again.
     pub fn run(&self, sql: &str) -> Outcome {
-        self.raw.prepare_cached(sql)?.raw_execute()?;
+        self.prepare(sql)?.raw_execute()?;
         Ok(())
     }
 
     pub fn one<T: FromSql>(&self, sql: &str, values: impl Params) -> Outcome<T> {
-        Ok(self.raw.prepare_cached(sql)?.query_row(values, |row| row.get(0))?)
+        Ok(self.prepare(sql)?.query_row(values, |row| row.get(0))?)
     }
 
     pub fn all<T>(
@@ -63,7 +79,7 @@ impl Connection {
         values: impl Params,
         read: impl FnMut(&rusqlite::Row<'_>) -> rusqlite::Result<T>,
     ) -> Outcome<Vec<T>> {
-        Ok(self.raw.prepare_cached(sql)?.query_map(values, read)?.collect::<Result<_, _>>()?)
+        Ok(self.prepare(sql)?.query_map(values, read)?.collect::<Result<_, _>>()?)
     }
 
     /// Runs a statement that changes records, and returns how many rows it has changed.
@@ -100,6 +116,7 @@ impl Connection {
     /// writer can starve another, and it does not apply to a change of the journal mode.
     pub(super) fn insist(&self, attempt: &dyn Fn() -> rusqlite::Result<()>) -> Outcome {
         let mut started = None;
+        let mut wait = Timer::IDLE;
         self.raw.busy_timeout(Duration::ZERO)?;
         let outcome = loop {
             let outcome = attempt();
@@ -109,8 +126,10 @@ impl Connection {
             {
                 break outcome;
             }
+            wait.start_if_idle();
             std::thread::sleep(Duration::from_micros(500));
         };
+        trace::wait(wait, "file");
         self.raw.busy_timeout(self.settings.busy_timeout)?;
         Ok(outcome?)
     }
@@ -119,7 +138,8 @@ impl Connection {
         if lock == Lock::Read || self.settings.is_read_only {
             return self.run("BEGIN");
         }
-        self.insist(&|| self.raw.prepare_cached("BEGIN IMMEDIATE")?.raw_execute().map(drop))
+        let statement = RefCell::new(self.prepare("BEGIN IMMEDIATE")?);
+        self.insist(&|| statement.borrow_mut().raw_execute().map(drop))
     }
 
     pub fn roll_back(&self) {

@@ -1,8 +1,10 @@
 //! Runs the user's own SQL, which must not get around our transactions.
 
+use super::prepared::{Quoted, masked};
 use super::{Connection, tokens};
 use crate::sqlite::fault::Outcome;
 use crate::sqlite::values::Cell;
+use crate::trace::{self, Timer};
 use crate::value::Value;
 use rusqlite::Statement;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -32,6 +34,7 @@ impl Connection {
         let [sql] = tokens::statements(sql)[..] else {
             return Err("expected exactly one statement".into());
         };
+        let timer = Timer::start();
         self.is_restricted.store(true, Ordering::Relaxed);
         let _restriction = Restriction(&self.is_restricted);
         let mut statement = self.raw.prepare(sql)?;
@@ -45,7 +48,9 @@ impl Connection {
         for (place, value) in values.iter().enumerate() {
             Cell::of_value(value)?.bind(&mut statement, place + 1)?;
         }
-        body(&mut statement)
+        let outcome = body(&mut statement);
+        trace::statement(timer, || masked(sql, Quoted::NamesOrText));
+        outcome
     }
 
     pub fn select(&self, sql: &str, values: &[Value]) -> Outcome<Selected> {

@@ -52,7 +52,7 @@ impl Connection {
                      FROM main.sqlite_schema s, pragma_foreign_key_list(s.name, 'main') k
                      WHERE s.type = 'table' ORDER BY s.name, k.id, k.seq"#;
         let mut keys: Vec<ForeignKey> = Vec::new();
-        let mut statement = self.raw.prepare_cached(sql)?;
+        let mut statement = self.prepare(sql)?;
         let mut rows = statement.raw_query();
         while let Some(row) = rows.next()? {
             let is_first_column = row.get::<_, i64>(6)? == 0;

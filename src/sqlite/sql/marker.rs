@@ -23,14 +23,14 @@ impl Connection {
         self.script(&format!(
             "CREATE TABLE IF NOT EXISTS {METADATA} (key text NOT NULL PRIMARY KEY, value text NOT NULL)"
         ))?;
-        self.raw.execute(&format!("REPLACE INTO {METADATA} VALUES (?, ?)"), [key, value])?;
+        self.run_with(&format!("REPLACE INTO {METADATA} VALUES (?, ?)"), [key, value])?;
         Ok(())
     }
 
     /// A file that is not ours has the table only for as long as there is something in it.
     pub fn take_metadata(&self, key: &str) -> Outcome<Option<String>> {
         let Some(value) = self.metadata(key)? else { return Ok(None) };
-        self.raw.execute(&format!("DELETE FROM {METADATA} WHERE key = ?"), [key])?;
+        self.run_with(&format!("DELETE FROM {METADATA} WHERE key = ?"), [key])?;
         if !self.has_rows(METADATA)? {
             self.script(&format!("DROP TABLE {METADATA}"))?;
         }

@@ -9,6 +9,7 @@ mod foreign_keys;
 mod location;
 mod marker;
 mod opening;
+mod prepared;
 mod readers;
 pub mod tokens;
 
@@ -19,6 +20,7 @@ pub use custom::Selected;
 pub use foreign_keys::{ForeignKey, KeyAction};
 pub use location::WalMover;
 pub use marker::{METADATA, VERSIONS};
+pub use prepared::Prepared;
 pub use readers::{Reader, Readers};
 
 /// A table's name as SQL, such that a temporary table of the same name cannot stand in for it.

@@ -70,10 +70,8 @@ impl<'r> Rebuild<'r> {
     /// In one of SQLite's own tables, makes the rows about the table `from` be about `to`.
     fn move_rows_of(&self, table: &str, column: &str, from: &str, to: &str) -> Outcome {
         if self.connection.table(table)?.is_some() {
-            self.connection
-                .raw
-                .execute(&format!("DELETE FROM {table} WHERE {column} = ?"), [to])?;
-            self.connection.raw.execute(
+            self.connection.run_with(&format!("DELETE FROM {table} WHERE {column} = ?"), [to])?;
+            self.connection.run_with(
                 &format!("UPDATE {table} SET {column} = ? WHERE {column} = ?"),
                 [to, from],
             )?;

@@ -151,7 +151,7 @@ impl Suspect {
             for_each_column(key, &|_, child| format!("child.{child} = ?")),
             lacks_parent(key, "child")
         );
-        let mut statement = match file.connection.raw.prepare_cached(&sql) {
+        let mut statement = match file.connection.prepare(&sql) {
             Err(_) if file.connection.table(&key.child)?.is_none() => return Ok(()),
             prepared => prepared?,
         };
