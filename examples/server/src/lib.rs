@@ -7,9 +7,11 @@ use axum::middleware::{Next, from_fn_with_state};
 use axum::response::{IntoResponse, Response};
 use axum::routing::{get, patch};
 use axum::{Json, Router};
-use lazy_record::{Error, Registry, json, lazy_record, transaction};
+use lazy_record::{Error, Registry, json, lazy_record};
 use std::collections::HashMap;
+use std::panic::resume_unwind;
 use std::sync::Arc;
+use tokio::task::spawn_blocking;
 
 lazy_record! {
     pub struct Task {
@@ -17,6 +19,7 @@ lazy_record! {
         validates { title: [presence(), length(..=80)] }
         options { timestamps [rfc3339] }
         json {}
+        table {}
     }
 }
 
@@ -30,6 +33,16 @@ pub fn app() -> Router {
         .route("/tasks/{id}", patch(update).delete(destroy))
 }
 
+/// A write waits for its turn and for the disk, so it must not run on a thread that serves requests.
+async fn write<T: Send + 'static>(
+    body: impl FnOnce() -> Result<T, Error> + Send + 'static,
+) -> Result<T, Error> {
+    let registry = Registry::current();
+    let finished = spawn_blocking(move || registry.transaction(body)).await;
+    finished.unwrap_or_else(|failure| resume_unwind(failure.into_panic()))
+}
+
+/// A read of a concurrent registry never waits, so it runs in place.
 async fn list(Query(query): Query<HashMap<String, String>>) -> Result<Json<Vec<Task>>, Refusal> {
     let tasks = match query.get("filter") {
         Some(filter) => Task::all().where_str(filter)?,
@@ -39,23 +52,26 @@ async fn list(Query(query): Query<HashMap<String, String>>) -> Result<Json<Vec<T
 }
 
 async fn create(body: Bytes) -> Result<(StatusCode, Json<Task>), Refusal> {
-    let mut task = Task::build(|_| {});
-    json::assign(&mut task, &body, PERMITTED)?;
-    Ok((StatusCode::CREATED, Json(task.save()?)))
+    let saved = write(move || {
+        let mut task = Task::build(|_| {});
+        json::assign(&mut task, &body, PERMITTED)?;
+        task.save()
+    });
+    Ok((StatusCode::CREATED, Json(saved.await?)))
 }
 
 async fn update(Path(id): Path<u64>, body: Bytes) -> Result<Json<Task>, Refusal> {
     // In one transaction, so that no other request comes between the edit and its save.
-    let saved = transaction(|| {
+    let saved = write(move || {
         let mut task = Task::fetch(id)?.edit();
         json::assign(&mut task, &body, PERMITTED)?;
         task.save()
     });
-    Ok(Json(saved?))
+    Ok(Json(saved.await?))
 }
 
 async fn destroy(Path(id): Path<u64>) -> Result<StatusCode, Refusal> {
-    Task::fetch(id)?.destroy()?;
+    write(move || Task::fetch(id)?.destroy()).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
@@ -83,9 +99,9 @@ impl IntoResponse for Refusal {
 
 type Tenants = Arc<HashMap<HeaderValue, Registry>>;
 
-/// The same routes, with a registry for each tenant. A real server would check who is asking.
+/// The same routes, with a registry in memory for each tenant. A real server would check who is asking.
 pub fn app_for_tenants(names: &[&'static str]) -> Router {
-    let tenants = names.iter().map(|name| (HeaderValue::from_static(name), Registry::new()));
+    let tenants = names.iter().map(|name| (HeaderValue::from_static(name), Registry::concurrent()));
     app().layer(from_fn_with_state(Arc::new(tenants.collect()), per_tenant))
 }
 

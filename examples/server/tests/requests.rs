@@ -1,14 +1,21 @@
-use lazy_record::Registry;
+use lazy_record::sqlite::Database;
 use serde_json::{Value, json};
+use server::Task;
 use std::net::SocketAddr;
+use std::path::Path;
 use std::sync::LazyLock;
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::{TcpListener, TcpStream};
 
-static GLOBAL: LazyLock<Registry> = LazyLock::new(Registry::new);
+static DATABASE: LazyLock<Database> = LazyLock::new(|| {
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("requests");
+    _ = std::fs::remove_dir_all(&folder);
+    std::fs::create_dir_all(&folder).unwrap();
+    Database::options().concurrent().fast().open::<Task>(folder.join("tasks.db")).unwrap()
+});
 
 async fn start(app: axum::Router) -> SocketAddr {
-    GLOBAL.make_global().unwrap();
+    DATABASE.registry().make_global().unwrap();
     let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
     let address = listener.local_addr().unwrap();
     tokio::spawn(axum::serve(listener, app).into_future());
@@ -42,6 +49,8 @@ async fn two_hundred_concurrent_creates_are_all_found() {
     }
     let (_, found) = send(server, "GET /tasks?filter=title+LIKE+'bulk%25'", Value::Null).await;
     assert_eq!(found.as_array().unwrap().len(), 200);
+    let in_file = DATABASE.select("SELECT count(*) FROM tasks WHERE title LIKE 'bulk%'", &[]);
+    assert_eq!(in_file.unwrap(), [[200.into()]]);
 }
 
 #[tokio::test(flavor = "multi_thread", worker_threads = 4)]
