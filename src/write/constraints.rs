@@ -1,6 +1,6 @@
 //! What must hold between records: ids, foreign keys and unique values.
 //!
-//! `enforce` checks all of them on the very value that is written, when every hook that could
+//! They are enforced on the very value that is written, when every hook that could
 //! change it has run. Validation only looks ahead, to report them with its other failures.
 
 use super::exemptions::Exemptions;
@@ -11,7 +11,6 @@ use crate::registry::{AnyDraft, DraftState, Guard, Reach, Validated};
 use crate::schema::{
     Context, Occasion, RuleFault, Schema, Stage, Unique, Unless, Unset, Violation,
 };
-use std::sync::Arc;
 
 /// How a record has passed `enforce`.
 pub enum Passed {
@@ -24,9 +23,9 @@ pub fn refuse_if_any(schema: &Schema, errors: Errors) -> Result<()> {
     if errors.is_empty() { Ok(()) } else { Err(Error::Invalid { model: schema.name, errors }) }
 }
 
+/// All but the record's own id, which is [`check_identity`]'s.
 pub fn enforce(guard: &Guard<'_>, draft: &mut dyn AnyDraft) -> Result<Passed> {
     let state = draft.state_mut();
-    check_identity(guard, state)?;
     let schema = state.schema();
     let validated = state.validated.take();
     let exemptions = Exemptions { all_optional: validated.is_none(), ..Exemptions::default() };
@@ -38,6 +37,9 @@ pub fn enforce(guard: &Guard<'_>, draft: &mut dyn AnyDraft) -> Result<Passed> {
         None => Vec::new(),
     };
 
+    if unique.is_empty() && !has_own_constraints(schema) {
+        return Ok(Passed::Fully);
+    }
     let mut errors = Errors::default();
     report(guard, draft, &unique, exemptions, &mut errors)?;
     if errors.is_empty() {
@@ -51,6 +53,11 @@ pub fn enforce(guard: &Guard<'_>, draft: &mut dyn AnyDraft) -> Result<Passed> {
         }
     }
     Err(Error::Invalid { model: schema.name, errors })
+}
+
+/// Whether `report` has anything to check that no rule has asked for.
+fn has_own_constraints(schema: &Schema) -> bool {
+    !schema.required.is_empty() || schema.key.is_some() || !schema.associations.is_empty()
 }
 
 /// Checks a saved record, for which `enforce` has left something open.
@@ -106,7 +113,9 @@ impl Context {
     }
 
     pub(super) fn into_validated(mut self) -> Validated {
-        self.violations.retain(Violation::is_unique);
+        if !self.has_only_constraints() {
+            self.violations.retain(Violation::is_unique);
+        }
         Validated { unique: self.violations, is_conditional: self.is_conditional }
     }
 }
@@ -127,8 +136,11 @@ pub fn check_identity(guard: &Guard<'_>, state: &DraftState) -> Result<()> {
     if state.id != Some(id) {
         return Err(Error::IdChanged { model, id });
     }
-    let latest = base.latest(&guard.store())?;
-    if Arc::ptr_eq(base, &latest) { Ok(()) } else { Err(Error::Stale { model, id }) }
+    match guard.store().row(schema, base.serial()) {
+        Some(latest) if std::ptr::addr_eq(latest, &**base) => Ok(()),
+        Some(_) => Err(Error::Stale { model, id }),
+        None => Err(Error::Destroyed { model, id }),
+    }
 }
 
 /// Decides what the rules left open, checks the foreign keys, and reports in declared order.

@@ -114,7 +114,9 @@ impl Cascade<'_> {
         if !record.is_untouched(&self.guard.store()) {
             return Ok(());
         }
-        self.guard.mark_doomed(schema, serial);
+        if self.may_be_reached_again(schema) {
+            self.guard.mark_doomed(schema, serial);
+        }
         if schema.has_hook(Stage::BeforeDestroy) {
             let row = self.guard.store().share(schema, serial);
             if let Some(row) = row {
@@ -122,6 +124,13 @@ impl Cascade<'_> {
             }
         }
         self.finish(record, 0)
+    }
+
+    /// Whether anything happens between the beginning of a record's destruction and its end that could lead back to it.
+    fn may_be_reached_again(&self, schema: &'static Schema) -> bool {
+        schema.has_hook(Stage::BeforeDestroy)
+            || schema.arms.iter().any(|spec| spec.dependent.is_some())
+            || !self.guard.store().referrers(schema).is_empty()
     }
 
     /// Dependents come first. It then looks again, because their hooks may have added more.
@@ -143,7 +152,6 @@ impl Cascade<'_> {
         if self.not_begun == 0 {
             self.check_obstacles()?;
         }
-        self.guard.unmark_doomed(schema, serial);
         self.guard.put(schema, serial, None, self.hooks)?;
         self.run_hooks(Stage::AfterDestroy, row)
     }
@@ -216,6 +224,9 @@ impl Cascade<'_> {
 
     /// Call it only when nothing more is to be destroyed, so the order of declarations does not matter.
     fn check_obstacles(&mut self) -> Result<()> {
+        if self.obstacles.is_empty() {
+            return Ok(());
+        }
         let store = &self.guard.store();
         for obstacle in take(&mut self.obstacles) {
             match obstacle {

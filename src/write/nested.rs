@@ -8,13 +8,15 @@ use crate::error::Result;
 use crate::failures::Errors;
 use crate::query::Side;
 use crate::registry::{AnyDraft, Level, Member, Pending, Serial};
+use crate::schema::Schema;
 use std::mem::take;
 
 impl dyn AnyDraft + '_ {
     /// For each `has_many` and `has_one` that was changed: its slot, and the change.
-    pub(super) fn take_member_changes(&mut self) -> Vec<(usize, Pending)> {
+    #[inline]
+    pub(super) fn take_member_changes(&mut self, schema: &Schema) -> Vec<(usize, Pending)> {
         let mut changes = Vec::new();
-        for spec in self.state().schema().associations {
+        for spec in schema.associations {
             if spec.key_slot().is_some() {
                 continue;
             }
@@ -31,9 +33,6 @@ impl Saving<'_> {
     /// Saves each new record that a `belongs_to` holds, and sets the foreign key to it.
     pub(super) fn save_new_owners(self, draft: &mut dyn AnyDraft) -> Result<()> {
         let schema = draft.state().schema();
-        if schema.associations.is_empty() {
-            return Ok(());
-        }
         draft.settle_owners()?;
         let fixed_slot = draft.state().fixed_key.map(|key| key.declared_slot);
         let mut errors = Errors::default();

@@ -23,7 +23,7 @@ pub enum Checks {
     Bare,
 }
 
-/// What a save learns that will be rolled back. Of the hooks, only those of validation run in it.
+/// What is learned during a dry run, a save that is always rolled back. Only validation's hooks run in it.
 #[derive(Default)]
 pub struct DryRun {
     /// The models of records that could not be destroyed.
@@ -82,7 +82,8 @@ impl<'g> Saving<'g> {
         schema.check_routes()?;
         // No rule or hook should run for what is sure to be refused.
         check_identity(guard, draft.state())?;
-        self.validate(&mut *draft)?;
+        let identity_checked_at = guard.journal().end();
+        self.validate(schema, &mut *draft)?;
 
         let has_hooks = self.hooks() == Hooks::Run && !schema.hooks.is_empty();
         let mut old = None;
@@ -92,9 +93,15 @@ impl<'g> Saving<'g> {
         }
 
         // Owners come before the record, since it needs their ids; members after it.
-        self.save_new_owners(&mut *draft)?;
-        let member_changes = draft.take_member_changes();
-        let mut row = self.write(draft)?;
+        if draft.has_new_records(schema) {
+            self.save_new_owners(&mut *draft)?;
+        }
+        let member_changes = draft.take_member_changes(schema);
+        // A hook may have changed the id, and any write may have taken it or outdated the edit.
+        if !schema.hooks.is_empty() || guard.journal().end() != identity_checked_at {
+            check_identity(guard, draft.state())?;
+        }
+        let mut row = self.write(schema, draft)?;
         let after_own_write = guard.journal().end();
         for (association, pending) in member_changes {
             self.change_members(Side::new(&*row, association), pending)?;
@@ -113,9 +120,16 @@ impl<'g> Saving<'g> {
         Ok(row)
     }
 
-    fn validate(self, draft: &mut dyn AnyDraft) -> Result<()> {
+    fn validate(self, schema: &Schema, draft: &mut dyn AnyDraft) -> Result<()> {
         // A nested record has been validated with its parent.
         if self.checks != Checks::All || draft.state().validated.is_some() {
+            return Ok(());
+        }
+        if schema.declared.rules.is_none()
+            && schema.hooks.is_empty()
+            && schema.associations.is_empty()
+        {
+            // All that could fail is a constraint, which the write checks.
             return Ok(());
         }
         let occasion = if self.has_placeholders(draft.state()) {
@@ -145,16 +159,14 @@ impl<'g> Saving<'g> {
     }
 
     /// Checks the constraints, and puts the draft into its table as a row.
-    fn write(self, mut draft: Draft) -> Result<RowRef> {
+    fn write(self, schema: &'static Schema, mut draft: Draft) -> Result<RowRef> {
         let guard = self.guard;
-        let schema = draft.state().schema();
         let passed = if self.has_placeholders(draft.state()) {
-            check_identity(guard, draft.state())?;
             Passed::Fully
         } else {
             enforce(guard, &mut *draft)?
         };
-        let header = self.header_for(draft.state())?;
+        let header = self.header_for(schema, draft.state())?;
         let serial = header.serial;
         if let Passed::UntilEndOfLoad(unique) = passed {
             guard.loads().contest(schema, serial, unique);
@@ -167,11 +179,10 @@ impl<'g> Saving<'g> {
         Ok(row)
     }
 
-    fn header_for(self, state: &DraftState) -> Result<Header> {
+    fn header_for(self, schema: &'static Schema, state: &DraftState) -> Result<Header> {
         if let Some(base) = &state.base {
             return Ok(base.header.of_next_version());
         }
-        let schema = state.schema();
         self.guard.reserve_stored_ids()?;
         let Some(id) = state.id.or_else(|| self.guard.store().next_id(schema)) else {
             return Err(Error::IdsExhausted { model: schema.name });

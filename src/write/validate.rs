@@ -23,12 +23,25 @@ pub enum Occasion {
 /// If the draft passes, it keeps what its write has yet to check in `DraftState::validated`.
 pub fn validate(guard: &Guard<'_>, draft: &mut dyn AnyDraft, occasion: Occasion) -> Result<()> {
     let schema = draft.state().schema();
-    run_hooks_before_rules(guard.registry, draft)?;
+    if !schema.hooks.is_empty() {
+        draft.settle_owners()?;
+        ensure_initialized(guard.registry, draft)?;
+        run_draft_hooks(guard.registry, Stage::BeforeValidation, draft, &mut ())?;
+    }
+    let has_new_records = draft.has_new_records(schema);
+    if has_new_records || !schema.hooks.is_empty() {
+        draft.settle_owners()?;
+    }
 
-    let lent_keys = LentKeys::lend(guard, draft, occasion);
+    let mut lent_keys = LentKeys::default();
+    if has_new_records {
+        lent_keys.lend_to_nested_owners(guard, draft);
+    }
+    lent_keys.lend_to_parent(draft, occasion);
     let context = run_rules(guard, draft)?;
     let write_can_decide = matches!(occasion, Occasion::Saving) && context.has_only_constraints();
-    if write_can_decide && !has_more_before_write(draft) {
+    // Hooks and nested records must not be reached if a constraint fails.
+    if write_can_decide && !has_new_records && !draft.state().has_hooks_after_rules() {
         // The write is next, and checks the constraints anyway. With no nested owner, no key was lent.
         draft.state_mut().validated = Some(context.into_validated());
         return Ok(());
@@ -64,16 +77,6 @@ pub fn ensure_initialized(registry: &Registry, draft: &mut dyn AnyDraft) -> Resu
     Ok(())
 }
 
-fn run_hooks_before_rules(registry: &Registry, draft: &mut dyn AnyDraft) -> Result<()> {
-    draft.settle_owners()?;
-    if draft.state().schema().hooks.is_empty() {
-        return Ok(());
-    }
-    ensure_initialized(registry, draft)?;
-    run_draft_hooks(registry, Stage::BeforeValidation, draft, &mut ())?;
-    draft.settle_owners()
-}
-
 /// Rules must judge a record under the owners that it is about to have, though those are not saved
 /// yet. So while the rules run, each such foreign key holds the id that its owner will get.
 #[derive(Default)]
@@ -90,22 +93,23 @@ struct OwnValue {
 }
 
 impl LentKeys {
-    fn lend(guard: &Guard<'_>, draft: &mut dyn AnyDraft, occasion: Occasion) -> Self {
-        let mut lent = Self::default();
+    fn lend_to_nested_owners(&mut self, guard: &Guard<'_>, draft: &mut dyn AnyDraft) {
         for spec in draft.state().schema().associations {
             let Some(slot) = spec.key_slot() else { continue };
             let Some(owner) = draft.pending(spec.slot).nested_owner() else { continue };
             let future_id = owner.state().id.or_else(|| guard.store().next_id(spec.target()));
             let id = replace(cast_mut(draft.field_mut(slot)), future_id);
-            lent.to_nested_owners.push(OwnValue { slot, id });
+            self.to_nested_owners.push(OwnValue { slot, id });
         }
+    }
+
+    fn lend_to_parent(&mut self, draft: &mut dyn AnyDraft, occasion: Occasion) {
         if let Occasion::Nested { exemptions, future_parent: Some(parent_id) } = occasion {
-            lent.to_parent = exemptions.trusted_key;
-            if let Some(key) = lent.to_parent {
+            self.to_parent = exemptions.trusted_key;
+            if let Some(key) = self.to_parent {
                 draft.set_owner(key, Some(parent_id));
             }
         }
-        lent
     }
 
     fn take_back(self, draft: &mut dyn AnyDraft) {
@@ -116,15 +120,6 @@ impl LentKeys {
             draft.set_owner(key, None);
         }
     }
-}
-
-/// Whether there are hooks or nested records, which must not be reached if a constraint fails.
-fn has_more_before_write(draft: &dyn AnyDraft) -> bool {
-    let state = draft.state();
-    let has_new_member = |spec: &AssociationSpec| {
-        draft.pending(spec.slot).members.iter().any(|member| matches!(member, Member::New(_)))
-    };
-    state.has_hooks_after_rules() || state.schema().associations.iter().any(has_new_member)
 }
 
 fn validate_nested(

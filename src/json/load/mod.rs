@@ -2,7 +2,8 @@
 //!
 //! 1. Read (`read`, `jsonapi`): every object and link in the input becomes a *mention*.
 //! 2. Merge (`merge`): the mentions with one id or key become one *subject*, a record to be saved.
-//! 3. Plan: find the mentions that a later one overrules (`overruling`), the present member that an
+//! 3. Resolve: complete the *plan*, which is all that the load knows before it writes.
+//!    Find the mentions that a later one overrules (`overruling`), the present member that an
 //!    object without identity stands for (`twins`), and the ids that must be refused (`origins`).
 //! 4. Write (`write`, `owners`, `lists`): each subject is saved once, with all that its mentions say.
 //! 5. Check (`check`): no key dangles and no unique value clashes in what the load leaves.

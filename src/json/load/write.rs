@@ -33,7 +33,8 @@ impl Writer<'_, '_, '_> {
         })
     }
 
-    /// Where the input gives ids, a key cannot mean a record that happens to get one by counting.
+    /// Starts automatic ids above the input's ids and foreign keys, so that no foreign key points to a
+    /// new record by accident.
     fn reserve_ids(&self) {
         let plan = &self.plan;
         let mut highest: FastMap<usize, (&'static Schema, u64)> = FastMap::default();
@@ -115,7 +116,7 @@ impl Writer<'_, '_, '_> {
         state.id = self.plan.subjects[subject].id;
         state.is_loaded = true;
 
-        // So the input's values give way to the records, and the two never add up.
+        // Free the input's values now that the draft has them, so that memory never holds both in full.
         let mut next = Some(self.plan.subjects[subject].first);
         while let Some(mention) = next {
             self.plan.values[mention] = Box::default();

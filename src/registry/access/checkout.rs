@@ -43,6 +43,7 @@ pub struct Checkout {
 
 impl Checkout {
     /// For the registry with this number. It has no store yet.
+    #[inline]
     pub fn begin(registry: u64) -> Rc<Self> {
         let checkout = SPARE.try_with(Cell::take).ok().flatten().unwrap_or_default();
         checkout.registry.set(registry);
@@ -53,6 +54,7 @@ impl Checkout {
     }
 
     /// It must be this thread's innermost checkout, and have given its store back.
+    #[inline]
     pub fn end(&self) {
         let ended = INNERMOST.with(|innermost| innermost.replace(self.outer.take()));
         debug_assert!(ended.as_deref().is_some_and(|ended| std::ptr::eq(ended, self)));

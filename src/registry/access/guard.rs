@@ -85,11 +85,13 @@ impl Registry {
     }
 
     /// There is one if this thread is inside an operation on this registry.
+    #[inline]
     fn checkout(&self) -> Option<Rc<Checkout>> {
         Checkout::find(|checkout| checkout.registry.get() == self.0.birth.number)
     }
 
     /// `None` in an ordinary registry.
+    #[inline]
     pub(super) fn snapshots(&self) -> Option<&Snapshots> {
         self.contents().snapshots.as_deref()
     }
@@ -191,7 +193,6 @@ impl Registry {
         }
     }
 
-    #[cfg(feature = "sqlite")]
     pub(crate) fn is_concurrent(&self) -> bool {
         self.snapshots().is_some()
     }

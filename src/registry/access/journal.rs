@@ -80,6 +80,7 @@ impl Mark {
 pub struct Journal(RefCell<Vec<Entry>>);
 
 impl Journal {
+    #[inline]
     pub fn push(&self, schema: &'static Schema, before: Before) {
         self.0.borrow_mut().push(Entry { schema, before });
     }
@@ -100,6 +101,7 @@ impl Journal {
 
     /// The entries may hold the last count on a row, whose destructor is the user's code. So they
     /// are the caller's to drop, at a time when that may run.
+    #[inline]
     pub fn take_since(&self, mark: Mark) -> Vec<Entry> {
         let mut entries = self.0.borrow_mut();
         if mark == Mark::START { take(&mut *entries) } else { entries.split_off(mark.0) }

@@ -34,10 +34,12 @@ impl Guard<'_> {
     }
 
     /// The same if that needs no wait, so that old rows go as early as in an ordinary registry.
-    pub(in crate::registry) fn reclaim_store_if_unread(&self) -> Vec<Entry> {
-        match self.registry.snapshots().and_then(|snapshots| snapshots.try_reclaim()) {
-            Some(reclaimed) => self.bring_up_to_date(reclaimed),
-            None => Vec::new(),
+    #[inline]
+    pub(in crate::registry) fn reclaim_store_if_unread(&self, to_drop: &mut Vec<Entry>) {
+        if let Some(reclaimed) =
+            self.registry.snapshots().and_then(|snapshots| snapshots.try_reclaim())
+        {
+            to_drop.append(&mut self.bring_up_to_date(reclaimed));
         }
     }
 

@@ -27,6 +27,7 @@ impl ListEntry {
 }
 
 impl Guard<'_> {
+    #[inline]
     pub(super) fn table_mut(&self, schema: &'static Schema) -> RefMut<'_, Table> {
         let held = self.checkout.store.borrow_mut();
         debug_assert!(held.snapshot.is_none(), "a write outside a transaction");
@@ -39,6 +40,7 @@ impl Guard<'_> {
         self.raise_highest_id(&mut self.table_mut(schema), id);
     }
 
+    #[inline]
     fn raise_highest_id(&self, table: &mut Table, id: u64) {
         if id > table.highest_id {
             self.journal().push(table.schema, Before::HighestId(table.highest_id));
@@ -129,15 +131,11 @@ impl Guard<'_> {
         self.journal().push(list.holder, Before::Link { association, owner, member, position });
     }
 
-    /// Notes that a row's destruction has begun, so that no other cascade starts it again.
+    /// Notes that a row's destruction has begun, so that no other cascade starts it again. The mark
+    /// goes with the row.
     pub fn mark_doomed(&self, schema: &'static Schema, serial: Serial) {
         self.table_mut(schema).mark_doomed(serial);
         self.journal().push(schema, Before::NotDoomed(serial));
-    }
-
-    /// It needs no entry of its own, since undoing the mark has the same effect.
-    pub fn unmark_doomed(&self, schema: &'static Schema, serial: Serial) {
-        self.table_mut(schema).unmark_doomed(serial);
     }
 
     /// Undoes all changes since the mark. The entries hold the rows that have gone, for the caller to drop.

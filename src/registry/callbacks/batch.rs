@@ -49,18 +49,38 @@ pub struct Batch {
 impl Batch {
     /// For the records written since the mark; `None` if there is nobody to call. For a rollback, call
     /// it before that is carried out.
+    #[inline]
     pub fn collect(guard: &Guard<'_>, mark: Mark, stage: Stage) -> Option<Box<Self>> {
-        let observers = &guard.registry.contents().observers;
-        let is_observed = stage == Stage::AfterCommit && observers.has_listeners();
-        let is_of_interest = |entry: &&Entry| is_observed || entry.schema.has_hook(stage);
+        let is_observed =
+            stage == Stage::AfterCommit && guard.registry.contents().observers.has_listeners();
+        let is_of_interest = |schema: &'static Schema| is_observed || schema.has_hook(stage);
         let entries = guard.journal().since(mark);
-        let mut entries = entries.iter().filter(is_of_interest).peekable();
-        entries.peek()?;
+        if !entries.iter().any(|entry| is_of_interest(entry.schema)) {
+            return None;
+        }
+        let changes = Self::changes_in(guard, &entries, &is_of_interest);
+        if changes.is_empty() {
+            return None;
+        }
+        let listeners = if is_observed {
+            guard.registry.contents().observers.lock().clone()
+        } else {
+            Vec::new()
+        };
+        Some(Box::new(Self { changes, stage, listeners, depth: hook_depth() }))
+    }
 
+    fn changes_in(
+        guard: &Guard<'_>,
+        entries: &[Entry],
+        is_of_interest: &dyn Fn(&'static Schema) -> bool,
+    ) -> Vec<RecordChange> {
         let mut changes: Vec<RecordChange> = Vec::new();
         // By the model's number and the serial: where in `changes` a record is.
         let mut places: FastMap<(usize, Serial), usize> = FastMap::default();
-        for &Entry { schema, ref before } in entries {
+        for &Entry { schema, ref before } in
+            entries.iter().filter(|entry| is_of_interest(entry.schema))
+        {
             let Before::Row { serial, old, hooks } = before else { continue };
             let place = *places.entry((schema.number, *serial)).or_insert(changes.len());
             if place == changes.len() {
@@ -82,11 +102,7 @@ impl Batch {
                 change.row.clone_from(old);
             }
         }
-        if changes.is_empty() {
-            return None;
-        }
-        let listeners = if is_observed { observers.lock().clone() } else { Vec::new() };
-        Some(Box::new(Self { changes, stage, listeners, depth: hook_depth() }))
+        changes
     }
 
     /// The model of the one hook that this batch calls, if that is all that it calls.

@@ -111,6 +111,13 @@ impl DraftState {
 }
 
 impl dyn AnyDraft + '_ {
+    /// Whether an association holds a record that is not saved yet. `schema` is the draft's own.
+    #[inline]
+    pub fn has_new_records(&self, schema: &Schema) -> bool {
+        let is_new = |member: &Member| matches!(member, Member::New(_));
+        schema.associations.iter().any(|spec| self.pending(spec.slot).members.iter().any(is_new))
+    }
+
     pub fn pending(&self, slot: usize) -> &Pending {
         cast(self.field(slot))
     }

@@ -58,6 +58,23 @@ impl Key {
         }
     }
 
+    /// A number that never contradicts the order of the keys. Different keys may have the same.
+    #[inline]
+    pub(super) fn outline(&self) -> u64 {
+        match self {
+            Self::Nil => 0,
+            Self::End => u64::MAX,
+            Self::Small(number) => outline_of_number(*number as f64),
+            Self::Float(number) => outline_of_number(*number),
+            Self::Large(large) => match &**large {
+                LargeKey::Int(number) => outline_of_number(*number as f64),
+                LargeKey::Huge(number) => outline_of_number(*number as f64),
+                LargeKey::Text(text) => outline_of_text(text),
+                LargeKey::Other(..) => 0,
+            },
+        }
+    }
+
     /// The `PartialOrd` of a type that the library does not know.
     fn custom_order(&self) -> Option<CompareFn> {
         let Self::Large(large) = self else { return None };
@@ -71,8 +88,27 @@ impl Key {
     }
 }
 
+/// The bits of a float sort as it does once its sign is flipped, and for a negative one all others too.
+#[inline]
+fn outline_of_number(number: f64) -> u64 {
+    const SIGN: u64 = 1 << 63;
+    if number.is_nan() {
+        return u64::MAX;
+    }
+    // Adding zero turns -0.0 into 0.0.
+    let bits = (number + 0.0).to_bits();
+    if bits & SIGN == 0 { bits | SIGN } else { !bits }
+}
+
+#[inline]
+fn outline_of_text(text: &str) -> u64 {
+    let mut first_bytes = [0; 8];
+    let length = text.len().min(first_bytes.len());
+    first_bytes[..length].copy_from_slice(&text.as_bytes()[..length]);
+    u64::from_be_bytes(first_bytes)
+}
+
 impl Ord for Key {
-    #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
         match (self, other) {
             (Self::Small(left), Self::Small(right)) => left.cmp(right),

@@ -3,7 +3,7 @@
 use super::hashed::HashedIndex;
 use super::sorted::SortedIndex;
 use crate::registry::{AnyRow, Serial};
-use crate::schema::{Feature, HashFn, Schema, Unique, cast};
+use crate::schema::{Datum, Feature, HashFn, Schema, Unique, cast};
 use std::iter::successors;
 use std::sync::OnceLock;
 
@@ -144,8 +144,15 @@ impl Indexes {
         debug_assert!(self.added.get().is_none());
         let schema = self.schema;
         for AttributeIndex { slot, hash, rows } in &mut self.hashed {
-            let key_of = |row: &AnyRow| row.datum(schema, *slot).hash(*hash);
-            rows.update(serial, old.map(key_of), new.map(key_of));
+            let old_value = old.map(|row| row.datum(schema, *slot));
+            let new_value = new.map(|row| row.datum(schema, *slot));
+            // Comparing text is far cheaper than hashing it twice.
+            if matches!((old_value, new_value), (Some(Datum::Text(old)), Some(Datum::Text(new))) if old == new)
+            {
+                continue;
+            }
+            let key_of = |value: Datum<'_>| value.hash(*hash);
+            rows.update(serial, old_value.map(key_of), new_value.map(key_of));
         }
         for index in &mut self.sorted {
             let old_value = old.map(|row| index.value_in(schema, row));

@@ -62,7 +62,7 @@ impl SortedIndex {
     }
 
     fn key(&self, group: u64, datum: Datum<'_>) -> GroupedKey {
-        GroupedKey { group, key: Key::new(datum, self.copy, self.compare) }
+        GroupedKey::new(group, Key::new(datum, self.copy, self.compare))
     }
 
     /// The one of two lower bounds that lets less through. For equal values it may be either.
@@ -104,7 +104,7 @@ impl SortedIndex {
         let in_group = |bound: Bound<Datum<'_>>, outermost: Key| match bound {
             Bound::Included(datum) => Bound::Included(self.key(group, datum)),
             Bound::Excluded(datum) => Bound::Excluded(self.key(group, datum)),
-            Bound::Unbounded => Bound::Included(GroupedKey { group, key: outermost }),
+            Bound::Unbounded => Bound::Included(GroupedKey::new(group, outermost)),
         };
         let low = in_group(low, Key::Nil);
         let high = in_group(high, Key::End);

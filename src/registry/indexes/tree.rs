@@ -6,15 +6,47 @@
 
 use super::key::Key;
 use crate::registry::{Direction, Serial, SerialSet, Visit};
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 use std::ops::{Bound, ControlFlow};
 
 /// What the tree is ordered by: first the group, then the value.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
+#[derive(PartialEq, Eq)]
 pub struct GroupedKey {
-    pub group: u64,
+    group: u64,
+    /// It settles most comparisons, in half the instructions that `key` would take.
+    outline: u64,
     pub key: Key,
+}
+
+impl GroupedKey {
+    #[inline]
+    pub fn new(group: u64, key: Key) -> Self {
+        Self { group, outline: key.outline(), key }
+    }
+}
+
+impl Ord for GroupedKey {
+    /// A node is searched from its smallest key up, so "greater" is by far the commonest answer.
+    #[inline(always)]
+    fn cmp(&self, other: &Self) -> Ordering {
+        let rough = |key: &Self| u128::from(key.group) << 64 | u128::from(key.outline);
+        if rough(self) > rough(other) {
+            Ordering::Greater
+        } else if rough(self) < rough(other) {
+            Ordering::Less
+        } else {
+            self.key.cmp(&other.key)
+        }
+    }
+}
+
+impl PartialOrd for GroupedKey {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
 }
 
 pub type NewTree = fn() -> Box<dyn Tree>;

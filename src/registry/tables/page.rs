@@ -21,7 +21,7 @@ pub trait AnyRows: Send + Sync {
 ///
 /// Invariants, which `replace` keeps:
 /// - A row is at the place that its serial gives.
-/// - `live` has exactly the places that hold a row, and `id_is_serial` has no others.
+/// - `live` has exactly the places that hold a row, and `id_is_serial` and `doomed` have no others.
 /// - `numbers` has been told of every change.
 pub struct Page {
     pub rows: Box<dyn AnyRows>,
@@ -53,6 +53,9 @@ impl Page {
         debug_assert_eq!(self.live & mask != 0, self.get(serial).is_some());
         self.live &= !mask;
         self.id_is_serial &= !mask;
+        if new.is_none() {
+            self.doomed &= !mask;
+        }
         if let Some(row) = &new {
             debug_assert_eq!(row.serial(), serial);
             self.live |= mask;

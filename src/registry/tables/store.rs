@@ -6,7 +6,7 @@ use super::row::{AnyRow, RowRef};
 use super::serials::Serial;
 use super::table::Table;
 use crate::registry::Registry;
-use crate::schema::{AssociationSpec, Hop, Schema, SchemaFn, Via};
+use crate::schema::{AssociationSpec, Hop, Schema, SchemaFn, Via, mismatch};
 
 /// Invariant: a table changes only through a method named `…_mut`, which clears `last_route`.
 #[derive(Default)]
@@ -70,6 +70,7 @@ impl Store {
         self.tables.get(schema.number)?.as_deref()
     }
 
+    #[inline]
     pub(in crate::registry) fn existing_table_mut(
         &mut self,
         schema: &'static Schema,
@@ -79,19 +80,26 @@ impl Store {
     }
 
     /// Makes the table if there is none yet.
+    #[inline]
     pub(in crate::registry) fn table_mut(
         &mut self,
         schema: &'static Schema,
         registry: &Registry,
     ) -> &mut Table {
-        self.last_route.forget();
+        if self.table(schema).is_none() {
+            self.add_table(schema, registry);
+        }
+        self.existing_table_mut(schema)
+            .unwrap_or_else(|| mismatch("a table that was added is there"))
+    }
+
+    #[cold]
+    fn add_table(&mut self, schema: &'static Schema, registry: &Registry) {
         if self.tables.len() <= schema.number {
             self.tables.resize_with(schema.number + 1, || None);
         }
-        self.tables[schema.number].get_or_insert_with(|| {
-            add_referrers(&mut self.referrers, schema);
-            Box::new(Table::new(schema, registry))
-        })
+        add_referrers(&mut self.referrers, schema);
+        self.tables[schema.number] = Some(Box::new(Table::new(schema, registry)));
     }
 
     #[cfg(feature = "json")]

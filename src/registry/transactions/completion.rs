@@ -5,15 +5,17 @@ use crate::registry::access::{Entry, Mark};
 use crate::registry::callbacks::{Batch, Delivery, Panic};
 use crate::registry::{Guard, Level, Registry};
 use crate::schema::Stage;
+use std::mem::replace;
 
 pub struct Completion {
     delivery: Delivery,
     /// The transaction's part of the journal. It holds the rows that are no longer in the store.
-    entries: Vec<Entry>,
+    pub entries: Vec<Entry>,
 }
 
 impl Completion {
     /// Makes all changes since the mark final.
+    #[inline]
     pub fn commit(guard: &Guard<'_>, mark: Mark) -> Self {
         let batch = Batch::collect(guard, mark, Stage::AfterCommit);
         let mut entries = guard.journal().take_since(mark);
@@ -23,7 +25,7 @@ impl Completion {
             Some(batch) => guard.registry.contents().commit_queue.join(batch),
             None => Delivery::None,
         };
-        entries.append(&mut guard.reclaim_store_if_unread());
+        guard.reclaim_store_if_unread(&mut entries);
         Self { delivery, entries }
     }
 
@@ -41,19 +43,17 @@ impl Completion {
         Self { delivery, entries: guard.roll_back_to(mark) }
     }
 
-    /// Returns the first panic of a callback, and the emptied list of entries.
-    pub fn run(self, registry: &Registry) -> (Option<Panic>, Vec<Entry>) {
-        let Self { delivery, mut entries } = self;
+    /// Returns the first panic of a callback. Afterwards `entries` is empty.
+    #[inline]
+    pub fn run(&mut self, registry: &Registry) -> Option<Panic> {
+        let delivery = replace(&mut self.delivery, Delivery::None);
         let panic = match delivery {
             Delivery::None => None,
             Delivery::AtOnce(batch) => batch.deliver(registry),
             Delivery::Queued => registry.contents().commit_queue.serve(registry),
         };
-        if entries.iter().any(Entry::holds_row) {
-            let _level = Level::of_hook(registry);
-            entries.clear();
-        }
-        entries.clear();
-        (panic, entries)
+        let _level = self.entries.iter().any(Entry::holds_row).then(|| Level::of_hook(registry));
+        self.entries.clear();
+        panic
     }
 }

@@ -27,6 +27,7 @@ pub struct Transaction<'r> {
 
 impl<'r> Transaction<'r> {
     /// Waits for the registry's lock. [`run`](Self::run) must follow.
+    #[inline]
     pub fn begin(registry: &'r Registry) -> Self {
         let guard = registry.write_guard();
         guard.checkout.open_transactions.set(guard.depth() + 1);
@@ -37,7 +38,7 @@ impl<'r> Transaction<'r> {
             owns_outbox: false,
             earlier: Vec::new(),
         };
-        if transaction.guard.depth() == 1 {
+        if transaction.guard.depth() == 1 && registry.is_concurrent() {
             transaction.reclaim_store();
         }
         transaction
@@ -68,10 +69,10 @@ impl<'r> Transaction<'r> {
     fn end(self, outcome: Outcome, timer: Timer) {
         #[cfg(feature = "sqlite")]
         self.end_in_storage(outcome);
-        let Self { guard, mark, earlier, .. } = self;
+        let Self { guard, mark, mut earlier, .. } = self;
         let is_outermost = guard.depth() == 1;
         guard.checkout.open_transactions.set(guard.depth() - 1);
-        let completion = match outcome {
+        let mut completion = match outcome {
             // Its changes are now the outer transaction's.
             Outcome::Commit if !is_outermost => return,
             Outcome::Commit => Completion::commit(&guard, mark),
@@ -85,13 +86,13 @@ impl<'r> Transaction<'r> {
         }
 
         let mut first_panic = None;
-        for completion in earlier {
-            let (panic, _) = completion.run(registry);
+        for completion in &mut earlier {
+            let panic = completion.run(registry);
             first_panic = first_panic.or(panic);
         }
-        let (panic, spare_entries) = completion.run(registry);
+        let panic = completion.run(registry);
         if is_outermost {
-            checkout.journal.recycle(spare_entries);
+            checkout.journal.recycle(completion.entries);
         }
         if let Some(panic) = first_panic.or(panic) {
             resume_unwind(panic);
@@ -101,7 +102,7 @@ impl<'r> Transaction<'r> {
 
 #[cfg(feature = "sqlite")]
 impl Transaction<'_> {
-    /// A commit has been made by then, since it can fail.
+    /// Rolls the database back if need be. It never commits: that can fail, so `commit_in_storage` has.
     fn end_in_storage(&self, outcome: Outcome) {
         let Some(storage) = self.guard.registry.storage() else { return };
         let outbox = &self.guard.checkout.outbox;
