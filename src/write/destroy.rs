@@ -126,9 +126,10 @@ impl Cascade<'_> {
         self.finish(record, 0)
     }
 
-    /// Whether anything happens between the beginning of a record's destruction and its end that could lead back to it.
+    /// Whether anything could meet the record again between the beginning of its destruction and the end.
     fn may_be_reached_again(&self, schema: &'static Schema) -> bool {
-        schema.has_hook(Stage::BeforeDestroy)
+        !self.obstacles.is_empty()
+            || schema.has_hook(Stage::BeforeDestroy)
             || schema.arms.iter().any(|spec| spec.dependent.is_some())
             || !self.guard.store().referrers(schema).is_empty()
     }
