@@ -22,6 +22,8 @@ mod random_steps;
 mod random_writes;
 mod reactions;
 mod rebuilds;
+#[path = "../suite/registry_kind.rs"]
+mod registry_kind;
 #[path = "../suite/scratch.rs"]
 mod scratch;
 mod values;

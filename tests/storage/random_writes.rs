@@ -8,6 +8,7 @@ mod writes;
 
 use crate::Scratch;
 use crate::random_steps::inspection::rows;
+use crate::registry_kind::RegistryKind;
 use fastrand::Rng;
 use lazy_record::sqlite::Database;
 use lazy_record::{Error, Value, lazy_record, try_transaction};
@@ -318,12 +319,13 @@ fn is_excused(write: &Write, error: &Error, twin: &Twin) -> bool {
         && rows(&twin.connection, &remarks).is_ok_and(|found| !found.is_empty())
 }
 
-fn try_seed(seed: u64, tally: &mut Tally) {
+fn try_seed(seed: u64, kind: RegistryKind, tally: &mut Tally) {
     let mut random = Rng::with_seed(seed);
     let schema = schemas::generate(&mut random);
     println!("seed {seed}: {}", schema.sql);
     let file = Scratch::new().sql(&format!("BEGIN; {} COMMIT", schema.sql));
-    let db = file.open::<Author>().unwrap();
+    let db = kind.options().open::<Author>(&file).unwrap();
+    db.registry().make_current();
     let mut trial = Trial {
         random,
         file: &file,
@@ -344,10 +346,10 @@ fn a_write_does_what_plain_sql_does_or_is_refused_for_a_reason() {
     let (first, end) = seeds.split_once("..").expect("a range, as in 0..5000");
     let mut tally = Tally::new();
     let mut failed = Vec::new();
-    for seed in first.parse().unwrap()..end.parse().unwrap() {
-        let attempt = std::panic::AssertUnwindSafe(|| try_seed(seed, &mut tally));
+    for (seed, kind) in RegistryKind::share_out(first.parse().unwrap()..end.parse().unwrap()) {
+        let attempt = std::panic::AssertUnwindSafe(|| try_seed(seed, kind, &mut tally));
         if std::panic::catch_unwind(attempt).is_err() {
-            failed.push(seed);
+            failed.push((seed, kind));
         }
     }
     println!("{tally:?}");

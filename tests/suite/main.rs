@@ -43,6 +43,7 @@ mod query_results;
 mod random;
 mod records;
 mod registries;
+mod registry_kind;
 #[cfg(feature = "json")]
 mod released_json;
 mod rules;

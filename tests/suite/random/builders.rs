@@ -2,6 +2,7 @@
 //!
 //! The models have no hooks that change the verdict of `save`, which is the exception in the guide.
 
+use crate::registry_kind::RegistryKind;
 use fastrand::Rng;
 use lazy_record::{Error, Model, Result, lazy_record};
 use std::collections::BTreeSet;
@@ -250,8 +251,8 @@ fn run(seed: u64) -> BTreeSet<String> {
 #[test]
 fn validate_and_save_agree() {
     let mut kinds = BTreeSet::new();
-    for seed in 0..100 {
-        kinds.append(&mut lazy_record::isolate(|| run(seed)));
+    for (seed, registry_kind) in RegistryKind::share_out(0..100) {
+        kinds.append(&mut registry_kind.empty().enter(|| run(seed)));
     }
     let expected =
         ["Ok", "Invalid", "Destroyed", "DuplicateId", "Link", "Orphaned", "Restricted", "Stale"];
@@ -263,14 +264,13 @@ fn validate_and_save_agree() {
 #[cfg(feature = "sqlite")]
 #[test]
 fn validate_and_save_agree_in_a_file() -> Result<()> {
-    for seed in 100..110 {
+    for (seed, kind) in RegistryKind::share_out(100..110) {
         let file = crate::scratch::Scratch::new();
-        let options = || lazy_record::sqlite::Database::options().fast();
-        let in_memory = options().open::<Club>(&file)?.registry().enter(|| {
+        let in_memory = kind.options().open::<Club>(&file)?.registry().enter(|| {
             run(seed);
             snapshot()
         });
-        let reopened = options().open::<Club>(&file)?.registry().enter(snapshot);
+        let reopened = kind.options().open::<Club>(&file)?.registry().enter(snapshot);
         assert_eq!(reopened, in_memory);
     }
     Ok(())

@@ -1,5 +1,6 @@
 //! Random writes to a family and a polymorphic key, against plain `Vec`s.
 
+use crate::registry_kind::RegistryKind;
 use fastrand::Rng;
 use lazy_record::{Error, Result, lazy_record, transaction};
 
@@ -129,8 +130,8 @@ impl Plain {
 
 #[test]
 fn families_and_polymorphic_keys_agree_with_plain_vectors() -> Result<()> {
-    (0..20).try_for_each(|seed| {
-        lazy_record::reset();
+    RegistryKind::share_out(0..20).try_for_each(|(seed, kind)| {
+        kind.empty().make_current();
         let (mut plain, mut random) = (Plain::default(), Rng::with_seed(seed));
         (0..60).try_for_each(|_| plain.step(&mut random, 0))
     })

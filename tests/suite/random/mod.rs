@@ -67,17 +67,22 @@ mod indexed {
 }
 
 mod in_memory {
-    pub struct Place;
+    use crate::registry_kind::RegistryKind;
+
+    pub struct Place(RegistryKind);
 
     impl Place {
-        pub fn new() -> Self {
-            lazy_record::reset();
-            Self
+        pub fn new(kind: RegistryKind) -> Self {
+            kind.empty().make_current();
+            Self(kind)
         }
 
         /// Forks in place of reopening, and says whether the records are now in the order of their ids.
         pub fn reopen(&self) -> bool {
-            lazy_record::Registry::current().fork().make_current();
+            // A fork is ordinary, so it would end the test of a concurrent registry.
+            if self.0 == RegistryKind::Ordinary {
+                lazy_record::Registry::current().fork().make_current();
+            }
             false
         }
     }
@@ -91,19 +96,23 @@ mod stored {
     mod writes;
 
     mod place {
-        pub struct Place(crate::scratch::Scratch);
+        use crate::registry_kind::RegistryKind;
+        use crate::scratch::Scratch;
+
+        pub struct Place {
+            file: Scratch,
+            kind: RegistryKind,
+        }
 
         impl Place {
-            pub fn new() -> Self {
-                let place = Self(crate::scratch::Scratch::new());
+            pub fn new(kind: RegistryKind) -> Self {
+                let place = Self { file: Scratch::new(), kind };
                 place.reopen();
                 place
             }
 
             pub fn reopen(&self) -> bool {
-                let db = lazy_record::sqlite::Database::options()
-                    .fast()
-                    .open::<(super::Item, super::Tally)>(&self.0);
+                let db = self.kind.options().open::<(super::Item, super::Tally)>(&self.file);
                 db.unwrap().registry().make_current();
                 true
             }

@@ -3,6 +3,7 @@
 use super::super::plain::{Plain, PlainItem, size};
 use super::queries::{compare_a_query, query};
 use super::{Group, Item, Tally};
+use crate::registry_kind::RegistryKind;
 use fastrand::Rng;
 use lazy_record::{Error, Event, Observer, Result, isolate, observe, transaction};
 use std::collections::BTreeMap;
@@ -136,11 +137,11 @@ impl Mirror {
 
 #[test]
 fn agrees_with_plain_vectors() {
-    for seed in 0..12 {
+    for (seed, kind) in RegistryKind::share_out(0..12) {
         let (random, plain) = (&mut Rng::with_seed(seed), &mut Plain::default());
         let may_give_id = seed % 2 == 0;
         isolate(|| {
-            let place = super::place::Place::new();
+            let place = super::place::Place::new(kind);
             let mut mirror = Mirror::new();
             // Some runs start with several pages of rows, and with large groups.
             (0..seed % 4).for_each(|_| create_group(plain));

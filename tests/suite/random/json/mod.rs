@@ -8,6 +8,7 @@ mod reading;
 mod schema;
 mod world;
 
+use crate::registry_kind::RegistryKind;
 use documents::Document;
 use lazy_record::{Registry, isolate};
 use models::{Export, automatic_parts, snapshot};
@@ -102,9 +103,8 @@ fn check_own_output() -> Checked<()> {
     load_back("our output, in its own registry")
 }
 
-/// Runs the sequence of one seed, and counts how its loads end.
+/// Runs the sequence of one seed in the current registry, and counts how its loads end.
 fn check_seed(seed: u64, endings: &mut BTreeMap<&'static str, u64>) -> Checked<()> {
-    lazy_record::reset();
     let mut random = fastrand::Rng::with_seed(seed);
     let mut world = World::default();
     for _ in 0..DOCUMENTS_FOR_A_SEED {
@@ -129,9 +129,9 @@ fn a_load_agrees_with_a_plain_reading_or_changes_nothing() {
     let seeds = std::env::var("JSON_SEEDS").map_or(60, |seeds| seeds.parse().unwrap());
     let mut endings = BTreeMap::new();
     let mut faults = Vec::new();
-    for seed in 0..seeds {
-        if let Err(fault) = check_seed(seed, &mut endings) {
-            faults.push(format!("seed {seed}: {fault}"));
+    for (seed, kind) in RegistryKind::share_out(0..seeds) {
+        if let Err(fault) = kind.empty().enter(|| check_seed(seed, &mut endings)) {
+            faults.push(format!("seed {seed}, {kind:?}: {fault}"));
         }
     }
     println!("{endings:#?}");
@@ -142,6 +142,7 @@ fn a_load_agrees_with_a_plain_reading_or_changes_nothing() {
     assert!(failed == 0, "{failed} seeds failed. The shortest:\n\n{}", faults.join("\n\n"));
 
     // A generator whose documents are all sound, or mostly refused, would test little.
-    assert!(endings["loaded"] > seeds * DOCUMENTS_FOR_A_SEED as u64 / 2, "{endings:?}");
+    let documents: u64 = endings.values().sum();
+    assert!(endings["loaded"] > documents / 2, "{endings:?}");
     assert!(endings.len() > 10, "{endings:?}");
 }
