@@ -6,6 +6,7 @@ use crate::registry::callbacks::{Batch, Delivery, Panic};
 use crate::registry::{Guard, Level, Registry};
 use crate::schema::Stage;
 use std::mem::replace;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 pub struct Completion {
     delivery: Delivery,
@@ -43,7 +44,7 @@ impl Completion {
         Self { delivery, entries: guard.roll_back_to(mark) }
     }
 
-    /// Returns the first panic of a callback. Afterwards `entries` is empty.
+    /// Returns the first panic of a callback or destructor. Afterwards `entries` is empty.
     #[inline]
     pub fn run(&mut self, registry: &Registry) -> Option<Panic> {
         let delivery = replace(&mut self.delivery, Delivery::None);
@@ -53,7 +54,8 @@ impl Completion {
             Delivery::Queued => registry.contents().commit_queue.serve(registry),
         };
         let _level = self.entries.iter().any(Entry::holds_row).then(|| Level::of_hook(registry));
-        self.entries.clear();
-        panic
+        // A later completion may have a batch in the queue, behind which all others would wait.
+        let dropped = catch_unwind(AssertUnwindSafe(|| self.entries.clear()));
+        panic.or(dropped.err())
     }
 }
