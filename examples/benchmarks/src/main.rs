@@ -2,6 +2,7 @@
 //!
 //! `cargo run --release --manifest-path examples/benchmarks/Cargo.toml [PART]`
 
+mod blog;
 mod build_time;
 mod fork;
 mod growth;
@@ -34,6 +35,11 @@ fn json() -> Outcome<()> {
     print_output_of("json_memory")
 }
 
+fn blog() -> Outcome<()> {
+    blog::report()?;
+    print_output_of("blog_memory")
+}
+
 /// Runs one of the programs in `src/bin`.
 fn print_output_of(program: &str) -> Outcome<()> {
     let arguments = ["run", "--release", "--bin", program];
@@ -50,16 +56,17 @@ fn sizes() -> Outcome<()> {
 fn main() -> Outcome<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     match arguments.iter().map(String::as_str).collect::<Vec<&str>>()[..] {
-        [] => [build, unit_test::report, fork::report, run, sizes, json, storage::report, migrate::report, || growth::report("")]
+        [] => [build, unit_test::report, fork::report, run, sizes, json, storage::report, blog, migrate::report, || growth::report("")]
             .iter()
             .try_for_each(|part| part()),
         ["build"] => build(),
         ["fork"] => fork::report(),
-["run"] => run(),
-["opened", path, size] => storage::memory_and_catching_up(path, size.parse()?),
-["storage"] => storage::report(),
-["migrate"] => migrate::report(),
-["build-stored"] => build_time::stored(),
+        ["run"] => run(),
+        ["opened", path, size] => storage::memory_and_catching_up(path, size.parse()?),
+        ["storage"] => storage::report(),
+        ["blog"] => blog(),
+        ["migrate"] => migrate::report(),
+        ["build-stored"] => build_time::stored(),
         ["json"] => json(),
         ["sizes"] => sizes(),
         ["test"] => unit_test::report(),
@@ -67,6 +74,6 @@ fn main() -> Outcome<()> {
         ["growth"] => growth::report(""),
         ["growth", word] => growth::report(word),
         ["contestant", place, size] => run_time::run_one(place.parse()?, size.parse()?),
-        _ => Err("give `build`, `test`, `fork`, `run`, `sizes`, `json`, `storage`, `migrate` or `growth`, or nothing for all".into()),
+        _ => Err("give `build`, `test`, `fork`, `run`, `sizes`, `json`, `storage`, `blog`, `migrate` or `growth`, or nothing for all".into()),
     }
 }
