@@ -8,7 +8,7 @@ use std::fmt::{self, Debug};
 use std::time::SystemTime;
 
 /// A name, a role, a type and its `Hash`. The macro writes one for each attribute, and field names
-/// would lengthen every expansion. [`ColumnInfo`] has the same under names.
+/// would lengthen every expansion. `ColumnInfo` has the same under names.
 pub struct Field(pub &'static str, pub Role, pub &'static FieldType, pub Option<HashFn>);
 
 impl Field {
