@@ -46,7 +46,7 @@ pub use test_aids::now;
 pub use thread::{HOOK_DEPTH_LIMIT, Level, isolate, release, reset};
 pub use transactions::{transaction, transaction_with, try_transaction};
 
-use access::Snapshots;
+use access::{Concurrency, Snapshots};
 use callbacks::{CommitQueue, Observers};
 use std::fmt;
 use std::ops::Deref;
@@ -84,8 +84,8 @@ enum Creation {
 struct Contents {
     /// While a thread holds this lock, the store is in that thread's checkout, and an empty one is here.
     store: Mutex<Box<Store>>,
-    /// Only a concurrent registry has them. Its `store` is then the writer's.
-    snapshots: Option<Box<Snapshots>>,
+    /// Only a concurrent registry has it. Its `store` is then the writer's.
+    concurrency: Option<Box<dyn Concurrency>>,
     observers: Observers,
     commit_queue: CommitQueue,
     test_aids: Mutex<TestAids>,
@@ -98,11 +98,6 @@ impl Drop for Contents {
         let store = self.store.get_mut().unwrap_or_else(PoisonError::into_inner);
         if store.has_tables() {
             dispose_of(std::mem::take(store));
-        }
-        if let Some(snapshots) = self.snapshots.take() {
-            for store in snapshots.into_stores().filter(Store::has_tables) {
-                dispose_of(Box::new(store));
-            }
         }
     }
 }
@@ -132,9 +127,10 @@ impl Registry {
     /// })?;
     /// # Ok::<(), lazy_record::Error>(())
     /// ```
+    #[inline]
     pub fn concurrent() -> Self {
         let mut contents = Box::<Contents>::default();
-        contents.snapshots = Some(Box::default());
+        contents.concurrency = Some(Box::<Snapshots>::default());
         Self::with_contents(Creation::Requested, contents)
     }
 

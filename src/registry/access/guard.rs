@@ -2,15 +2,15 @@
 
 use super::checkout::Checkout;
 use super::held::Held;
-use super::journal::Journal;
+use super::journal::{Entry, Journal};
 use super::loads::OpenLoads;
-use super::snapshots::Snapshots;
 use crate::error::{Error, Result};
 use crate::registry::thread::Entered;
 use crate::registry::{Registry, Store};
 use crate::trace::{self, Timer};
 use std::cell::Ref;
 use std::mem::swap;
+use std::panic::RefUnwindSafe;
 use std::rc::Rc;
 use std::sync::{Arc, MutexGuard};
 
@@ -20,6 +20,22 @@ pub struct Guard<'r> {
     pub(in crate::registry) checkout: Rc<Checkout>,
     hold: Hold<'r>,
     _entered: Option<Entered>,
+}
+
+/// What a concurrent registry adds to reads and commits. `Snapshots` is the one implementation. It
+/// stands behind this trait, and is `#[inline]`, so that only a program that asks for it compiles it.
+pub trait Concurrency: Send + Sync + RefUnwindSafe {
+    /// The last commit.
+    fn begin_read(&self) -> Arc<Store>;
+    fn end_read(&self, snapshot: Option<Arc<Store>>);
+    /// Shows a commit to all threads. Until it has reclaimed the other store, the guard can only read.
+    fn publish_commit(&self, guard: &Guard<'_>, commit: &[Entry]);
+    /// Gives the guard a store to write to, and waits for its last readers if it has any.
+    ///
+    /// The entries hold the rows that have now left both stores, for the caller to drop.
+    fn reclaim_store(&self, guard: &Guard<'_>) -> Vec<Entry>;
+    /// The same if that needs no wait, so that old rows go as early as in an ordinary registry.
+    fn reclaim_store_if_unread(&self, guard: &Guard<'_>) -> Vec<Entry>;
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -70,8 +86,8 @@ impl Drop for Guard<'_> {
             Hold::Lock(lock) => swap(&mut **lock, &mut self.checkout.store.borrow_mut().own),
             Hold::Snapshot => {}
         }
-        if let Some(snapshots) = self.registry.snapshots() {
-            snapshots.leave(self.checkout.store.borrow_mut().snapshot.take());
+        if let Some(concurrency) = self.registry.concurrency() {
+            concurrency.end_read(self.checkout.store.borrow_mut().snapshot.take());
         }
         self.checkout.end();
     }
@@ -92,14 +108,14 @@ impl Registry {
 
     /// `None` in an ordinary registry.
     #[inline]
-    pub(super) fn snapshots(&self) -> Option<&Snapshots> {
-        self.contents().snapshots.as_deref()
+    pub(in crate::registry) fn concurrency(&self) -> Option<&dyn Concurrency> {
+        self.contents().concurrency.as_deref()
     }
 
     /// Joins the operation that this thread is in. Else it takes a snapshot if the registry is
     /// concurrent, and waits for the lock if not.
     pub(crate) fn read_guard(&self) -> Guard<'_> {
-        self.guard(if self.snapshots().is_some() { Need::Snapshot } else { Need::Lock })
+        self.guard(if self.concurrency().is_some() { Need::Snapshot } else { Need::Lock })
     }
 
     /// Waits for the writer's turn, unless this thread has it. Call `check_writable` first, or
@@ -142,8 +158,8 @@ impl Registry {
         if let Hold::Lock(lock) = &mut hold {
             swap(&mut **lock, &mut held.own);
         }
-        if let Some(snapshots) = self.snapshots() {
-            held.snapshot = Some(Arc::clone(&snapshots.published()));
+        if let Some(concurrency) = self.concurrency() {
+            held.snapshot = Some(concurrency.begin_read());
         }
         drop(held);
         trace::wait(wait, "registry");
@@ -161,8 +177,11 @@ impl Registry {
         if let Some(checkout) = self.checkout() {
             return body(&checkout.store.borrow());
         }
-        if let Some(snapshots) = self.snapshots() {
-            return body(&snapshots.published());
+        if let Some(concurrency) = self.concurrency() {
+            let snapshot = concurrency.begin_read();
+            let value = body(&snapshot);
+            concurrency.end_read(Some(snapshot));
+            return value;
         }
         let (store, wait) = self.lock();
         let value = body(&store);
@@ -193,8 +212,9 @@ impl Registry {
         }
     }
 
+    #[cfg(feature = "sqlite")]
     pub(crate) fn is_concurrent(&self) -> bool {
-        self.snapshots().is_some()
+        self.concurrency().is_some()
     }
 
     /// Whether this thread is in a transaction of this registry.

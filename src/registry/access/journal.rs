@@ -125,6 +125,7 @@ pub fn undo(entries: &mut [Entry], store: &RefCell<Held>) {
 }
 
 /// Entries that hold what the store has now in each place where these have changed it.
+#[inline]
 pub fn state_after(entries: &[Entry], store: &Store) -> Vec<Entry> {
     let mut states = Vec::with_capacity(entries.len());
     for &Entry { schema, ref before } in entries {
@@ -150,6 +151,7 @@ pub fn state_after(entries: &[Entry], store: &Store) -> Vec<Entry> {
 }
 
 /// Repeats on another store what [`state_after`] has noted. The entries then hold the rows that have gone.
+#[inline]
 pub fn replay(states: &mut [Entry], store: &RefCell<Held>) {
     restore(states, store, |_, _, _| {});
 }

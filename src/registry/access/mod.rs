@@ -21,7 +21,7 @@ mod snapshots;
 mod storage;
 mod writes;
 
-pub use guard::Guard;
+pub use guard::{Concurrency, Guard};
 pub use journal::{Before, Entry, Hooks, Mark};
 #[cfg(feature = "json")]
 pub use loads::OpenLoad;

@@ -1,65 +1,71 @@
-//! The writer's part in a concurrent registry. In an ordinary one, each of these does nothing.
+//! How a concurrent registry hands its two stores to readers and to the writer.
 
-use super::guard::Guard;
+use super::guard::{Concurrency, Guard};
 use super::journal::{Entry, replay, state_after};
-use super::snapshots::Reclaimed;
+use super::snapshots::{Reclaimed, Snapshots};
+use crate::registry::Store;
 use std::mem::take;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-impl Guard<'_> {
-    /// Shows a commit to all threads. Until it has reclaimed the other store, this guard can only read.
-    pub(in crate::registry) fn publish(&self, commit: &[Entry]) {
-        let Some(snapshots) = self.registry.snapshots() else { return };
+impl Concurrency for Snapshots {
+    #[inline]
+    fn begin_read(&self) -> Arc<Store> {
+        self.published()
+    }
+
+    #[inline]
+    fn end_read(&self, snapshot: Option<Arc<Store>>) {
+        self.leave(snapshot);
+    }
+
+    #[inline]
+    fn publish_commit(&self, guard: &Guard<'_>, commit: &[Entry]) {
         if commit.is_empty() {
             return;
         }
-        let mut held = self.checkout.store.borrow_mut();
+        let mut held = guard.checkout.store.borrow_mut();
         let changes = state_after(commit, &held.own);
         let committed = Arc::new(take(&mut *held.own));
         held.snapshot = Some(Arc::clone(&committed));
-        snapshots.publish(committed, changes);
+        self.publish(committed, changes);
     }
 
-    /// Gets a store to write to, and waits for its last readers if it has any.
-    ///
-    /// The entries hold the rows that have now left both stores, for the caller to drop.
-    pub(in crate::registry) fn reclaim_store(&self) -> Vec<Entry> {
-        let Some(snapshots) = self.registry.snapshots() else { return Vec::new() };
-        let Some(reclaimed) = snapshots.reclaim() else {
-            self.checkout.store.borrow_mut().snapshot = None;
+    #[inline]
+    fn reclaim_store(&self, guard: &Guard<'_>) -> Vec<Entry> {
+        let Some(reclaimed) = self.reclaim() else {
+            guard.checkout.store.borrow_mut().snapshot = None;
             return Vec::new();
         };
-        self.bring_up_to_date(reclaimed)
+        bring_up_to_date(guard, reclaimed)
     }
 
-    /// The same if that needs no wait, so that old rows go as early as in an ordinary registry.
     #[inline]
-    pub(in crate::registry) fn reclaim_store_if_unread(&self, to_drop: &mut Vec<Entry>) {
-        if let Some(reclaimed) =
-            self.registry.snapshots().and_then(|snapshots| snapshots.try_reclaim())
-        {
-            to_drop.append(&mut self.bring_up_to_date(reclaimed));
+    fn reclaim_store_if_unread(&self, guard: &Guard<'_>) -> Vec<Entry> {
+        match self.try_reclaim() {
+            Some(reclaimed) => bring_up_to_date(guard, reclaimed),
+            None => Vec::new(),
         }
     }
+}
 
-    fn bring_up_to_date(&self, Reclaimed { store, mut missed }: Reclaimed) -> Vec<Entry> {
-        let mut held = self.checkout.store.borrow_mut();
-        *held.own = store;
-        let Some(published) = held.snapshot.take() else { return missed };
-        held.own.take_over_from(&published, self.registry);
-        drop(held);
-        replay(&mut missed, &self.checkout.store);
-        // This calls the user's `Hash`. If that panics, a table only lacks an index.
-        _ = catch_unwind(AssertUnwindSafe(|| {
-            let store = self.store();
-            for entries in missed.chunk_by(|one, other| one.schema == other.schema) {
-                let schema = entries[0].schema;
-                if let (Some(own), Some(twin)) = (store.table(schema), published.table(schema)) {
-                    own.add_indexes_of(twin);
-                }
+#[inline]
+fn bring_up_to_date(guard: &Guard<'_>, Reclaimed { store, mut missed }: Reclaimed) -> Vec<Entry> {
+    let mut held = guard.checkout.store.borrow_mut();
+    *held.own = store;
+    let Some(published) = held.snapshot.take() else { return missed };
+    held.own.take_over_from(&published, guard.registry);
+    drop(held);
+    replay(&mut missed, &guard.checkout.store);
+    // This calls the user's `Hash`. If that panics, a table only lacks an index.
+    _ = catch_unwind(AssertUnwindSafe(|| {
+        let store = guard.store();
+        for entries in missed.chunk_by(|one, other| one.schema == other.schema) {
+            let schema = entries[0].schema;
+            if let (Some(own), Some(twin)) = (store.table(schema), published.table(schema)) {
+                own.add_indexes_of(twin);
             }
-        }));
-        missed
-    }
+        }
+    }));
+    missed
 }

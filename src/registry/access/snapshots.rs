@@ -6,10 +6,11 @@
 
 use super::journal::Entry;
 use crate::registry::Store;
+use crate::registry::thread::dispose_of;
 use crate::trace::{self, Timer};
 use std::mem::{replace, take};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, RwLock, RwLockReadGuard};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, RwLock};
 use std::time::Duration;
 
 /// A reader may leave just as the writer starts to wait, and then wakes nobody.
@@ -17,7 +18,7 @@ const RECHECK_AFTER: Duration = Duration::from_millis(1);
 
 #[derive(Default)]
 pub struct Snapshots {
-    /// It is locked only to copy or swap the pointer, or for a `peek`.
+    /// It is locked only to copy or swap the pointer.
     published: RwLock<Arc<Store>>,
     /// `None` while the writer's store is up to date. Only the thread with the registry's lock changes it.
     outdated: Mutex<Option<Outdated>>,
@@ -38,15 +39,19 @@ pub struct Reclaimed {
 }
 
 impl Snapshots {
-    pub fn published(&self) -> RwLockReadGuard<'_, Arc<Store>> {
-        self.published.read().unwrap_or_else(PoisonError::into_inner)
+    /// Begins a read.
+    #[inline]
+    pub fn published(&self) -> Arc<Store> {
+        Arc::clone(&self.published.read().unwrap_or_else(PoisonError::into_inner))
     }
 
+    #[inline]
     fn outdated(&self) -> MutexGuard<'_, Option<Outdated>> {
         self.outdated.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Ends a read.
+    #[inline]
     pub fn leave(&self, snapshot: Option<Arc<Store>>) {
         drop(snapshot);
         if self.is_writer_waiting.load(Ordering::Relaxed) {
@@ -55,6 +60,7 @@ impl Snapshots {
     }
 
     /// Each read that starts from now on sees this store. `changes` is how it differs from the last.
+    #[inline]
     pub fn publish(&self, committed: Arc<Store>, changes: Vec<Entry>) {
         let mut published = self.published.write().unwrap_or_else(PoisonError::into_inner);
         let store = replace(&mut *published, committed);
@@ -64,11 +70,13 @@ impl Snapshots {
     }
 
     /// `None` if no store is outdated, or if it still has readers.
+    #[inline]
     pub fn try_reclaim(&self) -> Option<Reclaimed> {
         reclaim_if_unread(&mut self.outdated())
     }
 
     /// Waits for the readers of the outdated store. `None` if there is no such store.
+    #[inline]
     pub fn reclaim(&self) -> Option<Reclaimed> {
         let mut outdated = self.outdated();
         let mut reclaimed = reclaim_if_unread(&mut outdated);
@@ -85,15 +93,23 @@ impl Snapshots {
         trace::wait(wait, "readers");
         reclaimed
     }
+}
 
-    /// For a registry that ends, and so has no readers.
-    pub fn into_stores(mut self) -> impl Iterator<Item = Store> {
+impl Drop for Snapshots {
+    /// The registry has ended, and so has no readers.
+    #[inline]
+    fn drop(&mut self) {
         let outdated = self.try_reclaim().map(|reclaimed| reclaimed.store);
         let published = take(self.published.get_mut().unwrap_or_else(PoisonError::into_inner));
-        outdated.into_iter().chain(Arc::into_inner(published))
+        for store in [outdated, Arc::into_inner(published)].into_iter().flatten() {
+            if store.has_tables() {
+                dispose_of(Box::new(store));
+            }
+        }
     }
 }
 
+#[inline]
 fn reclaim_if_unread(outdated: &mut Option<Outdated>) -> Option<Reclaimed> {
     let Outdated { store, missed } = outdated.take()?;
     match Arc::try_unwrap(store) {

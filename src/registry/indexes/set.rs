@@ -98,6 +98,7 @@ impl Indexes {
     }
 
     /// An empty copy of each index that the others have and these do not.
+    #[inline]
     pub(super) fn lacking_of(&self, others: &Self) -> Self {
         let mut lacking = Self::none(self.schema);
         for index in others.unique() {

@@ -82,6 +82,7 @@ impl Table {
     }
 
     /// Adds each index that rules and queries have given to this table's twin in another store.
+    #[inline]
     pub(in crate::registry) fn add_indexes_of(&self, twin: &Self) {
         let (Some(own), Some(theirs)) = (self.usable_indexes(), twin.usable_indexes()) else {
             return;

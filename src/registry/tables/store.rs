@@ -36,6 +36,7 @@ impl Store {
 
     /// Takes over from the other store of a concurrent registry all that no journal has: its tables,
     /// and its counters, which a rollback too may have moved.
+    #[inline]
     pub(in crate::registry) fn take_over_from(&mut self, twin: &Self, registry: &Registry) {
         self.tables.resize_with(twin.tables.len(), || None);
         for (own, theirs) in self.tables.iter_mut().zip(&twin.tables) {

@@ -90,10 +90,12 @@ impl Table {
     }
 
     /// An empty table for the other store of a concurrent registry. It can hold this one's rows.
+    #[inline]
     pub(super) fn empty_twin(&self, registry: &Registry) -> Self {
         Self { info: self.info.clone(), ..Self::new(self.schema, registry) }
     }
 
+    #[inline]
     pub(super) fn copy_counters(&mut self, twin: &Self) {
         self.next_serial = twin.next_serial;
         self.highest_id = twin.highest_id;

@@ -21,12 +21,17 @@ impl Completion {
         let batch = Batch::collect(guard, mark, Stage::AfterCommit);
         let mut entries = guard.journal().take_since(mark);
         // All threads must see the commit before any of them can deliver its batch.
-        guard.publish(&entries);
+        let concurrency = guard.registry.concurrency();
+        if let Some(concurrency) = concurrency {
+            concurrency.publish_commit(guard, &entries);
+        }
         let delivery = match batch {
             Some(batch) => guard.registry.contents().commit_queue.join(batch),
             None => Delivery::None,
         };
-        guard.reclaim_store_if_unread(&mut entries);
+        if let Some(concurrency) = concurrency {
+            entries.append(&mut concurrency.reclaim_store_if_unread(guard));
+        }
         Self { delivery, entries }
     }
 

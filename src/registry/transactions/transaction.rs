@@ -38,14 +38,17 @@ impl<'r> Transaction<'r> {
             owns_outbox: false,
             earlier: Vec::new(),
         };
-        if transaction.guard.depth() == 1 && registry.is_concurrent() {
+        if transaction.guard.depth() == 1 {
             transaction.reclaim_store();
         }
         transaction
     }
 
+    /// A concurrent registry must have its other store back before anything is written.
+    #[inline]
     pub fn reclaim_store(&mut self) {
-        let outdated = self.guard.reclaim_store();
+        let Some(concurrency) = self.guard.registry.concurrency() else { return };
+        let outdated = concurrency.reclaim_store(&self.guard);
         if !outdated.is_empty() {
             self.earlier.push(Completion::dropping(outdated));
         }
