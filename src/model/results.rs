@@ -129,7 +129,8 @@ impl<M: Model> Relation<'_, M> {
         self.__query.inspect()
     }
 
-    /// Which index the query would use now, or that it would scan. The wording may change.
+    /// Which index the query would use now, or that it would scan, and what it would check row by
+    /// row. The wording may change.
     pub fn explain(&self) -> String {
         self.__query.explain()
     }

@@ -6,7 +6,6 @@ use crate::registry::{
 };
 use crate::schema::Hop;
 use std::borrow::Cow;
-use std::cmp::Ordering;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
@@ -115,20 +114,24 @@ impl<'s> Candidates<'s> {
         serials
     }
 
-    /// Keeps only those that are also in `rows`. It takes a step for each of `rows`, which are fewer.
-    pub fn narrowed_to(&self, rows: Self) -> Self {
-        let position = |serial: Serial| match self {
+    /// A number that sorts as the row stands among them, if it is one of them.
+    pub fn position(&self, serial: Serial) -> Option<u64> {
+        match self {
             Self::Table(_) => Some(serial),
             Self::Set(set) => set.contains(serial).then_some(serial),
             Self::Sets(sets) => sets.iter().any(|set| set.contains(serial)).then_some(serial),
             Self::Sorted(serials) => serials.binary_search(&serial).is_ok().then_some(serial),
             Self::Listed(listed) => listed.position(serial),
             Self::List { links, owner } => links.position(*owner, serial),
-        };
+        }
+    }
+
+    /// Keeps only those that are also in `rows`. It takes a step for each of `rows`, which are fewer.
+    pub fn narrowed_to(&self, rows: Self) -> Self {
         let mut serials = Vec::new();
         let mut positions = Vec::new();
         for &serial in &rows.to_vec() {
-            if let Some(position) = position(serial) {
+            if let Some(position) = self.position(serial) {
                 serials.push(serial);
                 positions.push(position);
             }
@@ -142,29 +145,22 @@ impl<'s> Candidates<'s> {
 
 /// Visits the rows that are in any of the sets, page by page.
 fn merge(sets: &[&SerialSet], direction: Direction, visit: Visit<'_, Block>) -> ControlFlow<()> {
-    let mut next_page = match direction {
-        Direction::Forward => Some(0),
-        Direction::Backward => Some(u64::MAX),
-    };
-    while let Some(page) = next_page {
-        let Some(block) = nearest_block(sets, page, direction) else { break };
-        visit(block)?;
-        next_page = match direction {
-            Direction::Forward => block.page.checked_add(1),
-            Direction::Backward => block.page.checked_sub(1),
+    let start = if direction.is_backward() { u64::MAX } else { 0 };
+    // For each set, the first of its blocks that has not been visited.
+    let mut heads: Vec<_> = sets.iter().map(|set| set.block_from(start, direction)).collect();
+    loop {
+        let pages = heads.iter().flatten().map(|head| head.page);
+        let Some(page) = pages.min_by_key(|page| page.abs_diff(start)) else {
+            return ControlFlow::Continue(());
         };
-    }
-    ControlFlow::Continue(())
-}
-
-/// All that the sets have on the first page, from `page` on, where they have anything.
-fn nearest_block(sets: &[&SerialSet], page: u64, direction: Direction) -> Option<Block> {
-    let blocks = sets.iter().filter_map(|set| set.block_from(page, direction));
-    blocks.reduce(|nearest, block| {
-        match block.page.abs_diff(page).cmp(&nearest.page.abs_diff(page)) {
-            Ordering::Less => block,
-            Ordering::Equal => Block { mask: nearest.mask | block.mask, ..nearest },
-            Ordering::Greater => nearest,
+        let next_page = if direction.is_backward() { page.checked_sub(1) } else { Some(page + 1) };
+        let mut mask = 0;
+        for (head, set) in heads.iter_mut().zip(sets) {
+            if let Some(block) = head.filter(|block| block.page == page) {
+                mask |= block.mask;
+                *head = next_page.and_then(|next| set.block_from(next, direction));
+            }
         }
-    })
+        visit(Block { page, mask })?;
+    }
 }

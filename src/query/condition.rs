@@ -2,7 +2,7 @@
 
 use super::subquery::Subquery;
 use super::test::{Ids, Lookup, Predicate, Test};
-use crate::collections::sort_distinct;
+use crate::collections::{address, sort_distinct};
 use crate::registry::{Identity, Registry};
 use crate::schema::{ColumnInfo, ID_SLOT, OrdinalRange, Schema};
 use std::ops::Bound;
@@ -96,6 +96,32 @@ impl Leaf {
             Self::Closure(_) | Self::InRegistry(_) | Self::Among(_) => None,
         }
     }
+
+    /// Whether it is about an association, and no one entry of an index has the rows that meet it.
+    pub(super) fn must_be_gathered(&self) -> bool {
+        let Self::Related(related) = self else { return false };
+        matches!(related.target, Target::Matches(_))
+            || related.schema.route(related.association).len() > 1
+    }
+}
+
+/// What of a filter some rows are known to meet, so that it need not be checked again.
+#[derive(Clone, Copy)]
+pub enum Settled {
+    Nothing,
+    /// The `Related` at this address.
+    Related(u64),
+    Everything,
+}
+
+impl Settled {
+    pub fn is(self, leaf: &Leaf) -> bool {
+        matches!((self, leaf), (Self::Related(known), Leaf::Related(related)) if known == address(&**related))
+    }
+
+    pub fn covers(self, clause: &Clause) -> bool {
+        matches!(self, Self::Everything) || matches!(clause, Clause::Leaf(leaf) if self.is(leaf))
+    }
 }
 
 /// One instruction for a machine with a stack of answers.
@@ -115,6 +141,19 @@ pub enum Clause {
     Leaf(Leaf),
     /// A condition with `or` or `!`. Its steps leave exactly one answer on the stack.
     Postfix(Vec<Step>),
+}
+
+impl Clause {
+    pub(super) fn leaves(&self) -> impl Iterator<Item = &Leaf> {
+        let (alone, steps) = match self {
+            Self::Leaf(leaf) => (Some(leaf), &[][..]),
+            Self::Postfix(steps) => (None, &steps[..]),
+        };
+        alone.into_iter().chain(steps.iter().filter_map(|step| match step {
+            Step::Leaf(leaf) => Some(leaf),
+            _ => None,
+        }))
+    }
 }
 
 /// Clauses that must all hold.
@@ -141,16 +180,7 @@ impl Filter {
 
     /// At any depth of `and`, `or` and `!`, but not inside other leaves.
     pub(super) fn all_leaves(&self) -> impl Iterator<Item = &Leaf> {
-        self.clauses.iter().flat_map(|clause| {
-            let (alone, steps) = match clause {
-                Clause::Leaf(leaf) => (Some(leaf), &[][..]),
-                Clause::Postfix(steps) => (None, &steps[..]),
-            };
-            alone.into_iter().chain(steps.iter().filter_map(|step| match step {
-                Step::Leaf(leaf) => Some(leaf),
-                _ => None,
-            }))
-        })
+        self.clauses.iter().flat_map(Clause::leaves)
     }
 
     fn of(clause: Clause) -> Self {

@@ -4,12 +4,14 @@
 //! it gives fewer, so a search gives up when it reaches that number.
 
 use super::candidates::Candidates;
-use super::condition::{Filter, Leaf, Related, Target};
+use super::condition::{Filter, Leaf, Related, Settled, Target};
 use super::matcher::Matcher;
 use super::subquery::Subquery;
 use super::test::{Lookup, ValueList};
 use crate::collections::{FastSet, address};
-use crate::registry::{Direction, Indexes, SerialSet, SortedIndex, Table, UniqueIndex};
+use crate::registry::{
+    Direction, Indexes, Serial, SerialSet, SortedIndex, Table, UniqueIndex, stop_if,
+};
 use crate::schema::{Datum, HashFn, Hop, ID_SLOT, Kind, hash};
 use std::ops::{Bound, ControlFlow};
 
@@ -23,6 +25,13 @@ pub struct Found<'s> {
     pub slot: usize,
     /// Given if the rows are those with one value of an attribute.
     pub group: Option<Group>,
+    pub settled: Settled,
+}
+
+impl<'s> Found<'s> {
+    fn new(rows: Candidates<'s>, slot: usize) -> Self {
+        Self { rows, slot, group: None, settled: Settled::Nothing }
+    }
 }
 
 /// The rows that have one value of an attribute.
@@ -104,7 +113,7 @@ impl<'s> Finder<'s> {
 
     fn by_subquery(&self, subquery: &Subquery) -> Found<'s> {
         let result = subquery.result(self.matcher.evaluation, self.matcher.registry);
-        Found { rows: Candidates::Listed(result), slot: ID_SLOT, group: None }
+        Found::new(Candidates::Listed(result), ID_SLOT)
     }
 
     /// The smallest set that any index gives, if it has under `budget` rows.
@@ -121,7 +130,7 @@ impl<'s> Finder<'s> {
     ) -> Option<Found<'s>> {
         for slot in self.ranged_slots(filter) {
             let budget = best.as_ref().map_or(budget, |found| found.rows.len());
-            best = self.in_range(slot, self.range(filter, slot), budget).or(best);
+            best = self.in_range(filter, slot, budget).or(best);
         }
         best
     }
@@ -147,15 +156,15 @@ impl<'s> Finder<'s> {
     fn by_ids(&self, ids: &dyn ValueList) -> Found<'s> {
         let ids = (0..).map_while(|place| ids.value(place));
         let serials = ids.filter_map(|id| self.table.serial_of(id.as_id()?)).collect();
-        Found { rows: Candidates::unsorted(serials), slot: ID_SLOT, group: None }
+        Found::new(Candidates::unsorted(serials), ID_SLOT)
     }
 
     fn by_value(&self, filter: &Filter, slot: usize, value: Datum<'_>) -> Option<Found<'s>> {
         let Holders::Rows(set) = self.holders_of(filter, slot, value)? else {
-            return Some(Found { rows: Candidates::NONE, slot, group: None });
+            return Some(Found::new(Candidates::NONE, slot));
         };
         let group = if set.len() > 1 { self.group_of(slot, value) } else { None };
-        Some(Found { rows: Candidates::Set(set), slot, group })
+        Some(Found { group, ..Found::new(Candidates::Set(set), slot) })
     }
 
     /// `None` if there is no way to hash the attribute.
@@ -188,7 +197,7 @@ impl<'s> Finder<'s> {
                 return None;
             }
         }
-        Some(Found { rows: Candidates::of_sets(sets), slot, group: None })
+        Some(Found::new(Candidates::of_sets(sets), slot))
     }
 
     /// The rows that may have this value, or `None` if no index can tell.
@@ -225,33 +234,52 @@ impl<'s> Finder<'s> {
         None
     }
 
-    /// The one value that the filter allows an attribute.
-    fn given_value<'f>(&self, filter: &'f Filter, slot: usize) -> Option<Datum<'f>> {
-        let schema = self.table.schema;
-        filter.leaves().find_map(|leaf| match leaf {
-            Leaf::Test { slot: tested, test, .. } if *tested == slot => {
-                match test.lookup(schema.column(slot))? {
-                    Lookup::Equal(value) => Some(value),
-                    _ => None,
-                }
-            }
-            Leaf::Related(related)
-                if schema.association(related.association).key_slot() == Some(slot) =>
-            {
-                match &related.target {
-                    Target::Is(owner) => Some(Datum::Int(owner.id.into())),
-                    _ => None,
-                }
-            }
-            _ => None,
+    /// Whether the index of a `uniqueness` rule on `slot` serves, but would not without `scope`.
+    #[inline]
+    pub fn is_in_scope(&self, filter: &Filter, slot: usize, scope: usize) -> bool {
+        let given = |wanted: usize| self.given_value(filter, wanted);
+        let without_scope = |wanted: usize| given(wanted).filter(|_| wanted != scope);
+        let mut unique = self.indexes.into_iter().flat_map(Indexes::unique);
+        unique.any(|UniqueIndex { rule, .. }| {
+            rule.slot() == slot
+                && rule.hash(&given).is_some()
+                && rule.hash(&without_scope).is_none()
         })
     }
 
-    /// Walks the association backward, from its one record or from those that an index gives.
+    /// The one value that the filter allows an attribute.
+    fn given_value<'f>(&self, filter: &'f Filter, slot: usize) -> Option<Datum<'f>> {
+        let mut given = filter.leaves().filter_map(|leaf| self.given_by(leaf));
+        given.find(|&(given_slot, _)| given_slot == slot).map(|(_, value)| value)
+    }
+
+    /// The attribute to which a condition allows only one value.
+    pub fn slot_given_by(&self, leaf: &Leaf) -> Option<usize> {
+        self.given_by(leaf).map(|(slot, _)| slot)
+    }
+
+    fn given_by<'f>(&self, leaf: &'f Leaf) -> Option<(usize, Datum<'f>)> {
+        let schema = self.table.schema;
+        match leaf {
+            Leaf::Test { slot, test, .. } => match test.lookup(schema.column(*slot))? {
+                Lookup::Equal(value) => Some((*slot, value)),
+                _ => None,
+            },
+            Leaf::Related(related) => {
+                let Target::Is(owner) = &related.target else { return None };
+                let slot = schema.association(related.association).key_slot()?;
+                Some((slot, Datum::Int(owner.id.into())))
+            }
+            _ => None,
+        }
+    }
+
+    /// Walks the association backward, from its one record or from those that match. That gives
+    /// exactly the rows which meet the condition.
     fn by_association(&self, related: &Related, budget: usize) -> Option<Found<'s>> {
         let slot = related.association;
         let route = related.schema.route(slot);
-        let fuel = budget.saturating_mul(route.len());
+        let mut fuel = budget.saturating_mul(route.len());
         let mut group = None;
         let ends = match &related.target {
             Target::Is(record) if !record.lives_in(self.matcher.registry) => Vec::new(),
@@ -268,12 +296,49 @@ impl<'s> Finder<'s> {
                 let table = self.matcher.store().table(route.last()?.end())?;
                 let indexes = table.usable_indexes();
                 let finder = Finder { matcher: self.matcher, table, indexes };
-                finder.best(filter, fuel)?.rows.to_vec()
+                if let Some(found) = finder.best(filter, fuel) {
+                    finder.matches_among(&found.rows, filter, found.settled, usize::MAX)?
+                } else {
+                    fuel = budget.min(self.table.len()) * route.len();
+                    finder.by_scan(related, filter, fuel)?
+                }
             }
         };
         let way_back: Vec<Hop> = route.iter().rev().map(|hop| hop.reversed()).collect();
         let rows = Candidates::along(self.matcher.store(), &way_back, ends, fuel)?;
-        Some(Found { rows, slot, group })
+        Some(Found { rows, slot, group, settled: Settled::Related(address(related)) })
+    }
+
+    /// The rows that meet the inner filter of `related`, if a scan for them is worth its cost.
+    fn by_scan(&self, related: &Related, filter: &Filter, fuel: usize) -> Option<Vec<Serial>> {
+        /// A scan reads about this many rows in the time that one hop from one row takes.
+        const ROWS_FOR_A_HOP: usize = 8;
+        // An `exists` has no small side, and only tests of attributes are that quick.
+        let is_quick = related.is_flat() && self.table.len() / ROWS_FOR_A_HOP < fuel;
+        if filter.clauses.is_empty() || !is_quick {
+            return None;
+        }
+        self.matches_among(&Candidates::Table(self.table), filter, Settled::Nothing, fuel)
+    }
+
+    /// `None` if there are more than `most`.
+    fn matches_among(
+        &self,
+        rows: &Candidates<'_>,
+        filter: &Filter,
+        settled: Settled,
+        most: usize,
+    ) -> Option<Vec<Serial>> {
+        let mut serials = Vec::new();
+        let reading = rows.each_block(Direction::Forward, &mut |mut block| {
+            if let Some(page) = self.table.page(block.page) {
+                block.mask &= page.live;
+                block.mask = self.matcher.select_unsettled(filter, settled, page, block);
+                block.append_to(&mut serials, Direction::Forward);
+            }
+            stop_if(serials.len() > most)
+        });
+        reading.is_continue().then_some(serials)
     }
 
     /// The sorted index on an attribute, over the whole table.
@@ -293,6 +358,11 @@ impl<'s> Finder<'s> {
             Bound::Unbounded => true,
         };
         (placed(low) && placed(high)).then_some((*slot, (low, high)))
+    }
+
+    #[inline]
+    pub fn is_range_on(&self, leaf: &Leaf, slot: usize) -> bool {
+        self.range_of(leaf).is_some_and(|(ranged, _)| ranged == slot)
     }
 
     /// The attributes that have both a sorted index and a range.
@@ -330,7 +400,8 @@ impl<'s> Finder<'s> {
         (low, high)
     }
 
-    fn in_range(&self, slot: usize, range: Range<'_>, budget: usize) -> Option<Found<'s>> {
+    pub fn in_range(&self, filter: &Filter, slot: usize, budget: usize) -> Option<Found<'s>> {
+        let range = self.range(filter, slot);
         let mut serials = Vec::new();
         let walk = self.sorted(slot)?.each_value(0, range, Direction::Forward, &mut |set| {
             if serials.len() + set.len() >= budget {
@@ -339,6 +410,6 @@ impl<'s> Finder<'s> {
             set.append_to(&mut serials);
             ControlFlow::Continue(())
         });
-        walk.is_continue().then(|| Found { rows: Candidates::unsorted(serials), slot, group: None })
+        walk.is_continue().then(|| Found::new(Candidates::unsorted(serials), slot))
     }
 }

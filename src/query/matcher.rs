@@ -1,6 +1,6 @@
 //! Applies conditions to a block of rows.
 
-use super::condition::{Clause, Filter, Leaf, Related, Step, Target};
+use super::condition::{Clause, Filter, Leaf, Related, Settled, Step, Target};
 use super::evaluation::Evaluation;
 use crate::collections::{FastMap, FastSet, address};
 use crate::registry::{Block, Direction, Page, Registry, Serial, Store, stop_if};
@@ -60,11 +60,31 @@ impl<'s> Matcher<'s> {
         self.memory().searched.borrow_mut().insert(address(related))
     }
 
+    /// Lets the indexes be asked again, with another budget.
+    pub fn forget_searches(&self) {
+        if let Some(memory) = self.memory.get() {
+            memory.searched.borrow_mut().clear();
+        }
+    }
+
     /// The mask of the rows in the block that meet the filter.
-    pub fn select(&self, filter: &Filter, page: &Page, mut block: Block) -> u64 {
+    pub fn select(&self, filter: &Filter, page: &Page, block: Block) -> u64 {
+        self.select_unsettled(filter, Settled::Nothing, page, block)
+    }
+
+    pub fn select_unsettled(
+        &self,
+        filter: &Filter,
+        settled: Settled,
+        page: &Page,
+        mut block: Block,
+    ) -> u64 {
         for clause in &filter.clauses {
             if block.mask == 0 {
                 break;
+            }
+            if settled.covers(clause) {
+                continue;
             }
             block.mask = match clause {
                 Clause::Leaf(leaf) => self.select_by_leaf(leaf, page, block),
@@ -180,7 +200,12 @@ impl<'s> Matcher<'s> {
 
     /// As `search`, but no question is worked out twice.
     fn answer(&self, related: &Related, rest: &[Hop], from: Serial) -> bool {
-        if rest.is_empty() && related.is_flat() {
+        let takes_one_step = match (rest, &related.target) {
+            ([], _) => related.is_flat(),
+            ([_], Target::Is(_)) => true,
+            _ => false,
+        };
+        if takes_one_step {
             return self.search(related, rest, from);
         }
         let question = Question { condition: address(related), hops_left: rest.len(), from };

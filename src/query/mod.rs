@@ -8,7 +8,8 @@
 //! 2. `results` and `aggregate`: a method such as `nth` or `count` borrows the store, and starts an
 //!    `evaluation`. If the source is a `union`, its operands run first.
 //! 3. `run`: a `Run` asks `plan` for the `candidates`, which are the rows to look at. The planner
-//!    asks the indexes by way of `finder`, and has two special cases, `through` and `front`.
+//!    asks the indexes by way of `finder`, and has special cases in `through`, `trial` and `front`.
+//!    `explain` puts its choice into words.
 //! 4. `matcher` applies the filter to the candidates, a block of up to 64 rows at a time. It runs a
 //!    `subquery` when it first meets it. The run then calls the closures on the rows that are left.
 //! 5. `sort` orders the matches, unless an index gave them in order. The run cuts them to the
@@ -22,6 +23,7 @@ mod candidates;
 mod condition;
 mod definition;
 mod evaluation;
+mod explain;
 mod finder;
 mod front;
 mod like;
@@ -36,6 +38,7 @@ mod subquery;
 mod test;
 mod text;
 mod through;
+mod trial;
 mod union;
 mod window;
 

@@ -1,55 +1,67 @@
-//! Chooses the fewest rows to look at. Every condition is still applied to them, so a choice can
-//! change the cost of a query but never its result.
+//! Chooses the fewest rows to look at. Every condition that they may fail is still applied to them,
+//! so a choice can change the cost of a query but never its result.
 
 use super::candidates::Candidates;
+use super::condition::{Leaf, Settled};
 use super::definition::Query;
 use super::finder::{Finder, Found, Group};
-use super::front::{FEW_ROWS, front_that_fills};
+use super::front::{FEW_ROWS, front_fills};
 use super::side::Side;
 use super::sort::SortKey;
 use super::source::Source;
 use super::through::Through;
+use super::trial::Trial;
 use super::window::Window;
 use crate::registry::{Grouping, Serial, SortedIndex};
 
 pub enum Plan<'s> {
     /// Read these rows, and sort the matches if there is an order.
-    Read {
-        rows: Candidates<'s>,
-        /// The slot of the index that chose them, if one did.
-        index_slot: Option<usize>,
-    },
+    Read { rows: Candidates<'s>, access: Access },
     /// Walk a sorted index on the first key of the order, until the window is full.
     Walk {
         index: &'s SortedIndex,
         key: SortKey,
-        /// The hash of the `Group` to walk, or 0 in an index on the whole table.
-        group: u64,
+        /// `None` in an index on the whole table.
+        group: Option<Group>,
+    },
+}
+
+/// How the rows to read were chosen.
+#[derive(Clone, Copy)]
+pub enum Access {
+    /// They are all that the source has.
+    Source,
+    Index {
+        slot: usize,
+        settled: Settled,
+    },
+    /// A `Trial` found them, in the order of this attribute.
+    Trial {
+        slot: usize,
     },
 }
 
 impl<'s> Plan<'s> {
     fn read(rows: Candidates<'s>) -> Self {
-        Self::Read { rows, index_slot: None }
+        Self::Read { rows, access: Access::Source }
     }
 
-    #[inline]
-    pub fn explain(&self, query: &Query<'_>) -> String {
-        let schema = query.schema;
-        let index_on = |slot: usize| format!("index on {}.{}", schema.name, schema.slot_name(slot));
-        let access = match (self, &query.source) {
-            (Plan::Walk { key, .. }, _) => return format!("{}, read in order", index_on(key.slot)),
-            (_, Source::Union(_)) => format!("union of queries on {}", schema.name),
-            (Plan::Read { index_slot: Some(slot), .. }, _) => index_on(*slot),
-            _ if query.filter.is_nothing() => "nothing to read".to_owned(),
-            (_, Source::All) => format!("scan of {}", schema.name),
-            (_, Source::Members(side)) => match side.route() {
-                [hop] if hop.backward => index_on(hop.spec.key_slot().unwrap_or(hop.spec.slot)),
-                _ => format!("index on {}.{}", side.holder.name, side.spec().name()),
-            },
-            (_, Source::Listed(_)) => format!("fixed list of {}", schema.name),
-        };
-        if query.order.is_empty() { access } else { access + ", then sort" }
+    fn read_found(Found { rows, slot, settled, .. }: Found<'s>) -> Self {
+        Self::Read { rows, access: Access::Index { slot, settled } }
+    }
+
+    fn after(trial: &Trial<'_, 's>, rows: Candidates<'s>) -> Self {
+        Self::Read { rows, access: Access::Trial { slot: trial.slot() } }
+    }
+}
+
+impl Access {
+    pub fn settled(self) -> Settled {
+        match self {
+            Self::Source => Settled::Nothing,
+            Self::Index { settled, .. } => settled,
+            Self::Trial { .. } => Settled::Everything,
+        }
     }
 }
 
@@ -76,8 +88,45 @@ impl<'s> Planner<'s> {
     }
 
     fn plan_on_table(&self) -> Plan<'s> {
+        if let Some(plan) = self.try_table() {
+            return plan;
+        }
+        self.plan_with(self.finder.by_equality(&self.query.filter, usize::MAX))
+    }
+
+    /// For a limit: the few rows that an index gives, or else a trial, before many are gathered.
+    fn try_table(&self) -> Option<Plan<'s>> {
         let filter = &self.query.filter;
-        let by_equality = self.finder.by_equality(filter, usize::MAX);
+        // Without an order, the rows of one value are read no further than the limit anyway.
+        let may_read_all = match self.order {
+            [] => filter.leaves().any(Leaf::must_be_gathered),
+            _ => !filter.clauses.is_empty(),
+        };
+        if !may_read_all {
+            return None;
+        }
+        let trial = Trial::new(self)?;
+        let mut given_slots = filter.leaves().filter_map(|leaf| self.finder.slot_given_by(leaf));
+        if given_slots.any(|slot| self.index_within(slot).is_some()) {
+            return None;
+        }
+        if let Some(few) = self.finder.by_equality(filter, trial.break_even) {
+            return Some(self.plan_with(Some(few)));
+        }
+        self.finder.matcher.forget_searches();
+        for slot in self.finder.ranged_slots(filter) {
+            // The trial itself keeps to a range on its own attribute.
+            if slot != trial.slot() {
+                if let Some(few) = self.finder.in_range(filter, slot, trial.break_even) {
+                    return Some(Plan::read_found(few));
+                }
+            }
+        }
+        Some(Plan::after(&trial, trial.run(&mut |_| Some(true))?))
+    }
+
+    fn plan_with(&self, by_equality: Option<Found<'s>>) -> Plan<'s> {
+        let filter = &self.query.filter;
         let stopping_early = match &by_equality {
             Some(found) => self.walk_group(found.group, &found.rows),
             None => self.walk_table(),
@@ -86,7 +135,7 @@ impl<'s> Planner<'s> {
             return plan;
         }
         match self.finder.or_by_range(by_equality, filter, usize::MAX) {
-            Some(Found { rows, slot, .. }) => Plan::Read { rows, index_slot: Some(slot) },
+            Some(found) => Plan::read_found(found),
             None => Plan::read(Candidates::Table(self.finder.table)),
         }
     }
@@ -100,12 +149,11 @@ impl<'s> Planner<'s> {
             if !ranged_slots.is_empty() && !ranged_slots.contains(&key.slot) {
                 return None;
             }
-            return Some(Plan::Walk { index: self.finder.sorted(key.slot)?, key, group: 0 });
+            return Some(Plan::Walk { index: self.finder.sorted(key.slot)?, key, group: None });
         }
-        if ranged_slots.is_empty() {
+        if ranged_slots.is_empty() || !front_fills(&self.finder, filter, self.window) {
             return None;
         }
-        front_that_fills(&self.finder, filter, self.window, &mut |_| Some(true))?;
         Some(Plan::read(Candidates::Table(self.finder.table)))
     }
 
@@ -128,39 +176,88 @@ impl<'s> Planner<'s> {
             },
             ref route => {
                 let through = Through { finder: &self.finder, query: self.query, route, owner };
-                through.candidates(self.order, self.window)
+                return self.plan_on_through(&through);
             }
         };
         self.plan_within(members, group)
     }
 
-    /// For a source that is a part of the table. `group` is given if the source is exactly that.
-    fn plan_within(&self, source: Candidates<'s>, group: Option<Group>) -> Plan<'s> {
-        let filter = &self.query.filter;
-        if !filter.clauses.is_empty() && source.len() > 1 {
-            if let Some(Found { rows, slot, .. }) = self.finder.best(filter, source.len()) {
-                return Plan::Read { rows: source.narrowed_to(rows), index_slot: Some(slot) };
+    fn plan_on_through(&self, through: &Through<'_, 's>) -> Plan<'s> {
+        let trial = Trial::new(self);
+        let break_even = trial.as_ref().map_or(0, |trial| trial.break_even);
+        if let Some(members) = through.by_short_cut(break_even) {
+            return self.plan_within(members, None);
+        }
+        if let Some(trial) = trial {
+            if let Some(rows) = through.by_trial(&trial) {
+                return Plan::after(&trial, rows);
             }
         }
-        self.walk_group(group, &source).unwrap_or(Plan::read(source))
+        self.plan_within(through.whole_route(), None)
+    }
+
+    /// For a source that is a part of the table. `group` is given if the source is exactly that.
+    fn plan_within(&self, source: Candidates<'s>, group: Option<Group>) -> Plan<'s> {
+        if let Some(plan) = self.try_within(&source, group) {
+            return plan;
+        }
+        if let Some(plan) = self.narrow(&source, source.len()) {
+            return plan;
+        }
+        match self.walk_group(group, &source) {
+            Some(plan) => plan,
+            None => Plan::read(source),
+        }
+    }
+
+    /// As `try_table`, for a large source that would have to be sorted.
+    fn try_within(&self, source: &Candidates<'s>, group: Option<Group>) -> Option<Plan<'s>> {
+        if self.order.is_empty() || source.len() <= self.window.end() {
+            return None;
+        }
+        let trial = Trial::new(self)?;
+        let has_own_index = group.is_some_and(|group| self.index_within(group.slot).is_some());
+        if source.len() < trial.break_even || has_own_index {
+            return None;
+        }
+        if let Some(plan) = self.narrow(source, trial.break_even) {
+            return Some(plan);
+        }
+        self.finder.matcher.forget_searches();
+        let rows = trial.run(&mut |serial| Some(source.position(serial).is_some()))?;
+        Some(Plan::after(&trial, source.narrowed_to(rows)))
+    }
+
+    /// Reads what the source has in common with an index that gives under `budget` rows.
+    fn narrow(&self, source: &Candidates<'s>, budget: usize) -> Option<Plan<'s>> {
+        let filter = &self.query.filter;
+        if filter.clauses.is_empty() || budget <= 1 {
+            return None;
+        }
+        let found = self.finder.best(filter, budget)?;
+        Some(Plan::read_found(Found { rows: source.narrowed_to(found.rows), ..found }))
+    }
+
+    /// The index that has the rows of each value of an attribute in the order of the first key.
+    fn index_within(&self, slot: usize) -> Option<&'s SortedIndex> {
+        self.finder.indexes?.sorted(self.order.first()?.slot, Some(slot))
     }
 
     /// For a few of many rows that share a value, in the order of a sorted index. That is how a
     /// queue is drained, and sorting all that wait for each would be quadratic.
     fn walk_group(&self, group: Option<Group>, rows: &Candidates<'_>) -> Option<Plan<'s>> {
-        let group = group?;
         let key = *self.order.first()?;
-        let indexes = self.finder.indexes?;
+        let group = group?;
         if rows.len() <= FEW_ROWS || self.window.end() > rows.len() / 8 {
             return None;
         }
         // An index within groups is only ever made from one on the whole table.
-        indexes.sorted(key.slot, None)?;
-        let Some(index) = indexes.sorted(key.slot, Some(group.slot)) else {
+        self.finder.sorted(key.slot)?;
+        let Some(index) = self.index_within(group.slot) else {
             let grouping = Grouping { slot: group.slot, hash: group.hash_fn };
             self.finder.table.note_missing_index(grouping, key.slot, rows.len());
             return None;
         };
-        Some(Plan::Walk { index, key, group: group.hash })
+        Some(Plan::Walk { index, key, group: Some(group) })
     }
 }

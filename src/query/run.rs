@@ -1,12 +1,13 @@
 //! Gets a plan for a query, and carries it out.
 
 use super::candidates::Candidates;
+use super::condition::Settled;
 use super::definition::Query;
 use super::evaluation::Evaluation;
 use super::finder::Finder;
 use super::matcher::Matcher;
 use super::plan::{Plan, Planner};
-use super::sort::{SortKey, Sorter};
+use super::sort::{SortKey, Sorter, Ties};
 use super::source::Source;
 use super::window::Window;
 use crate::registry::{Block, Direction, Indexes, PAGE_SIZE, Page, Serial, Table, stop_if};
@@ -49,24 +50,30 @@ impl<'s> Run<'s> {
 
     #[inline]
     pub fn explain(&self) -> String {
-        self.plan(&self.query.order, self.query.window).explain(self.query)
+        self.plan(&self.query.order, self.query.window).explain(self.query, &self.finder())
     }
 
     pub fn count(&self, window: Window) -> usize {
         let timer = Timer::start();
         let plan = self.plan(&[], window);
         // Only an order leads to a walk.
-        let Plan::Read { rows, .. } = &plan else { return 0 };
+        let Plan::Read { rows, access } = &plan else { return 0 };
         let mut count = 0;
         if let Some(known) = self.count_without_reading(rows) {
             count = known;
         } else {
-            self.each_match(rows, window.direction, window.end(), &mut |_, block| {
+            let settled = access.settled();
+            self.each_match(rows, settled, window.direction, window.end(), &mut |_, block| {
                 count += block.len();
             });
         }
         count = count.min(window.end()).saturating_sub(window.offset);
-        trace::query(timer, self.query.schema.name, || plan.explain(self.query), count);
+        trace::query(
+            timer,
+            self.query.schema.name,
+            || plan.explain(self.query, &self.finder()),
+            count,
+        );
         count
     }
 
@@ -95,11 +102,15 @@ impl<'s> Run<'s> {
         let mut serials = Vec::new();
         let plan = self.plan(order, window);
         match plan {
-            Plan::Read { ref rows, .. } => self.collect(rows, order, window, &mut serials),
+            Plan::Read { ref rows, access } => {
+                self.collect(rows, access.settled(), order, window, &mut serials);
+            }
             Plan::Walk { index, key, group } => {
                 let range = self.finder().range(&self.query.filter, key.slot);
+                let group = group.map_or(0, |group| group.hash);
                 _ = index.each_value(group, range, key.direction(), &mut |ties| {
-                    self.collect(&Candidates::Set(ties), &order[1..], window, &mut serials);
+                    let ties = Candidates::Set(ties);
+                    self.collect(&ties, Settled::Nothing, &order[1..], window, &mut serials);
                     stop_if(serials.len() >= window.end())
                 });
             }
@@ -108,7 +119,12 @@ impl<'s> Run<'s> {
         if window.offset > 0 {
             serials = serials.split_off(window.offset.min(serials.len()));
         }
-        trace::query(timer, self.query.schema.name, || plan.explain(self.query), serials.len());
+        trace::query(
+            timer,
+            self.query.schema.name,
+            || plan.explain(self.query, &self.finder()),
+            serials.len(),
+        );
         serials
     }
 
@@ -116,6 +132,7 @@ impl<'s> Run<'s> {
     fn collect(
         &self,
         rows: &Candidates<'_>,
+        settled: Settled,
         order: &[SortKey],
         window: Window,
         serials: &mut Vec<Serial>,
@@ -123,9 +140,14 @@ impl<'s> Run<'s> {
         let wanted = window.end() - serials.len();
         let direction = window.direction;
         if !order.is_empty() {
-            let mut sorter = Sorter::new(self.query.schema, order, wanted);
-            self.each_match(rows, direction, usize::MAX, &mut |page, block| {
-                sorter.offer(page, block, direction);
+            // Values tend to grow with time. If the best rows come first, the sorter can turn the
+            // others away at one comparison each.
+            let may_turn = wanted < rows.len() / 2 && self.query.predicates.is_empty();
+            let reading = if may_turn { order[0].direction() } else { direction };
+            let ties = if reading == direction { Ties::FirstWins } else { Ties::LastWins };
+            let mut sorter = Sorter::new(self.query.schema, order, wanted, ties);
+            self.each_match(rows, settled, reading, usize::MAX, &mut |page, block| {
+                sorter.offer(page, block, reading);
             });
             sorter.finish(serials);
             return;
@@ -137,7 +159,7 @@ impl<'s> Run<'s> {
                 return;
             }
         }
-        self.each_match(rows, direction, wanted, &mut |_, mut block| {
+        self.each_match(rows, settled, direction, wanted, &mut |_, mut block| {
             block.split_off(wanted, direction).append_to(serials, direction);
         });
     }
@@ -146,6 +168,7 @@ impl<'s> Run<'s> {
     fn each_match(
         &self,
         rows: &Candidates<'_>,
+        settled: Settled,
         direction: Direction,
         mut wanted: usize,
         found: &mut dyn FnMut(&'s Page, Block),
@@ -154,7 +177,7 @@ impl<'s> Run<'s> {
         _ = rows.each_block(direction, &mut |mut block| {
             let Some(page) = self.table.page(block.page) else { return ControlFlow::Continue(()) };
             block.mask &= page.live;
-            block.mask = self.matcher.select(&self.query.filter, page, block);
+            block.mask = self.matcher.select_unsettled(&self.query.filter, settled, page, block);
             while block.mask != 0 && wanted > 0 {
                 // A closure is never called for a row beyond the last one that is needed.
                 let size = if predicates.is_empty() { PAGE_SIZE } else { wanted };

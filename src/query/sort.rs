@@ -32,12 +32,23 @@ struct Item<'s> {
     first: Datum<'s>,
     row: &'s AnyRow,
     serial: Serial,
+    /// How many rows were offered before it.
+    arrival: usize,
+}
+
+/// Which of two rows that tie on every key goes in front, by the order in which they were offered.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Ties {
+    FirstWins,
+    LastWins,
 }
 
 pub struct Sorter<'s> {
     columns: &'static [ColumnInfo],
     order: &'s [SortKey],
     wanted: usize,
+    ties: Ties,
+    offered: usize,
     /// When there are over twice as many as are wanted, they are sorted and the rest are dropped.
     items: Vec<Item<'s>>,
     /// The last of the `wanted` best so far. Whatever does not beat it is out.
@@ -46,12 +57,19 @@ pub struct Sorter<'s> {
 
 impl<'s> Sorter<'s> {
     /// `order` has at least one key.
-    pub fn new(schema: &'static Schema, order: &'s [SortKey], wanted: usize) -> Self {
+    pub fn new(schema: &'static Schema, order: &'s [SortKey], wanted: usize, ties: Ties) -> Self {
         debug_assert!(!order.is_empty());
-        Self { columns: &schema.columns, order, wanted, items: Vec::new(), cutoff: None }
+        Self {
+            columns: &schema.columns,
+            order,
+            wanted,
+            ties,
+            offered: 0,
+            items: Vec::new(),
+            cutoff: None,
+        }
     }
 
-    /// Rows must come in the order that settles their ties.
     pub fn offer(&mut self, page: &'s Page, mut block: Block, direction: Direction) {
         if let Some(range) = self.contenders().filter(|_| block.is_dense()) {
             let matched = page.compare(self.order[0].slot, range, block);
@@ -68,9 +86,8 @@ impl<'s> Sorter<'s> {
     fn contenders(&self) -> Option<OrdinalRange> {
         let cutoff = self.cutoff?.first;
         let key = self.order[0];
-        // A tie on the first key can be won only on a later key.
-        let bound =
-            if self.order.len() == 1 { Bound::Excluded(cutoff) } else { Bound::Included(cutoff) };
+        let may_win_tie = self.order.len() > 1 || self.ties == Ties::LastWins;
+        let bound = if may_win_tie { Bound::Included(cutoff) } else { Bound::Excluded(cutoff) };
         let column = &self.columns[key.slot];
         if key.descending {
             column.ordinal_range(bound, Bound::Unbounded)
@@ -80,7 +97,9 @@ impl<'s> Sorter<'s> {
     }
 
     fn offer_row(&mut self, serial: Serial, row: &'s AnyRow) {
-        let item = Item { first: self.read(row, self.order[0]), row, serial };
+        let item =
+            Item { first: self.read(row, self.order[0]), row, serial, arrival: self.offered };
+        self.offered += 1;
         if self.cutoff.is_some_and(|cutoff| self.compare(&item, &cutoff).is_ge()) {
             return;
         }
@@ -108,7 +127,10 @@ impl<'s> Sorter<'s> {
             }
             ordering = key.order_of(self.read(left.row, key), self.read(right.row, key));
         }
-        ordering
+        ordering.then(match self.ties {
+            Ties::FirstWins => left.arrival.cmp(&right.arrival),
+            Ties::LastWins => right.arrival.cmp(&left.arrival),
+        })
     }
 
     fn sort(&mut self) {

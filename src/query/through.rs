@@ -7,9 +7,8 @@
 use super::candidates::Candidates;
 use super::definition::Query;
 use super::finder::Finder;
-use super::front::{FEW_ROWS, front_that_fills};
-use super::sort::SortKey;
-use super::window::Window;
+use super::front::FEW_ROWS;
+use super::trial::Trial;
 use crate::registry::{Listed, Serial};
 use crate::schema::Hop;
 
@@ -22,13 +21,11 @@ pub struct Through<'t, 's> {
 }
 
 impl<'s> Through<'_, 's> {
-    /// In the order of creation.
-    pub fn candidates(&self, order: &[SortKey], window: Window) -> Candidates<'s> {
+    /// In the order of creation. `break_even` is that of the query's trial, or 0 if it has none.
+    pub fn by_short_cut(&self, break_even: usize) -> Option<Candidates<'s>> {
         self.remembered()
-            .or_else(|| self.by_few_steps())
+            .or_else(|| self.by_few_steps(FEW_ROWS.max(break_even * self.route.len())))
             .or_else(|| self.traced_from_index())
-            .or_else(|| self.traced_from_front(order, window))
-            .unwrap_or_else(|| self.whole_route())
     }
 
     /// What `whole_route` found last, if nothing has been written since.
@@ -41,8 +38,8 @@ impl<'s> Through<'_, 's> {
     /// Follows the route if that takes few steps. A last hop to the holders of a key takes none,
     /// since an index has them.
     /// The `count` of a pet's siblings takes 73 bytes, and 16,000 without this.
-    fn by_few_steps(&self) -> Option<Candidates<'s>> {
-        Candidates::along(self.finder.matcher.store(), self.route, vec![self.owner], FEW_ROWS)
+    fn by_few_steps(&self, fuel: usize) -> Option<Candidates<'s>> {
+        Candidates::along(self.finder.matcher.store(), self.route, vec![self.owner], fuel)
     }
 
     /// If an index leaves only a few rows, asks of each whether the route leads to it.
@@ -50,27 +47,25 @@ impl<'s> Through<'_, 's> {
     fn traced_from_index(&self) -> Option<Candidates<'s>> {
         const FEW_TO_TRACE: usize = 8;
         let store = self.finder.matcher.store();
-        let mut rows = self.finder.best(&self.query.filter, FEW_TO_TRACE)?.rows.to_vec();
+        let found = self.finder.best(&self.query.filter, FEW_TO_TRACE);
+        self.finder.matcher.forget_searches();
+        let mut rows = found?.rows.to_vec();
         let mut fuel = usize::MAX;
         rows.retain(|&row| store.leads(self.route, self.owner, row, &mut fuel) == Some(true));
         Some(Candidates::Sorted(rows.into()))
     }
 
-    /// Asks the same of the first rows of the table, in case they fill the window.
-    /// A `first` takes 120 bytes, and 33,000 without this.
-    fn traced_from_front(&self, order: &[SortKey], window: Window) -> Option<Candidates<'s>> {
-        // An order or a closure may call for any of the other members.
-        if !order.is_empty() || !self.query.predicates.is_empty() {
-            return None;
-        }
+    /// Asks the same of the rows that come first in the order, in case they fill the window.
+    /// A `first` takes about 100 bytes, and 33,000 without this.
+    pub fn by_trial(&self, trial: &Trial<'_, 's>) -> Option<Candidates<'s>> {
+        /// For each row of `break_even`. It ends a trial on rows that are dear to trace.
+        const STEPS: usize = 16;
         let store = self.finder.matcher.store();
-        let mut fuel = 4 * FEW_ROWS;
-        let mut is_member = |row| store.leads(self.route, self.owner, row, &mut fuel);
-        let rows = front_that_fills(self.finder, &self.query.filter, window, &mut is_member)?;
-        Some(Candidates::unsorted(rows))
+        let mut fuel = STEPS * trial.break_even;
+        trial.run(&mut |row| store.leads(self.route, self.owner, row, &mut fuel))
     }
 
-    fn whole_route(&self) -> Candidates<'s> {
+    pub fn whole_route(&self) -> Candidates<'s> {
         let store = self.finder.matcher.store();
         let listed = Listed::new(store.members(self.route, self.owner));
         store.last_route.set(self.route, self.owner, listed.clone());

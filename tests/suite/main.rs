@@ -36,6 +36,7 @@ mod json_shapes;
 #[cfg(feature = "json")]
 mod json_values;
 mod like;
+mod limited_queries;
 mod owners;
 mod polymorphism;
 mod queries;

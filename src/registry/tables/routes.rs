@@ -114,8 +114,8 @@ impl Store {
         let mut front = vec![start];
         let mut back = vec![end];
         while let Some(&first) = route.first() {
-            if route.len() == 1 && front.len() == 1 && back.len() == 1 {
-                return Some(self.connects(first, front[0], back[0]));
+            if route.len() == 1 && front.len() == 1 {
+                return Some(back.iter().any(|&end| self.connects(first, front[0], end)));
             }
             let last = route[route.len() - 1].reversed();
             if self.cost(first, &front) <= self.cost(last, &back) {

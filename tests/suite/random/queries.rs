@@ -17,7 +17,7 @@ fn condition(
     let id = random.u64(..=plain.highest_item);
     let group = random.u64(..=plain.highest_group);
     let leaf = |typed, text: String, check: Check| (typed, Some(text), check);
-    match random.u8(..if depth == 0 { 14 } else { 19 }) {
+    match random.u8(..if depth == 0 { 16 } else { 21 }) {
         0 => leaf(
             Item::COLOUR.eq(colour),
             format!("colour = {colour}"),
@@ -99,12 +99,28 @@ fn condition(
                 Box::new(move |i| i.group.is_some_and(|g| sources.contains(&g))),
             )
         }
+        // No index serves the inner conditions of these two, and they may be broad.
+        14 => (
+            Item::GROUP.matches(!Group::ID.lt(group)),
+            None,
+            Box::new(move |i| i.group.is_some_and(|g| g >= group)),
+        ),
+        15 => {
+            let is_match = |i: &&PlainItem| i.id >= id && i.colour != colour;
+            let groups: Vec<_> =
+                plain.items.iter().filter(is_match).filter_map(|i| i.group).collect();
+            (
+                Item::SIBLINGS.matches(Item::ID.ge(id).and(Item::COLOUR.ne(colour))),
+                None,
+                Box::new(move |i| i.group.is_some_and(|g| groups.contains(&g))),
+            )
+        }
         choice => {
             let (a, b) = (condition(random, plain, depth - 1), condition(random, plain, depth - 1));
             let text = |word| Some(format!("({}) {word} ({})", a.1.as_ref()?, b.1.as_ref()?));
             match choice {
-                14 => (!a.0, a.1.map(|text| format!("NOT ({text})")), Box::new(move |i| !a.2(i))),
-                15 => (a.0.or(b.0), text("OR"), Box::new(move |i| a.2(i) || b.2(i))),
+                16 => (!a.0, a.1.map(|text| format!("NOT ({text})")), Box::new(move |i| !a.2(i))),
+                17 => (a.0.or(b.0), text("OR"), Box::new(move |i| a.2(i) || b.2(i))),
                 _ => (a.0.and(b.0), text("AND"), Box::new(move |i| a.2(i) && b.2(i))),
             }
         }
@@ -151,7 +167,14 @@ pub fn query(random: &mut Rng, plain: &Plain) -> (ItemRelation<'static>, Vec<Pla
         ours = ours.where_(|item| item.id() % 3 > 0);
         items.retain(|item| item.id % 3 > 0);
     }
-    match random.u8(..9) {
+    match random.u8(..11) {
+        6 => {
+            (ours = ours.order(Item::SIZE.desc()), items.sort_by_key(|i| std::cmp::Reverse(i.size)))
+        }
+        7 => (
+            ours = ours.order_str("size DESC, id DESC").unwrap(),
+            items.sort_by_key(|i| std::cmp::Reverse((i.size, i.id))),
+        ),
         4 => (ours = ours.order(Item::ID.desc()), items.sort_by_key(|i| std::cmp::Reverse(i.id))),
         5 => (
             ours = ours.order_str("size, id, size DESC").unwrap(),
