@@ -43,9 +43,15 @@ impl Query<'_> {
 
     #[inline]
     pub fn each_row(&self, visit: &mut dyn FnMut(&AnyRow)) {
-        self.with_rows(|_, rows| {
-            for &row in &rows {
-                visit(row);
+        self.for_each_row(visit);
+    }
+
+    #[inline]
+    fn for_each_row(&self, mut visit: impl FnMut(&AnyRow)) {
+        self.registry.read(|store| {
+            let serials = self.serials(store);
+            if let Some(table) = store.table(self.schema) {
+                table.each_of(&serials, |row| visit(row));
             }
         });
     }
@@ -61,7 +67,7 @@ impl Query<'_> {
     pub fn totals(&self, slot: usize) -> Totals {
         let column = self.schema.column(slot);
         let mut totals = Totals::default();
-        self.each_row(&mut |row| {
+        self.for_each_row(|row| {
             match column.read(row.field(slot)) {
                 // This cannot overflow: there are under 2^63 values, of at most 64 bits each.
                 Datum::Int(number) => totals.integers += number,

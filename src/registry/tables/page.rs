@@ -39,6 +39,7 @@ impl Page {
         Self { rows, live: 0, id_is_serial: 0, doomed: 0, numbers: NumberCache::default() }
     }
 
+    #[inline]
     pub fn get(&self, serial: Serial) -> Option<&RowRef> {
         self.rows.handle(place_in_page(serial)).row.as_ref()
     }

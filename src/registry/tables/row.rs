@@ -66,6 +66,7 @@ impl AnyRow {
         self.header.table.schema.get()
     }
 
+    #[inline]
     pub fn field(&self, slot: usize) -> &dyn Any {
         if slot == ID_SLOT {
             &self.header.id

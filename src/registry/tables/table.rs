@@ -128,12 +128,21 @@ impl Table {
 
     pub fn share_all(&self, serials: &[Serial]) -> Vec<RowRef> {
         let mut rows = Vec::with_capacity(serials.len());
-        for &serial in serials {
-            if let Some(row) = self.share(serial) {
-                rows.push(row);
+        self.each_of(serials, |row| rows.push(row.clone()));
+        rows
+    }
+
+    /// Visits those of the rows that are alive. It looks up a page once for each run of them in it.
+    #[inline]
+    pub fn each_of<'t>(&'t self, serials: &[Serial], mut visit: impl FnMut(&'t RowRef)) {
+        for run in serials.chunk_by(|&one, &next| Block::of(one).page == Block::of(next).page) {
+            let Some(page) = self.page(Block::of(run[0]).page) else { continue };
+            for &serial in run {
+                if let Some(row) = page.get(serial) {
+                    visit(row);
+                }
             }
         }
-        rows
     }
 
     pub fn is_live(&self, serial: Serial) -> bool {
