@@ -53,7 +53,7 @@ impl Plan<'_> {
         }
     }
 
-    /// What the way of reading leaves open, each once.
+    /// What the way of reading leaves open, each once. No plan can spare a `where_`, so that is left out.
     #[inline]
     fn checks(&self, query: &Query<'_>, finder: &Finder<'_>) -> Vec<String> {
         let schema = query.schema;
@@ -83,9 +83,6 @@ impl Plan<'_> {
                     Leaf::InRegistry(_) => {}
                 }
             }
-        }
-        if !query.predicates.is_empty() {
-            add("a closure".to_owned());
         }
         checks
     }

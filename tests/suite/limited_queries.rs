@@ -174,7 +174,7 @@ fn explain_names_what_is_checked_row_by_row() -> Result<()> {
     assert_eq!(newest(&tagged("rare")), "index on Article.tags, then sort");
     assert_eq!(
         tagged("rare").where_by(Article::PROBE.eq(Probe)).where_(|_| true).explain(),
-        "index on Article.tags, check probe and a closure row by row"
+        "index on Article.tags, check probe row by row"
     );
     assert_eq!(
         Article::all().where_not(Article::TAGS.exists()).explain(),
