@@ -91,7 +91,7 @@ fn pick_several(seed: u64, length: u64, count: u64) -> impl Iterator<Item = u64>
 
 fn tags_of(article: u64) -> Vec<u64> {
     let mut tags = Vec::new();
-    if article % 5 == 0 {
+    if article.is_multiple_of(5) {
         tags.push(POPULAR_TAG);
     }
     if article % 2_000 == 1 {
