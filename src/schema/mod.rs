@@ -30,7 +30,7 @@ pub use erased::{
 pub use family::Kinds;
 pub use field::{ColumnInfo, Field, FieldType, Role, Unset};
 pub use hook::{Hook, Stage};
-pub use ordinal::OrdinalRange;
+pub use ordinal::{OrdinalRange, float_ordinal};
 pub use route::Hop;
 pub use scalar::{Kind, write_scalar};
 pub use time::Civil;

@@ -38,6 +38,15 @@ impl OrdinalRange {
     }
 }
 
+/// The number must not be NaN.
+#[inline]
+pub fn float_ordinal(number: f64) -> u64 {
+    // Adding zero turns -0.0 into 0.0.
+    let bits = (number + 0.0).to_bits();
+    // The bits of negative floats sort the wrong way round, and above the positive ones.
+    if bits & SIGN == 0 { bits | SIGN } else { !bits }
+}
+
 impl ColumnInfo {
     fn ordinal_of(&self, datum: Datum<'_>) -> Option<u64> {
         match (datum, self.kind()) {
@@ -45,10 +54,7 @@ impl ColumnInfo {
             (Datum::Int(number), Kind::Unsigned) => u64::try_from(number).ok(),
             (Datum::Int(number), Kind::Signed) => Some(i64::try_from(number).ok()? as u64 ^ SIGN),
             (Datum::Float(number), Kind::Single | Kind::Double) if !number.is_nan() => {
-                // Adding zero turns -0.0 into 0.0.
-                let bits = (number + 0.0).to_bits();
-                // The bits of negative floats sort the wrong way round, and above the positive ones.
-                Some(if bits & SIGN == 0 { bits | SIGN } else { !bits })
+                Some(float_ordinal(number))
             }
             _ => None,
         }

@@ -24,8 +24,8 @@ impl Origins {
     pub fn record(self, guard: &Guard<'_>, plan: &Plan<'_, '_>) {
         for (subject, new) in self.0 {
             let subject = &plan.subjects[subject];
-            let Some(serial) = subject.serial.filter(|_| subject.is_described) else { continue };
-            if guard.store().row(subject.schema, serial).is_none() {
+            let Some(serial) = subject.serial else { continue };
+            if !subject.is_described || guard.store().row(subject.schema, serial).is_none() {
                 continue;
             }
             let old = guard.store().origin(subject.schema, serial);

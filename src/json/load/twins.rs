@@ -172,7 +172,10 @@ impl Search<'_, '_, '_, '_> {
         objects.retain(|&subject| self.lacks_record(subject));
         let saved = &self.plan.subjects[owner];
         let row = saved.serial.and_then(|serial| self.guard.store().share(saved.schema, serial));
-        let Some(row) = row.filter(|_| !objects.is_empty()) else { return Ok(()) };
+        let Some(row) = row else { return Ok(()) };
+        if objects.is_empty() {
+            return Ok(());
+        }
 
         let mut present = present_members(self.guard, &row, spec);
         present.retain(|member| !self.is_taken(member));

@@ -81,7 +81,7 @@ impl<'s, 't> Object<'s, 't> {
         entries: &[Entry<'_, '_>],
     ) -> Vec<&'static Schema> {
         let mut models = schemas(spec.targets);
-        let type_slot = spec.key_slot().filter(|_| spec.polymorphic).map(|key| key + 1);
+        let type_slot = spec.type_slot();
         if let Some(stated) = entries.iter().find(|entry| Some(entry.slot) == type_slot) {
             let name = stated.value.plain();
             if models.iter().any(|model| model.is_called(&name)) {

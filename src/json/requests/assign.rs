@@ -146,8 +146,7 @@ fn check_is_no_link(object: Object<'_, '_>, slot: usize) -> Result<()> {
 /// A foreign key, or its type, takes the place of an owner that the builder was given before.
 fn forget_pending_owner(draft: &mut dyn AnyDraft, slot: usize) {
     for spec in draft.state().schema().associations {
-        let Some(key_slot) = spec.key_slot() else { continue };
-        if key_slot == slot || spec.polymorphic && key_slot + 1 == slot {
+        if spec.key_slot() == Some(slot) || spec.type_slot() == Some(slot) {
             let key = spec.key_in(&&*draft);
             let pending = draft.pending_mut(spec.slot);
             *pending = Pending::default();

@@ -1,6 +1,6 @@
 //! The values that a sorted index holds.
 
-use crate::schema::{CompareFn, Datum};
+use crate::schema::{CompareFn, Datum, float_ordinal};
 use std::any::Any;
 use std::cmp::Ordering;
 
@@ -88,16 +88,9 @@ impl Key {
     }
 }
 
-/// The bits of a float sort as it does once its sign is flipped, and for a negative one all others too.
 #[inline]
 fn outline_of_number(number: f64) -> u64 {
-    const SIGN: u64 = 1 << 63;
-    if number.is_nan() {
-        return u64::MAX;
-    }
-    // Adding zero turns -0.0 into 0.0.
-    let bits = (number + 0.0).to_bits();
-    if bits & SIGN == 0 { bits | SIGN } else { !bits }
+    if number.is_nan() { u64::MAX } else { float_ordinal(number) }
 }
 
 #[inline]
